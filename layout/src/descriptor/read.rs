@@ -1,0 +1,109 @@
+//! Reads descriptors, trusting nothing in them.
+
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::{MAGIC, tag};
+use crate::{Bits, Bytes, Error, FORMAT_VERSION, FloatFormat, Kind, Member, Record, RecordBuilder};
+
+/// Why some bytes are no descriptor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Malformed {
+    /// They do not follow the grammar, in the way that the text says.
+    Syntax(&'static str),
+    /// They are of a format version that this release does not know.
+    Version(u8),
+    /// They describe a record that has no layout.
+    Layout(Error),
+}
+
+impl fmt::Display for Malformed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Syntax(what) => f.write_str(what),
+            Self::Version(version) => {
+                write!(
+                    f,
+                    "it has format version {version}, and this tightpack reads version {FORMAT_VERSION}"
+                )
+            }
+            Self::Layout(error) => write!(f, "a member cannot be packed: {error}"),
+        }
+    }
+}
+
+impl core::error::Error for Malformed {}
+
+const HUGE_NUMBER: Malformed = Malformed::Syntax("a number in it is too large");
+
+struct Reader<'a>(&'a [u8]);
+
+impl<'a> Reader<'a> {
+    fn bytes(&mut self, count: usize) -> Result<&'a [u8], Malformed> {
+        self.0.split_off(..count).ok_or(Malformed::Syntax("it ends too early"))
+    }
+
+    fn unsigned<T: TryFrom<u128>>(&mut self) -> Result<T, Malformed> {
+        let mut value = 0;
+        // Eighteen bytes hold 126 bits, far more than any valid number has.
+        for shift in (0..126).step_by(7) {
+            let byte = self.bytes(1)?[0];
+            value |= u128::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return T::try_from(value).map_err(|_| HUGE_NUMBER);
+            }
+        }
+        Err(HUGE_NUMBER)
+    }
+
+    fn signed(&mut self) -> Result<i128, Malformed> {
+        let zigzag: i128 = self.unsigned()?;
+        Ok((zigzag >> 1) ^ -(zigzag & 1))
+    }
+
+    fn text(&mut self) -> Result<&'a str, Malformed> {
+        let length = self.unsigned()?;
+        core::str::from_utf8(self.bytes(length)?).map_err(|_| Malformed::Syntax("a name in it is not UTF-8"))
+    }
+
+    fn member(&mut self, record: &mut RecordBuilder) -> Result<(), Malformed> {
+        let (name, group) = (self.text()?, self.text()?);
+        let (size, count) = (Bytes(self.unsigned()?), self.unsigned()?);
+        let values: Vec<i128>;
+        let kind = match self.unsigned()? {
+            tag::BOOL => Kind::Bool,
+            tag::RANGE => Kind::Range(self.signed()?, self.signed()?),
+            tag::ENUM => {
+                values = (0..self.unsigned::<usize>()?).map(|_| self.signed()).collect::<Result<_, _>>()?;
+                Kind::Enum(&values)
+            }
+            tag::FLOAT => {
+                let format = FloatFormat::ALL.get(self.unsigned::<usize>()?);
+                let format = format.ok_or(Malformed::Syntax("it names an unknown float format"))?;
+                Kind::Float(*format, Bits(self.unsigned()?))
+            }
+            tag::BITSET => Kind::Bitset(Bits(self.unsigned()?)),
+            _ => return Err(Malformed::Syntax("it names an unknown kind of member")),
+        };
+        record.push(&Member { name, group, kind, size, count }).map_err(Malformed::Layout)
+    }
+}
+
+/// Reads the descriptor at the start of `bytes`. Only zero bytes, such as a C string's end, may follow it.
+pub fn read(bytes: &[u8]) -> Result<Record, Malformed> {
+    let mut reader =
+        Reader(bytes.strip_prefix(MAGIC).ok_or(Malformed::Syntax("it does not start with TPK"))?);
+    let version = reader.bytes(1)?[0];
+    if version != FORMAT_VERSION {
+        return Err(Malformed::Version(version));
+    }
+    let name = reader.text()?;
+    let mut record = RecordBuilder::default();
+    for _ in 0..reader.unsigned::<usize>()? {
+        reader.member(&mut record)?;
+    }
+    if reader.0.iter().any(|&byte| byte != 0) {
+        return Err(Malformed::Syntax("it goes on after its last member"));
+    }
+    record.finish(name).map_err(Malformed::Layout)
+}

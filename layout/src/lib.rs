@@ -1,0 +1,35 @@
+//! The one place that knows how a packed record is laid out: widths, offsets, encodings and limits.
+//!
+//! The Rust front end calls this crate during constant evaluation, so its core is `const fn` and allocates
+//! nothing. `docs/layout.md` describes the format for users.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
+mod coding;
+pub mod descriptor;
+mod error;
+mod float;
+mod member;
+mod place;
+#[cfg(feature = "alloc")]
+mod record;
+mod units;
+
+pub use coding::Coding;
+pub use error::Error;
+pub use float::FloatFormat;
+pub use member::{Attribute, Declared, Element, Kind, Member};
+pub use place::{LOGICAL_START, Placement, place};
+#[cfg(feature = "alloc")]
+pub use record::{Record, RecordBuilder};
+pub use units::{Bits, Bytes};
+
+/// The version of the layout and of the descriptor that this crate implements.
+pub const FORMAT_VERSION: u8 = 1;
+
+/// The largest storage that one record may have.
+pub const MAX_STORAGE: Bytes = Bytes(16 << 20);

@@ -1,0 +1,112 @@
+//! A checked and placed record that owns its data, for code that runs inside a compiler.
+
+use alloc::{string::String, vec::Vec};
+
+use crate::{Bytes, Error, Kind, Member, Placement, descriptor, place};
+
+/// A [`Member`] without its borrows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Owned {
+    name: String,
+    group: String,
+    /// `values` stands in for the list of an enum.
+    kind: Kind<'static>,
+    values: Vec<i128>,
+    size: Bytes,
+    count: u64,
+}
+
+/// The packed members of one struct, and where they lie.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Record {
+    name: String,
+    members: Vec<Owned>,
+    placements: Vec<Placement>,
+    storage: Bytes,
+}
+
+impl Owned {
+    fn new(member: &Member<'_>) -> Self {
+        let (kind, values) = match member.kind {
+            Kind::Bool => (Kind::Bool, Vec::new()),
+            Kind::Range(min, max) => (Kind::Range(min, max), Vec::new()),
+            Kind::Enum(values) => (Kind::Enum(&[]), values.into()),
+            Kind::Float(format, kept) => (Kind::Float(format, kept), Vec::new()),
+            Kind::Bitset(bits) => (Kind::Bitset(bits), Vec::new()),
+        };
+        let Member { name, group, size, count, .. } = *member;
+        Owned { name: name.into(), group: group.into(), kind, values, size, count }
+    }
+
+    fn borrow(&self) -> Member<'_> {
+        let kind = if let Kind::Enum(_) = self.kind { Kind::Enum(&self.values) } else { self.kind };
+        Member { name: &self.name, group: &self.group, kind, size: self.size, count: self.count }
+    }
+}
+
+/// Collects the members of a [`Record`] one at a time.
+#[derive(Debug, Default)]
+pub struct RecordBuilder {
+    members: Vec<Owned>,
+}
+
+impl RecordBuilder {
+    /// Checks a member and appends it.
+    pub fn push(&mut self, member: &Member<'_>) -> Result<(), Error> {
+        member.check()?;
+        self.members.push(Owned::new(member));
+        Ok(())
+    }
+
+    /// Places the members.
+    pub fn finish(self, name: &str) -> Result<Record, Error> {
+        let members: Vec<_> = self.members.iter().map(Owned::borrow).collect();
+        let mut placements = alloc::vec![Placement::default(); members.len()];
+        let storage = place(&members, &mut placements)?;
+        Ok(Record { name: name.into(), members: self.members, placements, storage })
+    }
+}
+
+impl Record {
+    /// The name of the struct in the source.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The size of the byte array that holds all packed members.
+    pub fn storage(&self) -> Bytes {
+        self.storage
+    }
+
+    /// The packed members, in declaration order.
+    pub fn members(&self) -> impl ExactSizeIterator<Item = Member<'_>> {
+        self.members.iter().map(Owned::borrow)
+    }
+
+    /// The packed member at `index`.
+    pub fn member(&self, index: usize) -> Member<'_> {
+        self.members[index].borrow()
+    }
+
+    /// The position of the packed member at `index`.
+    pub fn placement(&self, index: usize) -> Placement {
+        self.placements[index]
+    }
+
+    /// The member that holds a byte of the logical struct, and the offset of that byte in the member.
+    pub fn member_at(&self, logical: Bytes) -> Option<(usize, Bytes)> {
+        let index =
+            self.placements.partition_point(|placement| placement.logical <= logical).checked_sub(1)?;
+        let inside = Bytes(logical.0 - self.placements[index].logical.0);
+        // A member of no size still has an address.
+        (inside.0 < self.member(index).total_size().0.max(1)).then_some((index, inside))
+    }
+
+    /// The record in the form that markers carry.
+    pub fn descriptor(&self) -> Vec<u8> {
+        let members: Vec<_> = self.members().collect();
+        let mut bytes = alloc::vec![0; descriptor::write(&self.name, &members, &mut [])];
+        descriptor::write(&self.name, &members, &mut bytes);
+        bytes
+    }
+}

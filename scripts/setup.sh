@@ -1,0 +1,96 @@
+#!/usr/bin/env bash
+# Installs what is missing to build tightpack. With --tests, also what the tests and the linters need.
+set -euo pipefail
+
+llvm=22
+rust=1.95
+
+# Each entry is a Debian package, and a file or a command that shows that it is there.
+needs=(
+  "g++ g++"
+  "clang-$llvm clang-$llvm"
+  "llvm-$llvm-dev /usr/lib/llvm-$llvm/include/llvm/IR/Module.h"
+  "libclang-$llvm-dev /usr/lib/llvm-$llvm/include/clang/AST/Decl.h"
+  "time /usr/bin/time"
+)
+case "${1:-}" in
+  "") ;;
+  --tests)
+    needs+=(
+      "llvm-$llvm-tools /usr/lib/llvm-$llvm/bin/FileCheck"
+      "lld-$llvm /usr/lib/llvm-$llvm/bin/ld.lld"
+      "libomp-$llvm-dev /usr/lib/llvm-$llvm/lib/libomp.so"
+      "libclang-rt-$llvm-dev /usr/lib/llvm-$llvm/lib/clang/$llvm/include/sanitizer/asan_interface.h"
+      "clang-format-$llvm clang-format-$llvm"
+      "clang-tidy-$llvm clang-tidy-$llvm"
+      "shellcheck shellcheck"
+    )
+    ;;
+  *)
+    echo "usage: scripts/setup.sh [--tests]" >&2
+    exit 2
+    ;;
+esac
+
+as_root() {
+  if [[ $EUID -eq 0 ]]; then "$@"; else sudo "$@"; fi
+}
+
+apt_install() {
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install --yes --quiet --no-install-recommends "$@"
+}
+
+# Older releases of Debian and Ubuntu have this LLVM only in the LLVM project's own package archive.
+add_llvm_archive() {
+  local release
+  # shellcheck source=/dev/null
+  release=$(. /etc/os-release && echo "${UBUNTU_CODENAME:-$VERSION_CODENAME}")
+  echo "This system's packages lack LLVM $llvm. Adding the LLVM project's archive for $release."
+  apt_install ca-certificates curl
+  curl --fail --silent --show-error https://apt.llvm.org/llvm-snapshot.gpg.key |
+    as_root tee /usr/share/keyrings/llvm.asc >/dev/null
+  echo "deb [signed-by=/usr/share/keyrings/llvm.asc] https://apt.llvm.org/$release/ llvm-toolchain-$release-$llvm main" |
+    as_root tee "/etc/apt/sources.list.d/llvm-$llvm.list" >/dev/null
+  as_root apt-get update --quiet
+}
+
+install_packages() {
+  local need missing=()
+  for need in "${needs[@]}"; do
+    [[ -e ${need#* } ]] || command -v "${need#* }" >/dev/null || missing+=("${need%% *}")
+  done
+  [[ ${#missing[@]} -gt 0 ]] || return 0
+  if ! command -v apt-get >/dev/null; then
+    # An LLVM that lives elsewhere has other paths than the ones that we look for.
+    [[ -z ${LLVM_CONFIG:-} ]] || return 0
+    echo "Install this system's equivalents of these Debian packages: ${missing[*]}" >&2
+    echo "Then set LLVM_CONFIG to the path of LLVM $llvm's llvm-config, and run this again." >&2
+    exit 1
+  fi
+  echo "Installing with apt-get: ${missing[*]}"
+  as_root apt-get update --quiet
+  apt-cache show "clang-$llvm" >/dev/null 2>&1 || add_llvm_archive
+  apt_install "${missing[@]}"
+}
+
+install_rust() {
+  if ! command -v rustc >/dev/null; then
+    echo "Installing Rust $rust with rustup, under ~/.cargo and ~/.rustup."
+    command -v curl >/dev/null || apt_install ca-certificates curl
+    curl --proto '=https' --fail --silent --show-error https://sh.rustup.rs |
+      sh -s -- -y --no-modify-path --default-toolchain "$rust"
+  fi
+  if [[ $(rustc -vV) != *"LLVM version: $llvm."* ]]; then
+    echo "tightpack needs a rustc on LLVM $llvm, such as Rust $rust. With rustup:" >&2
+    echo "  rustup toolchain install $rust && export RUSTUP_TOOLCHAIN=$rust" >&2
+    exit 1
+  fi
+  if [[ ${1:-} == --tests ]] && ! { cargo clippy --version && cargo fmt --version; } >/dev/null 2>&1; then
+    echo "Installing with rustup: clippy rustfmt"
+    rustup component add clippy rustfmt
+  fi
+}
+
+PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
+install_packages
+install_rust "$@"
