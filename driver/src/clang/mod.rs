@@ -1,0 +1,72 @@
+//! `tightpack cc` and `tightpack c++`: clang with the plugin, and the few flags that are ours.
+
+mod response;
+
+use std::{ffi::OsString, os::unix::ffi::OsStrExt, process::Command};
+
+use anyhow::Result;
+
+use crate::{bundle::Bundle, tools};
+
+/// Which of clang and clang++ to be.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Language {
+    C,
+    Cxx,
+}
+
+/// What our own flags ask for. Of a flag and its opposite, the last one wins.
+struct Options {
+    extensions: bool,
+    layout_check: bool,
+}
+
+impl Options {
+    /// Applies `arg` if it is one of our flags, and says whether it was.
+    fn take(&mut self, arg: &OsString) -> bool {
+        match arg.as_bytes() {
+            b"-fhpc-language-extensions" => self.extensions = true,
+            b"-fno-hpc-language-extensions" => self.extensions = false,
+            b"-ftightpack-layout-check" => self.layout_check = true,
+            b"-fno-tightpack-layout-check" => self.layout_check = false,
+            _ => return false,
+        }
+        true
+    }
+
+    fn flags(&self) -> Vec<&'static str> {
+        let mut flags = match self.extensions {
+            // The plugin defines these too, but clang does not run it for `-E`.
+            true => {
+                vec!["-D__PACKED_ATTRIBUTES_LANGUAGE_EXTENSION__", "-D__MPI_ATTRIBUTES_LANGUAGE_EXTENSION__"]
+            }
+            false => vec!["-fplugin-arg-tightpack-off"],
+        };
+        if !self.layout_check {
+            flags.push("-fplugin-arg-tightpack-no-layout-check");
+        }
+        flags
+    }
+}
+
+/// The clang command for the user's arguments.
+pub fn command(language: Language, args: &[OsString]) -> Result<Command> {
+    let mut command = Command::new(tools::llvm("clang", "TIGHTPACK_CLANG")?);
+    // These name one of clang's internal tools, and only as the first argument.
+    if args.first().is_some_and(|first| first.as_bytes().starts_with(b"-cc1")) {
+        command.args(args);
+        return Ok(command);
+    }
+    let mut options = Options { extensions: true, layout_check: true };
+    let args = response::remove(args, &mut |arg| options.take(arg));
+    let bundle = Bundle::unpack()?;
+    if language == Language::Cxx {
+        command.arg("--driver-mode=g++");
+    }
+    // A command that only links or assembles uses none of our flags, and may have `-Werror`.
+    command.arg("--start-no-unused-arguments");
+    command.arg(tools::flag("-fpass-plugin=", &bundle.plugin())).args(options.flags());
+    command.arg(tools::flag("-idirafter", &bundle.include()));
+    command.arg("--end-no-unused-arguments").args(args);
+    Ok(command)
+}

@@ -1,0 +1,132 @@
+//! Reads a rustc command line, and takes out the requests to load a pass plugin, which stock rustc rejects.
+
+use std::{ffi::OsString, fs, mem, path::PathBuf};
+
+/// A rustc command line, taken apart.
+#[derive(Default)]
+pub struct Arguments {
+    /// The arguments to pass on.
+    pub rest: Vec<OsString>,
+    /// The plugins that were asked for.
+    pub plugins: Vec<PathBuf>,
+    /// The value of `--crate-name`.
+    pub crate_name: Option<String>,
+    /// Whether rustc will only print something about itself, and compile nothing.
+    pub is_query: bool,
+}
+
+/// The options that we read, all of which have a value.
+const OPTIONS: [&str; 5] = ["-C", "--codegen", "-Z", "--print", "--crate-name"];
+
+/// The option at the start of `args`, its value, and the number of arguments that they take up.
+fn option(args: &[OsString]) -> Option<(&'static str, &str, usize)> {
+    let first = args.first()?.to_str()?;
+    OPTIONS.into_iter().find_map(|name| match first.strip_prefix(name)? {
+        "" => Some((name, args.get(1)?.to_str()?, 2)),
+        value if name.starts_with("--") => Some((name, value.strip_prefix('=')?, 1)),
+        value => Some((name, value, 1)),
+    })
+}
+
+/// The arguments, with the lines of each `@FILE` in its place.
+fn expand(args: &[OsString]) -> Vec<OsString> {
+    let lines = |arg: &OsString| {
+        let text = fs::read_to_string(arg.to_str()?.strip_prefix('@')?).ok()?;
+        Some(text.lines().map(OsString::from).collect())
+    };
+    args.iter().flat_map(|arg| lines(arg).unwrap_or_else(|| vec![arg.clone()])).collect()
+}
+
+impl Arguments {
+    /// Takes `args` apart.
+    pub fn parse(args: &[OsString]) -> Arguments {
+        let mut parsed = Arguments::default();
+        let mut path_is_next = false;
+        let expanded = expand(args);
+        let mut left = expanded.as_slice();
+        while let Some(first) = left.first() {
+            let (name, value, count) = option(left).unwrap_or(("", "", 1));
+            let taken;
+            (taken, left) = left.split_at(count);
+            let (key, words) = value.split_once('=').unwrap_or((value, ""));
+            match (name, key.replace('_', "-").as_str()) {
+                ("-C" | "--codegen", "llvm-args") => {
+                    parsed.llvm_args(words, &mut path_is_next);
+                    continue;
+                }
+                ("-Z", "llvm-plugins") => {
+                    parsed.plugins.extend(words.split_whitespace().map(PathBuf::from));
+                    continue;
+                }
+                // These two are printed in the course of a compilation.
+                ("--print", "link-args" | "native-static-libs") => {}
+                ("--print", _) => parsed.is_query = true,
+                ("--crate-name", _) => parsed.crate_name = Some(value.into()),
+                _ => parsed.is_query |= ["-V", "-vV", "-Vv", "--version"].iter().any(|flag| first == flag),
+            }
+            parsed.rest.extend_from_slice(taken);
+        }
+        if parsed.plugins.is_empty() {
+            // An argument file may be there because the command line is too long without it.
+            parsed.rest = args.to_vec();
+        }
+        parsed
+    }
+
+    /// Reads one `-C llvm-args`. LLVM joins them all, so a flag's value may be in the next one.
+    fn llvm_args(&mut self, words: &str, path_is_next: &mut bool) {
+        for word in words.split_whitespace() {
+            let flag = word.strip_prefix("--").or(word.strip_prefix('-')).unwrap_or_default();
+            if mem::take(path_is_next) {
+                self.plugins.push(word.into());
+            } else if let Some(path) = flag.strip_prefix("load-pass-plugin=") {
+                self.plugins.push(path.into());
+            } else if flag == "load-pass-plugin" {
+                *path_is_next = true;
+            } else {
+                self.rest.push(format!("-Cllvm-args={word}").into());
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(args: &[&str]) -> Arguments {
+        Arguments::parse(&args.iter().map(OsString::from).collect::<Vec<_>>())
+    }
+
+    #[test]
+    fn finds_the_plugin_in_every_spelling() {
+        let spellings: [&[&str]; 8] = [
+            &["-Cllvm-args=-load-pass-plugin=p_q.so"],
+            &["-C", "llvm-args=--load-pass-plugin=p_q.so"],
+            &["--codegen", "llvm_args=-load-pass-plugin=p_q.so"],
+            &["--codegen=llvm-args=-load-pass-plugin=p_q.so"],
+            &["-Cllvm-args=-load-pass-plugin p_q.so"],
+            &["-Cllvm-args=-load-pass-plugin", "-Cllvm-args=p_q.so"],
+            &["-Zllvm-plugins=p_q.so"],
+            &["-Z", "llvm-plugins=p_q.so"],
+        ];
+        for spelling in spellings {
+            let parsed = parse(&[&["a.rs"], spelling, &["-C", "passes=tightpack"]].concat());
+            assert_eq!(parsed.plugins, [PathBuf::from("p_q.so")], "{spelling:?}");
+            assert_eq!(parsed.rest, ["a.rs", "-C", "passes=tightpack"], "{spelling:?}");
+        }
+    }
+
+    #[test]
+    fn keeps_other_llvm_arguments() {
+        let parsed = parse(&["-Cllvm-args=-a=1 -load-pass-plugin=p.so -b"]);
+        assert_eq!(parsed.rest, ["-Cllvm-args=-a=1", "-Cllvm-args=-b"]);
+    }
+
+    #[test]
+    fn tells_queries_from_compilations() {
+        assert!(parse(&["-vV"]).is_query);
+        assert!(parse(&["-", "--crate-name", "___", "--print=file-names", "--print", "cfg"]).is_query);
+        assert!(!parse(&["a.rs", "--print=native-static-libs"]).is_query);
+    }
+}

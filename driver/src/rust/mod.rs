@@ -1,0 +1,156 @@
+//! `tightpack cargo`, `rustc` and `rustdoc`, and the driver as cargo's `RUSTC_WRAPPER`.
+
+mod arguments;
+
+use std::{
+    env,
+    ffi::{OsStr, OsString},
+    os::unix::ffi::OsStrExt,
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+use anyhow::{Context, Result, ensure};
+
+use self::arguments::Arguments;
+use crate::{
+    bundle::{self, Bundle},
+    tools::{self, setting},
+};
+
+/// Tells the macros to pack. Set in exactly those rustc processes that load the plugin.
+const PACKING: &str = "TIGHTPACK_PACKING";
+/// The plugin that the wrapper adds. The `tightpack` crate reads it too, so that cargo tracks it.
+const PLUGIN: &str = "TIGHTPACK_PLUGIN";
+/// The user's own `RUSTC_WRAPPER` and `RUSTDOC`, which ours replace.
+const INNER_WRAPPER: &str = "TIGHTPACK_INNER_WRAPPER";
+const INNER_RUSTDOC: &str = "TIGHTPACK_INNER_RUSTDOC";
+const BOOTSTRAP: &str = "RUSTC_BOOTSTRAP";
+
+fn own_path() -> Result<PathBuf> {
+    env::current_exe().context("cannot find the path of this program")
+}
+
+fn is_driver(program: &OsStr) -> bool {
+    let path = Path::new(program);
+    path.ends_with("tightpack")
+        || path.canonicalize().is_ok_and(|path| own_path().is_ok_and(|own| own == path))
+}
+
+/// Whether an argument names a compiler, as the first argument of a wrapper does.
+fn is_compiler(arg: &OsStr) -> bool {
+    let name = Path::new(arg).file_name().unwrap_or_default().as_bytes();
+    (name.starts_with(b"rustc") || name == b"clippy-driver") && !name.contains(&b'.')
+}
+
+/// The compiler and its arguments, if the driver was started as a wrapper and not with a subcommand.
+pub fn as_wrapper(args: &[OsString]) -> Option<(&OsString, &[OsString])> {
+    let (first, rest) = args.split_first()?;
+    let is_wrapper = if first == "rustc" {
+        // Without rustup, cargo names its compiler just as a user names our subcommand.
+        setting("CARGO").is_some() && setting("RUSTC_WRAPPER").is_some_and(|wrapper| is_driver(&wrapper))
+    } else {
+        let named = |variable| setting(variable).is_some_and(|program| program == *first);
+        let is_path = first.as_bytes().contains(&b'/') && !first.as_bytes().starts_with(b"-");
+        is_compiler(first) || is_path || named("RUSTC") || named("RUSTC_WORKSPACE_WRAPPER")
+    };
+    is_wrapper.then_some((first, rest))
+}
+
+/// Whether the user has asked for unstable features in this crate.
+fn wants_unstable(version: &str, crate_name: Option<&str>) -> bool {
+    let release = version.lines().find(|line| line.starts_with("release:")).unwrap_or_default();
+    match env::var(BOOTSTRAP).unwrap_or_default().as_str() {
+        "1" => true,
+        "-1" => false,
+        _ if release.contains("-nightly") || release.contains("-dev") => true,
+        crates => crates.split(',').any(|name| Some(name) == crate_name),
+    }
+}
+
+fn is_our_plugin(path: impl AsRef<Path>) -> bool {
+    path.as_ref().canonicalize().is_ok_and(|path| path.ends_with(bundle::PLUGIN))
+}
+
+/// A rustc command that loads the plugins that `args` name, and `plugin` unless they name ours.
+fn compile(compiler: &OsStr, args: &[OsString], plugin: Option<PathBuf>) -> Result<Command> {
+    // These stay in front: the rustc behind a workspace wrapper such as clippy, and rustup's `+toolchain`.
+    let leads = |arg: &&OsString| is_compiler(arg) || arg.as_bytes().starts_with(b"+");
+    let (lead, args) = args.split_at(args.iter().take_while(leads).count());
+    let Arguments { rest, mut plugins, crate_name, is_query } = Arguments::parse(args);
+
+    let inner = setting(INNER_WRAPPER);
+    let mut command = Command::new(inner.as_deref().unwrap_or(compiler));
+    command.args(inner.map(|_| compiler)).args(lead).env_remove(PACKING);
+    if !plugins.iter().any(is_our_plugin) {
+        plugins.extend(plugin);
+    }
+    // A query must get stable rustc's answer: build scripts choose their features by it.
+    if !is_query && !plugins.is_empty() {
+        let version = tools::ask(Command::new(compiler).args(lead).arg("-vV"))?;
+        if plugins.iter().any(is_our_plugin) {
+            tools::check_llvm(compiler.as_ref(), &version, "LLVM version:")?;
+            command.env(PACKING, "1");
+        }
+        for plugin in &plugins {
+            let path = plugin.display();
+            ensure!(
+                plugin.is_file(),
+                "there is no plugin at '{path}'; `tightpack plugin-path` prints the path"
+            );
+            command.arg(tools::flag("-Zllvm-plugins=", plugin));
+        }
+        if !wants_unstable(&version, crate_name.as_deref()) {
+            // Only the flag is unstable: with no feature allowed, the language stays the stable one.
+            command.env(BOOTSTRAP, "1").arg("-Zallow-features=");
+        }
+    }
+    command.args(rest);
+    Ok(command)
+}
+
+/// The command for `RUSTC_WRAPPER=tightpack`.
+pub fn wrapped(compiler: &OsStr, args: &[OsString]) -> Result<Command> {
+    compile(compiler, args, setting(PLUGIN).map(PathBuf::from))
+}
+
+/// The command for `tightpack rustc`.
+pub fn rustc(args: &[OsString]) -> Result<Command> {
+    compile(&setting("RUSTC").unwrap_or("rustc".into()), args, Some(Bundle::unpack()?.plugin()))
+}
+
+/// The command for `tightpack rustdoc`.
+pub fn rustdoc(args: &[OsString]) -> Result<Command> {
+    let mut command = Command::new(setting(INNER_RUSTDOC).unwrap_or("rustdoc".into()));
+    command.args(args).env(PLUGIN, Bundle::unpack()?.plugin()).env(PACKING, "1");
+    if args.iter().any(|arg| arg == "--test") {
+        command.args(["-Zunstable-options", "--test-builder-wrapper"]).arg(own_path()?);
+        if setting(BOOTSTRAP).is_none_or(|value| value != "1") {
+            // Naming the crate unlocks that flag in rustdoc, and nothing in the tests, which are other crates.
+            let name = Arguments::parse(args).crate_name;
+            command.env(BOOTSTRAP, name.context("documentation tests need the flag --crate-name NAME")?);
+        }
+    }
+    Ok(command)
+}
+
+/// The command for `tightpack cargo`.
+///
+/// The wrapper adds the plugin, and `RUSTFLAGS` does not, which would hide the flags in cargo's configuration
+/// and, with `--target`, miss build scripts.
+pub fn cargo(args: &[OsString]) -> Result<Command> {
+    let bundle = Bundle::unpack()?;
+    let mut command = Command::new("cargo");
+    command.args(args).env(PLUGIN, bundle.plugin()).env("TIGHTPACK_DRIVER", own_path()?);
+    command.env("RUSTC_WRAPPER", own_path()?).env("RUSTDOC", bundle.rustdoc());
+    // Inside another `tightpack cargo`, these two are ours already.
+    let wrapper = env::var_os("RUSTC_WRAPPER").or_else(|| setting("CARGO_BUILD_RUSTC_WRAPPER"));
+    if let Some(wrapper) = wrapper.filter(|wrapper| !is_driver(wrapper)) {
+        command.env(INNER_WRAPPER, wrapper);
+    }
+    let is_ours = |rustdoc: &OsString| Path::new(rustdoc).with_file_name(bundle::PLUGIN).exists();
+    if let Some(rustdoc) = setting("RUSTDOC").filter(|rustdoc| !is_ours(rustdoc)) {
+        command.env(INNER_RUSTDOC, rustdoc);
+    }
+    Ok(command)
+}
