@@ -1,0 +1,99 @@
+//! Errors: what is wrong, where in the user's source, and what to write instead.
+
+use crate::llvm::Value;
+
+/// A position in the user's source. Line 0 means that it is unknown.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Site {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Site {
+    /// Reads `file:line:column`.
+    pub fn parse(text: &str) -> Option<Site> {
+        let (rest, column) = text.rsplit_once(':')?;
+        let (file, line) = rest.rsplit_once(':')?;
+        Some(Site { file: file.into(), line: line.parse().ok()?, column: column.parse().ok()? })
+    }
+
+    /// The position in an instruction's debug information.
+    pub fn of(instruction: Value) -> Site {
+        instruction.debug_position().map_or_else(Site::default, |(file, line, column)| Site {
+            file,
+            line,
+            column,
+        })
+    }
+
+    pub fn error(&self, function: Value, message: &str) {
+        function.error_at(&self.file, self.line, self.column, message);
+    }
+}
+
+/// A use of a logical pointer that has no equivalent on packed storage.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// It is passed to a function whose body the pass cannot take in. Holds the callee's symbol, if any.
+    Passed(String),
+    Stored,
+    Returned,
+    Atomic,
+    /// Its numeric value is used.
+    Address,
+    /// An access starts inside an element, or may end inside one.
+    Bytes,
+    /// It points to one of several members that cannot stand in for each other.
+    Mixed,
+    /// It points to the logical struct as a whole.
+    WholeView,
+    /// An instruction that the pass does not know. Holds its text.
+    Unknown(String),
+}
+
+fn readable(symbol: &str) -> String {
+    let rust = rustc_demangle::try_demangle(symbol).ok().map(|name| format!("{name:#}"));
+    let options = cpp_demangle::DemangleOptions::new().no_params().no_return_type();
+    rust.or_else(|| cpp_demangle::Symbol::new(symbol).ok()?.demangle(&options).ok())
+        .unwrap_or_else(|| symbol.into())
+}
+
+impl Fault {
+    /// The whole message. `subject` is such as "packed member 'rho' of 'Particle'".
+    pub fn message(&self, subject: &str) -> String {
+        const COPY: &str = "copy it into a local variable, and assign it back if it changes";
+        let (what, remedy) = match self {
+            Fault::Passed(callee) if callee.is_empty() => {
+                (format!("a reference to {subject} is passed to an indirect call"), COPY)
+            }
+            Fault::Passed(callee) => (
+                format!(
+                    "a reference to {subject} is passed to '{}', which needs a real address",
+                    readable(callee)
+                ),
+                COPY,
+            ),
+            Fault::Stored => {
+                (format!("a reference to {subject} is kept in memory, but it has no address"), COPY)
+            }
+            Fault::Returned => {
+                (format!("a reference to {subject} is returned, but it has no address"), "return its value")
+            }
+            Fault::Atomic => (
+                format!("{subject} cannot be accessed atomically, since it shares bytes with its neighbours"),
+                "use a lock or a critical section, or leave the member plain",
+            ),
+            Fault::Address => {
+                (format!("the address of {subject} is used as a number, but it has none"), COPY)
+            }
+            Fault::Bytes => (format!("{subject} is accessed as raw bytes"), COPY),
+            Fault::Mixed => (format!("one reference may mean {subject} or an object of another shape"), COPY),
+            Fault::WholeView => {
+                (format!("the view of {subject} is used as a whole"), "use the record itself, or one member")
+            }
+            Fault::Unknown(instruction) => (format!("{subject} cannot be used in `{instruction}`"), COPY),
+        };
+        format!("{what}; {remedy}")
+    }
+}

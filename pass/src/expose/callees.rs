@@ -1,0 +1,169 @@
+//! What a callee does with a pointer, and whether it can be inlined.
+
+use std::{
+    cell::RefCell,
+    collections::{HashMap, HashSet},
+    rc::Rc,
+};
+
+use crate::{
+    flow,
+    llvm::{Opcode, Use, Value},
+    program::{Program, Target},
+};
+
+/// All that may happen to a pointer during a call.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Effects {
+    /// It is stored where this analysis loses sight of it, or its address matters.
+    pub kept: bool,
+    pub written: bool,
+    pub returned: bool,
+    /// It reaches a function whose body is unknown.
+    pub leaves: bool,
+}
+
+/// The part of the call graph below one function.
+#[derive(Default)]
+struct Reach {
+    recursive: bool,
+    views: HashSet<Target>,
+}
+
+/// Answers about callees, each found once. Inlining changes none of them.
+#[derive(Default)]
+pub struct Callees {
+    effects: RefCell<HashMap<(Value, usize), Effects>>,
+    reach: RefCell<HashMap<Value, Rc<Reach>>>,
+}
+
+/// Follows one pointer through a function and all that it calls.
+#[derive(Default)]
+struct Walk {
+    effects: Effects,
+    seen: HashSet<Value>,
+    pending: Vec<Value>,
+    /// The calls by which the pointer entered each function.
+    entries: HashMap<Value, Vec<Value>>,
+    returning: HashSet<Value>,
+}
+
+impl Walk {
+    fn follow(&mut self, pointer: Value) {
+        if self.seen.insert(pointer) {
+            self.pending.push(pointer);
+        }
+    }
+
+    fn enter(&mut self, callee: Value, argument: usize) {
+        // A coroutine goes on after its call has returned.
+        self.effects.kept |= callee.has_attribute("presplitcoroutine");
+        match callee.parameter(argument) {
+            Some(parameter) => self.follow(parameter),
+            None => self.effects.kept = true,
+        }
+    }
+
+    fn call(&mut self, edge: Use) {
+        let name = edge.user.callee_name();
+        if name.starts_with("llvm.mem") {
+            self.effects.written |= edge.operand == 0;
+        } else if name.starts_with("llvm.") || edge.user.argument_type(edge.operand, "byval").is_some() {
+        } else if let Some(callee) = edge.user.callee().filter(|callee| callee.has_known_body()) {
+            self.enter(callee, edge.operand);
+            self.entries.entry(callee).or_default().push(edge.user);
+            if self.returning.contains(&callee) {
+                self.follow(edge.user);
+            }
+        } else {
+            self.effects.leaves = true;
+        }
+    }
+
+    fn step(&mut self, edge: Use) {
+        let user = edge.user;
+        match user.opcode() {
+            _ if flow::sources(user).contains(&edge.value()) => self.follow(user),
+            Some(Opcode::LLVMLoad) => {}
+            Some(Opcode::LLVMStore) if edge.operand == 1 => self.effects.written = true,
+            Some(Opcode::LLVMStore) if user.operand(1).is_promotable() => {
+                let loads = user.operand(1).users().filter(|user| user.has_opcode(Opcode::LLVMLoad));
+                loads.for_each(|load| self.follow(load));
+            }
+            Some(Opcode::LLVMICmp) if user.operands().any(Value::is_zero) => {}
+            Some(Opcode::LLVMRet) => {
+                self.returning.insert(user.function());
+                let calls = self.entries.get(&user.function()).cloned().unwrap_or_default();
+                calls.into_iter().for_each(|call| self.follow(call));
+            }
+            Some(Opcode::LLVMCall | Opcode::LLVMInvoke) if edge.operand < user.argument_count() => {
+                self.call(edge)
+            }
+            _ => self.effects.kept = true,
+        }
+    }
+
+    fn run(callee: Value, argument: usize) -> Effects {
+        let mut walk = Walk::default();
+        walk.enter(callee, argument);
+        while let Some(pointer) = walk.pending.pop() {
+            pointer.uses().into_iter().for_each(|edge| walk.step(edge));
+        }
+        Effects { returned: walk.returning.contains(&callee), ..walk.effects }
+    }
+}
+
+fn has_features_of(caller: Value, callee: Value) -> bool {
+    let [caller, callee] = [caller, callee].map(|function| function.text_attribute("target-features"));
+    callee
+        .split(',')
+        .filter(|feature| feature.starts_with('+'))
+        .all(|feature| caller.split(',').any(|it| it == feature))
+}
+
+impl Callees {
+    pub fn effects(&self, argument: Use) -> Effects {
+        let Some(callee) = argument.user.callee().filter(|callee| callee.has_known_body()) else {
+            return Effects { leaves: true, ..Effects::default() };
+        };
+        let mut known = self.effects.borrow_mut();
+        *known.entry((callee, argument.operand)).or_insert_with(|| Walk::run(callee, argument.operand))
+    }
+
+    fn reach(&self, program: &Program, root: Value) -> Rc<Reach> {
+        let search = || {
+            let (mut reach, mut seen, mut pending) = (Reach::default(), HashSet::from([root]), vec![root]);
+            while let Some(function) = pending.pop() {
+                for (call, callee) in function.instructions().filter_map(|call| Some((call, call.callee()?)))
+                {
+                    reach.recursive |= callee == root;
+                    reach.views.extend(program.view(call).map(|(target, _)| target));
+                    if seen.insert(callee) {
+                        pending.push(callee);
+                    }
+                }
+            }
+            Rc::new(reach)
+        };
+        self.reach.borrow_mut().entry(root).or_insert_with(search).clone()
+    }
+
+    /// Whether the call may access one of `targets` by name, where a copy would not show a change.
+    pub fn touches(&self, program: &Program, call: Value, targets: &[Target]) -> bool {
+        call.callee().is_some_and(|callee| {
+            let reach = self.reach(program, callee);
+            targets.iter().any(|target| reach.views.contains(target))
+        })
+    }
+
+    pub fn can_inline(&self, program: &Program, call: Value) -> bool {
+        call.callee().is_some_and(|callee| {
+            callee.has_known_body()
+                && !callee.has_attribute("presplitcoroutine")
+                && callee.has_attribute("strictfp") <= call.function().has_attribute("strictfp")
+                && has_features_of(call.function(), callee)
+                && callee.is_inline_viable()
+                && !self.reach(program, callee).recursive
+        })
+    }
+}

@@ -1,0 +1,81 @@
+//! Stack slots that hold a logical pointer: closures, iterators, tuples of references.
+
+use indexmap::IndexSet;
+
+use super::{Steps, callees::Callees};
+use crate::{
+    flow,
+    llvm::{Opcode, Value},
+    program::Program,
+};
+
+/// The metadata on a slot that belonged to an inlined callee.
+const INLINED: &str = "tightpack.inlined";
+
+/// Whether a slot's life ends with a call that was inlined.
+pub fn came_from_callee(slot: Value) -> bool {
+    slot.is_stack_slot() && slot.metadata(INLINED).is_some()
+}
+
+/// Inlines a call if the budget allows it, and says whether it did.
+pub fn inline(call: Value, budget: &mut usize) -> bool {
+    let size = call.callee().map_or(0, |callee| callee.instructions().count());
+    let Some(left) = budget.checked_sub(size) else { return false };
+    *budget = left;
+    let function = call.function();
+    // LLVM puts the callee's slots in front of all that the caller had.
+    let first_own = function.instructions().next();
+    let inlined = call.inline();
+    let new_slots =
+        function.instructions().take_while(|&slot| Some(slot) != first_own && slot.is_stack_slot());
+    new_slots.for_each(|slot| slot.set_metadata(INLINED, function.module().tuple(&[])));
+    inlined
+}
+
+/// Plans to dissolve the object at `address`, into which a logical pointer or a holder's address is stored.
+pub fn dissolve(
+    program: &Program,
+    callees: &Callees,
+    address: Value,
+    steps: &mut Steps,
+    seen: &mut IndexSet<Value>,
+) {
+    let object = address.underlying_object();
+    if object.has_opcode(Opcode::LLVMLoad) {
+        // The object's own address is in memory: `this` in an inlined constructor.
+        return dissolve(program, callees, object.operand(0), steps, seen);
+    }
+    if object.is_call() && callees.can_inline(program, object) {
+        steps.inline.insert(object);
+    } else if object.is_promotable() {
+        steps.promote.insert(object);
+    } else if object.is_stack_slot() {
+        steps.split = true;
+        follow(program, callees, object, steps, seen);
+    }
+}
+
+/// Plans to remove every use of a holder that would keep it in memory.
+fn follow(
+    program: &Program,
+    callees: &Callees,
+    holder: Value,
+    steps: &mut Steps,
+    seen: &mut IndexSet<Value>,
+) {
+    if !seen.insert(holder) {
+        return;
+    }
+    for edge in holder.uses() {
+        let (user, name) = (edge.user, edge.user.callee_name());
+        if flow::sources(user).contains(&holder) {
+            follow(program, callees, user, steps, seen);
+        } else if user.has_opcode(Opcode::LLVMStore) && edge.operand == 0 {
+            dissolve(program, callees, user.operand(1), steps, seen);
+        } else if name.starts_with("llvm.memcpy") && edge.operand == 1 {
+            dissolve(program, callees, user.operand(0), steps, seen);
+        } else if user.is_call() && callees.can_inline(program, user) {
+            steps.inline.insert(user);
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Brings every use of a logical pointer into the open.
+//!
+//! Unoptimised code keeps pointers in stack slots and hands them to small functions. This stage promotes those
+//! slots and inlines those calls, and no others, so that the result is the same at every optimisation level.
+//! For each escape that is left it chooses a real address that can stand in, or reports an error.
+
+mod callees;
+mod holders;
+mod policy;
+mod write_back;
+
+use std::collections::HashMap;
+
+use indexmap::IndexSet;
+
+pub use policy::StandIn;
+
+use crate::{
+    diagnostics::Fault,
+    flow::{self, Flow},
+    llvm::{Use, Value},
+    program::Program,
+    usage::{self, Usage},
+};
+use callees::Callees;
+
+/// How deep calls and slots are followed.
+const MAX_ROUNDS: usize = 200;
+/// How many instructions inlining may add to a function for each view in it.
+const BUDGET_PER_VIEW: usize = 20_000;
+
+/// A function that is ready to be lowered.
+pub struct Exposed {
+    pub flow: Flow,
+    /// Every use of a pointer in `flow`, except those that derive another.
+    pub uses: Vec<(Use, Usage)>,
+    pub stand_ins: HashMap<Use, StandIn>,
+}
+
+/// The changes that one round asks for.
+#[derive(Default)]
+struct Steps {
+    promote: IndexSet<Value>,
+    inline: IndexSet<Value>,
+    /// Whether a pointer sits in an aggregate, which has to be split into scalars.
+    split: bool,
+}
+
+fn all_uses(flow: &Flow) -> impl Iterator<Item = Use> {
+    flow.keys().flat_map(|pointer| pointer.uses())
+}
+
+fn escapes(program: &Program, flow: &Flow) -> Vec<Use> {
+    all_uses(flow).filter(|&edge| usage::classify(program, flow, edge) == Ok(Usage::Escape)).collect()
+}
+
+/// Promotes and inlines until nothing more helps.
+fn open_up(program: &Program, callees: &Callees, function: Value) {
+    function.remove_unreachable_blocks();
+    let mut budget = BUDGET_PER_VIEW * flow::find(program, function).len();
+    let mut is_split = false;
+    for _ in 0..MAX_ROUNDS {
+        let flow = flow::find(program, function);
+        let mut steps = Steps::default();
+        let mut followed = IndexSet::new();
+        for edge in escapes(program, &flow) {
+            policy::plan(program, callees, &flow[&edge.value()], edge, &mut steps, &mut followed);
+        }
+        // Slots come first: what a call needs is clearer once they are gone.
+        if !steps.promote.is_empty() {
+            function.promote(&Vec::from_iter(steps.promote));
+            is_split = false;
+        } else if steps.inline.into_iter().fold(false, |any, call| any | holders::inline(call, &mut budget)) {
+            function.remove_unreachable_blocks();
+            is_split = false;
+        } else if steps.split && !is_split {
+            function.run_passes("sroa<preserve-cfg>,instsimplify");
+            is_split = true;
+        } else if !write_back::apply(program, &flow) {
+            return;
+        }
+    }
+}
+
+fn report(program: &Program, flow: &Flow, edge: Use, fault: &Fault) {
+    let origin = &flow[&edge.value()];
+    let mut message = fault.message(&program.describe(origin.targets[0]));
+    if origin.shared && matches!(fault, Fault::Passed(_) | Fault::Stored) {
+        message += " (braces make a copy: `{ record.member }`)";
+    }
+    program.error(edge.user.function(), &origin.site, &message);
+}
+
+/// Accounts for every use. After an error the views are gone, and the function is only fit to be thrown away.
+fn settle(program: &Program, callees: &Callees, function: Value) -> Option<Exposed> {
+    let flow = flow::find(program, function);
+    let (mut uses, mut stand_ins, mut failed) = (Vec::new(), HashMap::new(), false);
+    for edge in all_uses(&flow) {
+        let accounted = usage::classify(program, &flow, edge).and_then(|usage| {
+            if usage == Usage::Escape {
+                stand_ins.insert(edge, policy::stand_in(program, callees, &flow[&edge.value()], edge)?);
+            }
+            Ok(usage)
+        });
+        match accounted {
+            Ok(Usage::Derive) => {}
+            Ok(usage) => uses.push((edge, usage)),
+            Err(fault) => {
+                report(program, &flow, edge, &fault);
+                failed = true;
+            }
+        }
+    }
+    if failed {
+        let views = flow.keys().filter(|&&pointer| program.view(pointer).is_some());
+        views.for_each(|view| view.replace_and_erase(view.operand(0)));
+        return None;
+    }
+    Some(Exposed { flow, uses, stand_ins })
+}
+
+pub fn run(program: &Program, functions: &IndexSet<Value>) -> Vec<Exposed> {
+    let callees = Callees::default();
+    for &function in functions {
+        open_up(program, &callees, function);
+    }
+    functions.iter().filter_map(|&function| settle(program, &callees, function)).collect()
+}

@@ -1,0 +1,128 @@
+//! Decides about each escape: take the callee in, or hand out a real address that nobody can tell apart.
+
+use indexmap::IndexSet;
+use tightpack_layout::{Bits, Bytes};
+
+use super::{
+    Steps,
+    callees::{Callees, Effects},
+    holders,
+};
+use crate::{
+    diagnostics::Fault,
+    flow::Origin,
+    llvm::{Opcode, Use, Value},
+    markers,
+    program::Program,
+    usage,
+};
+
+/// The widest member for which a table of all values is made.
+const MAX_TABLE_WIDTH: Bits = Bits(12);
+const MAX_TABLE_ENTRY: Bytes = Bytes(16);
+
+/// A real address to use instead of a logical pointer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StandIn {
+    /// A copy on the stack of this many bytes from the pointer on.
+    Copy(Bytes),
+    /// A copy on the stack of the whole member.
+    CopyMember,
+    /// The member's current value, in a constant table of all its values. It lives for ever.
+    Table,
+}
+
+fn has_table(program: &Program, origin: &Origin) -> bool {
+    let mut members = origin.targets.iter().map(|&target| program.member(target));
+    origin.shared
+        && members.all(|member| {
+            member.is_some_and(|(it, _)| {
+                it.total_width() <= MAX_TABLE_WIDTH && it.total_size() <= MAX_TABLE_ENTRY
+            })
+        })
+}
+
+fn lent_copy(pointer: Value) -> StandIn {
+    let size =
+        (pointer.callee_name() == markers::LEND && pointer.argument_count() == 2).then(|| pointer.operand(1));
+    size.and_then(Value::integer).map_or(StandIn::CopyMember, |size| StandIn::Copy(Bytes(size as u64)))
+}
+
+fn only_reads(effects: Effects) -> bool {
+    !(effects.kept || effects.written || effects.returned)
+}
+
+/// The stand-in for a call that is known to read its argument at once and do nothing else.
+fn consumed(program: &Program, edge: Use) -> Option<StandIn> {
+    if let Some(ty) = edge.user.argument_type(edge.operand, "byval") {
+        return Some(StandIn::Copy(program.module.size_of(ty)));
+    }
+    matches!(edge.user.callee_name().as_str(), "memcmp" | "bcmp").then_some(StandIn::CopyMember)
+}
+
+fn is_argument(edge: Use) -> bool {
+    edge.user.is_call() && edge.operand < edge.user.argument_count()
+}
+
+fn wants_inlining(program: &Program, callees: &Callees, origin: &Origin, edge: Use) -> bool {
+    let effects = callees.effects(edge);
+    if origin.lent {
+        !only_reads(effects) || callees.touches(program, edge.user, &origin.targets)
+    } else {
+        // A table costs a load, so a callee that merely looks is inlined all the same.
+        !(has_table(program, origin) && (effects.kept || effects.leaves))
+    }
+}
+
+/// Adds the steps that bring the uses behind an escape into the function.
+pub fn plan(
+    program: &Program,
+    callees: &Callees,
+    origin: &Origin,
+    edge: Use,
+    steps: &mut Steps,
+    seen: &mut IndexSet<Value>,
+) {
+    let user = edge.user;
+    if is_argument(edge) {
+        let wanted = consumed(program, edge).is_none() && wants_inlining(program, callees, origin, edge);
+        if wanted && callees.can_inline(program, user) {
+            steps.inline.insert(user);
+        }
+    } else if user.has_opcode(Opcode::LLVMStore) {
+        if user.operand(1).is_promotable() || !has_table(program, origin) {
+            holders::dissolve(program, callees, user.operand(1), steps, seen);
+        }
+    } else if user.has_opcode(Opcode::LLVMInsertValue) {
+        steps.split |= !has_table(program, origin);
+    }
+}
+
+/// The address for an escape that is there to stay.
+pub fn stand_in(program: &Program, callees: &Callees, origin: &Origin, edge: Use) -> Result<StandIn, Fault> {
+    let user = edge.user;
+    if origin.element_size(program).is_none() {
+        return Err(Fault::WholeView);
+    }
+    if has_table(program, origin) {
+        return Ok(StandIn::Table);
+    }
+    if is_argument(edge) {
+        let effects = callees.effects(edge);
+        // Only a lender vouches for functions whose body is unknown.
+        let is_safe = origin.lent && only_reads(effects)
+            || origin.shared
+                && (only_reads(effects) && !effects.leaves || usage::is_rust_panic(&user.callee_name()));
+        let copy = consumed(program, edge).or_else(|| is_safe.then(|| lent_copy(edge.value())));
+        return copy.ok_or_else(|| Fault::Passed(user.callee_name()));
+    }
+    match user.opcode() {
+        Some(Opcode::LLVMStore)
+            if origin.lent && holders::came_from_callee(user.operand(1).underlying_object()) =>
+        {
+            Ok(lent_copy(edge.value()))
+        }
+        Some(Opcode::LLVMRet) => Err(Fault::Returned),
+        _ => Err(Fault::Stored),
+    }
+}

@@ -1,0 +1,128 @@
+//! Finds a function's logical pointers, and what each may point to.
+
+use std::{collections::VecDeque, rc::Rc};
+
+use indexmap::IndexMap;
+use tightpack_layout::Bytes;
+
+use crate::{
+    diagnostics::Site,
+    llvm::{Opcode, Value},
+    markers,
+    program::{Program, Target},
+};
+
+/// What is known of one logical pointer, over all paths that lead to it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Origin {
+    pub targets: Vec<Target>,
+    /// Whether it is an ordinary pointer on some path.
+    pub plain: bool,
+    /// Whether its storage stays unchanged while it is live.
+    pub shared: bool,
+    /// Whether it was lent to a call, which may read a copy.
+    pub lent: bool,
+    /// One of the accesses that it stems from.
+    pub site: Rc<Site>,
+}
+
+/// The logical pointers of a function. Each comes after a pointer that it is derived from.
+pub type Flow = IndexMap<Value, Origin>;
+
+/// The operands that `instruction` passes on as its own result, if it only derives one pointer from others.
+pub fn sources(instruction: Value) -> Vec<Value> {
+    const IDENTITIES: [&str; 3] = ["llvm.ptr.annotation", "llvm.launder.invariant", "llvm.strip.invariant"];
+    let is_identity = |name: String| {
+        name == markers::LEND
+            || name == markers::LEND_MUTABLY
+            || IDENTITIES.iter().any(|it| name.starts_with(it))
+    };
+    match instruction.opcode() {
+        _ if !instruction.ty().is_pointer() => vec![],
+        Some(Opcode::LLVMPHI) => instruction.operands().collect(),
+        Some(Opcode::LLVMSelect) => instruction.operands().skip(1).collect(),
+        Some(Opcode::LLVMGetElementPtr | Opcode::LLVMFreeze | Opcode::LLVMAddrSpaceCast) => {
+            vec![instruction.operand(0)]
+        }
+        Some(Opcode::LLVMCall) if is_identity(instruction.callee_name()) => {
+            instruction.operands().take(1).collect()
+        }
+        _ => vec![],
+    }
+}
+
+/// The member that a `getelementptr` on a whole logical struct selects, and the offset in that member.
+pub fn selected_member(program: &Program, whole: Target, step: Value) -> Option<(Target, Bytes)> {
+    let offset = Bytes(step.offset(program.module).constant.try_into().ok()?);
+    let (member, inside) = program.record(whole).member_at(offset)?;
+    Some((Target { member: Some(member), ..whole }, inside))
+}
+
+impl Origin {
+    fn join(mut self, other: &Origin) -> Origin {
+        for target in &other.targets {
+            if !self.targets.contains(target) {
+                self.targets.push(*target);
+            }
+        }
+        self.plain |= other.plain;
+        self.shared &= other.shared;
+        self.lent &= other.lent;
+        self
+    }
+
+    /// The native size of each element, if all targets are members that agree on it.
+    pub fn element_size(&self, program: &Program) -> Option<Bytes> {
+        let mut sizes = self.targets.iter().map(|&target| Some(program.member(target)?.0.size));
+        let first = sizes.next()??;
+        sizes.all(|size| size == Some(first)).then_some(Bytes(first.0.max(1)))
+    }
+}
+
+/// The origin of `pointer`, given those of its sources so far.
+fn derive(program: &Program, flow: &Flow, pointer: Value) -> Option<Origin> {
+    let sources = sources(pointer);
+    let mut known = sources.iter().filter_map(|source| flow.get(source));
+    let first = known.next()?.clone();
+    let mut origin = known.fold(first, Origin::join);
+    origin.lent |= pointer.callee_name() == markers::LEND;
+    if pointer.has_opcode(Opcode::LLVMGetElementPtr) {
+        for target in origin.targets.iter_mut().filter(|target| target.member.is_none()) {
+            *target = selected_member(program, *target, pointer).map_or(*target, |(member, _)| member);
+        }
+    }
+    Some(origin)
+}
+
+/// Joins what flows out of `changed` into all that is derived from it, until nothing changes.
+fn propagate(program: &Program, flow: &mut Flow, mut changed: VecDeque<Value>) {
+    while let Some(pointer) = changed.pop_front() {
+        for user in pointer.users().filter(|&user| sources(user).contains(&pointer)) {
+            let Some(new) = derive(program, flow, user) else { continue };
+            let new = flow.get(&user).map_or_else(|| new.clone(), |old| old.clone().join(&new));
+            if flow.insert(user, new.clone()) != Some(new) {
+                changed.push_back(user);
+            }
+        }
+    }
+}
+
+pub fn find(program: &Program, function: Value) -> Flow {
+    let views = function.instructions().filter_map(|instruction| {
+        let (target, view) = program.view(instruction)?;
+        let (shared, site) = (view.shared, Rc::new(view.site));
+        Some((instruction, Origin { targets: vec![target], plain: false, shared, lent: false, site }))
+    });
+    let mut flow: Flow = views.collect();
+    let views = flow.keys().copied().collect();
+    propagate(program, &mut flow, views);
+
+    // Only now is it known which sources are ordinary pointers.
+    let is_plain = |source: &Value| !flow.contains_key(source) && !source.is_undefined();
+    let mixed: VecDeque<_> = flow.keys().copied().filter(|&it| sources(it).iter().any(is_plain)).collect();
+    for pointer in &mixed {
+        flow[pointer].plain = true;
+    }
+    propagate(program, &mut flow, mixed);
+    flow
+}

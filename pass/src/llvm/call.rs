@@ -1,0 +1,75 @@
+//! Calls and invokes.
+
+use llvm_sys::{core::*, prelude::*};
+
+use super::{Opcode, Type, Value, function::attribute_kind};
+
+unsafe extern "C" {
+    fn tightpack_inline(call: LLVMValueRef) -> bool;
+    fn tightpack_invoke_to_call(invoke: LLVMValueRef) -> LLVMValueRef;
+}
+
+impl Value {
+    pub fn is_call(self) -> bool {
+        matches!(self.opcode(), Some(Opcode::LLVMCall | Opcode::LLVMInvoke))
+    }
+
+    /// The function that this value calls, if it is a direct call with the function's own type.
+    pub fn callee(self) -> Option<Value> {
+        let mut callee = Value(self.is_call().then(|| unsafe { LLVMGetCalledValue(self.0) })?);
+        while callee.is(LLVMIsAGlobalAlias) && !callee.is_replaceable() {
+            callee = Value(unsafe { LLVMAliasGetAliasee(callee.0) });
+        }
+        let fits = || unsafe { LLVMGlobalGetValueType(callee.0) == LLVMGetCalledFunctionType(self.0) };
+        (callee.is(LLVMIsAFunction) && fits()).then_some(callee)
+    }
+
+    /// The name of the function that this value calls; empty if there is none.
+    pub fn callee_name(self) -> String {
+        self.callee().map(Value::name).unwrap_or_default()
+    }
+
+    pub fn argument_count(self) -> usize {
+        unsafe { LLVMGetNumArgOperands(self.0) as usize }
+    }
+
+    fn argument_attribute(self, argument: usize, name: &str) -> Option<LLVMAttributeRef> {
+        let raw = unsafe { LLVMGetCallSiteEnumAttribute(self.0, argument as u32 + 1, attribute_kind(name)) };
+        (!raw.is_null()).then_some(raw)
+    }
+
+    /// The number in an argument's attribute, such as `dereferenceable`.
+    pub fn argument_number(self, argument: usize, name: &str) -> Option<u64> {
+        self.argument_attribute(argument, name).map(|raw| unsafe { LLVMGetEnumAttributeValue(raw) })
+    }
+
+    /// The type in an argument's attribute, such as `byval`.
+    pub fn argument_type(self, argument: usize, name: &str) -> Option<Type> {
+        self.argument_attribute(argument, name).map(|raw| Type(unsafe { LLVMGetTypeAttributeValue(raw) }))
+    }
+
+    /// Lets a call use its caller's stack slots.
+    pub fn clear_tail_call(self) {
+        if self.has_opcode(Opcode::LLVMCall) {
+            unsafe { LLVMSetTailCall(self.0, 0) }
+        }
+    }
+
+    /// Turns an invoke of a function that never unwinds into a call.
+    pub fn into_plain_call(self) -> Value {
+        if self.has_opcode(Opcode::LLVMInvoke) {
+            Value(unsafe { tightpack_invoke_to_call(self.0) })
+        } else {
+            self
+        }
+    }
+
+    /// Replaces a call by the body of its callee. Says whether LLVM could.
+    pub fn inline(self) -> bool {
+        let Some(callee) = self.callee() else { return false };
+        unsafe {
+            LLVMSetOperand(self.0, self.operand_count() as u32 - 1, callee.0);
+            tightpack_inline(self.0)
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! The functions that the loader and the pass manager call. No panic crosses them.
+
+use std::{
+    ffi::{c_char, c_void},
+    panic::{self, AssertUnwindSafe},
+};
+
+use llvm_sys::prelude::LLVMModuleRef;
+
+use super::Module;
+
+unsafe extern "C" {
+    fn tightpack_register(builder: *mut c_void);
+}
+
+/// LLVM's `PassPluginLibraryInfo`.
+#[repr(C)]
+struct PluginInfo {
+    api_version: u32,
+    name: *const c_char,
+    version: *const c_char,
+    register: unsafe extern "C" fn(*mut c_void),
+    before_code_generation: *const c_void,
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_plugin_info() -> PluginInfo {
+    PluginInfo {
+        api_version: 2,
+        name: c"tightpack".as_ptr(),
+        version: concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast(),
+        register: tightpack_register,
+        before_code_generation: std::ptr::null(),
+    }
+}
+
+fn guarded(module: LLVMModuleRef, stage: fn(Module) -> bool) -> bool {
+    let module = Module(module);
+    panic::catch_unwind(AssertUnwindSafe(|| stage(module))).unwrap_or_else(|_| {
+        // The module is half rewritten, and would crash the passes that follow.
+        module.error("tightpack: internal error; please report it, with the message above");
+        std::process::exit(1)
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_lower(module: LLVMModuleRef) -> bool {
+    guarded(module, crate::run)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_tidy(module: LLVMModuleRef) -> bool {
+    guarded(module, crate::tidy::run)
+}

@@ -1,0 +1,187 @@
+//! Functions and their blocks.
+
+use std::{ffi::c_char, iter::successors, ptr};
+
+use llvm_sys::{
+    LLVMAttributeFunctionIndex as FUNCTION,
+    analysis::{LLVMVerifierFailureAction, LLVMVerifyFunction},
+    core::*,
+    error::LLVMConsumeError,
+    prelude::*,
+    transforms::pass_builder::*,
+};
+
+use super::{Linkage, Module, Type, Value, c_text, text};
+
+unsafe extern "C" {
+    fn tightpack_is_inline_viable(callee: LLVMValueRef) -> bool;
+    fn tightpack_promote(function: LLVMValueRef, slots: *mut LLVMValueRef, count: u32);
+    fn tightpack_split_edge(from: LLVMBasicBlockRef, to: LLVMBasicBlockRef) -> LLVMBasicBlockRef;
+    fn tightpack_remove_unreachable(function: LLVMValueRef);
+    fn tightpack_error_at(
+        function: LLVMValueRef,
+        file: *const c_char,
+        line: u32,
+        column: u32,
+        text: *const c_char,
+    );
+}
+
+/// A basic block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Block(pub(super) LLVMBasicBlockRef);
+
+pub(super) fn attribute_kind(name: &str) -> u32 {
+    unsafe { LLVMGetEnumAttributeKindForName(name.as_ptr().cast(), name.len()) }
+}
+
+impl Block {
+    pub fn function(self) -> Value {
+        Value(unsafe { LLVMGetBasicBlockParent(self.0) })
+    }
+
+    pub fn instructions(self) -> impl Iterator<Item = Value> {
+        successors(Value::new(unsafe { LLVMGetFirstInstruction(self.0) }), |last| last.next_instruction())
+    }
+
+    /// Puts a new block on the way from `self` to its successor `next`, and returns the branch that ends it.
+    pub fn split_edge(self, next: Block) -> Value {
+        Block(unsafe { tightpack_split_edge(self.0, next.0) }).terminator()
+    }
+
+    pub fn successors(self) -> Vec<Block> {
+        let last = self.terminator().0;
+        unsafe { (0..LLVMGetNumSuccessors(last)).map(|index| Block(LLVMGetSuccessor(last, index))).collect() }
+    }
+
+    pub fn terminator(self) -> Value {
+        Value(unsafe { LLVMGetBasicBlockTerminator(self.0) })
+    }
+}
+
+impl Value {
+    /// The module of a function or of another global.
+    pub fn module(self) -> Module {
+        Module(unsafe { LLVMGetGlobalParent(self.0) })
+    }
+
+    pub fn linkage(self) -> Linkage {
+        unsafe { LLVMGetLinkage(self.0) }
+    }
+
+    pub fn set_linkage(self, linkage: Linkage) {
+        unsafe { LLVMSetLinkage(self.0, linkage) }
+    }
+
+    /// Whether the linker may put a different definition in this global's place.
+    pub fn is_replaceable(self) -> bool {
+        matches!(self.linkage(), Linkage::LLVMWeakAnyLinkage | Linkage::LLVMLinkOnceAnyLinkage)
+    }
+
+    /// Whether no other module relies on this definition.
+    pub fn is_discardable(self) -> bool {
+        use Linkage::*;
+        matches!(
+            self.linkage(),
+            LLVMInternalLinkage
+                | LLVMPrivateLinkage
+                | LLVMLinkOnceODRLinkage
+                | LLVMAvailableExternallyLinkage
+        )
+    }
+
+    /// Whether the module holds the body that calls to this function run.
+    pub fn has_known_body(self) -> bool {
+        let declared = unsafe { LLVMIsDeclaration(self.0) != 0 };
+        !declared && !self.is_replaceable()
+    }
+
+    pub fn blocks(self) -> impl Iterator<Item = Block> {
+        let present = |raw: LLVMBasicBlockRef| (!raw.is_null()).then_some(Block(raw));
+        let first = present(unsafe { LLVMGetFirstBasicBlock(self.0) });
+        successors(first, move |block| present(unsafe { LLVMGetNextBasicBlock(block.0) }))
+    }
+
+    pub fn instructions(self) -> impl Iterator<Item = Value> {
+        self.blocks().flat_map(Block::instructions)
+    }
+
+    pub fn parameter(self, index: usize) -> Option<Value> {
+        unsafe {
+            (index < LLVMCountParams(self.0) as usize).then(|| Value(LLVMGetParam(self.0, index as u32)))
+        }
+    }
+
+    pub fn returns_pointer(self) -> bool {
+        Type(unsafe { LLVMGetReturnType(LLVMGlobalGetValueType(self.0)) }).is_pointer()
+    }
+
+    pub fn has_attribute(self, name: &str) -> bool {
+        !unsafe { LLVMGetEnumAttributeAtIndex(self.0, FUNCTION, attribute_kind(name)) }.is_null()
+    }
+
+    pub fn add_attribute(self, name: &str) {
+        unsafe {
+            let attribute = LLVMCreateEnumAttribute(self.module().context(), attribute_kind(name), 0);
+            LLVMAddAttributeAtIndex(self.0, FUNCTION, attribute);
+        }
+    }
+
+    /// The value of an attribute such as `target-features`; empty if there is none.
+    pub fn text_attribute(self, name: &str) -> String {
+        let raw = unsafe {
+            LLVMGetStringAttributeAtIndex(self.0, FUNCTION, name.as_ptr().cast(), name.len() as u32)
+        };
+        if raw.is_null() {
+            return String::new();
+        }
+        let mut length = 0;
+        let start = unsafe { LLVMGetStringAttributeValue(raw, &mut length) };
+        text(start, length as usize)
+    }
+
+    pub fn is_inline_viable(self) -> bool {
+        unsafe { tightpack_is_inline_viable(self.0) }
+    }
+
+    /// Turns promotable stack slots of this function into values.
+    pub fn promote(self, slots: &[Value]) {
+        let mut raw: Vec<_> = slots.iter().map(|slot| slot.0).collect();
+        unsafe { tightpack_promote(self.0, raw.as_mut_ptr(), raw.len() as u32) }
+    }
+
+    pub fn remove_unreachable_blocks(self) {
+        unsafe { tightpack_remove_unreachable(self.0) }
+    }
+
+    /// Runs LLVM's own passes on this function, even at `-O0`.
+    pub fn run_passes(self, passes: &str) {
+        let exempt = self.has_attribute("optnone");
+        unsafe {
+            LLVMRemoveEnumAttributeAtIndex(self.0, FUNCTION, attribute_kind("optnone"));
+            let options = LLVMCreatePassBuilderOptions();
+            let error = LLVMRunPassesOnFunction(self.0, c_text(passes).as_ptr(), ptr::null_mut(), options);
+            LLVMDisposePassBuilderOptions(options);
+            let known = error.is_null();
+            LLVMConsumeError(error);
+            assert!(known, "LLVM does not know the passes {passes}");
+        }
+        if exempt {
+            self.add_attribute("optnone");
+        }
+    }
+
+    /// Runs LLVM's verifier, which prints what it finds.
+    pub fn is_valid(self) -> bool {
+        unsafe { LLVMVerifyFunction(self.0, LLVMVerifierFailureAction::LLVMPrintMessageAction) == 0 }
+    }
+
+    pub fn delete_function(self) {
+        unsafe { LLVMDeleteFunction(self.0) }
+    }
+
+    /// Reports an error in this function. Line 0 stands for an unknown position.
+    pub fn error_at(self, file: &str, line: u32, column: u32, message: &str) {
+        unsafe { tightpack_error_at(self.0, c_text(file).as_ptr(), line, column, c_text(message).as_ptr()) }
+    }
+}

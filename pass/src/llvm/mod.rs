@@ -1,0 +1,38 @@
+//! LLVM behind safe functions. All `unsafe` of the pass is here.
+//!
+//! Handles are untyped and `Copy`, because the pass walks arbitrary instructions. Every `unsafe` block rests on
+//! two invariants: a handle is not used after its object was erased, and a method for one kind of value is only
+//! called on that kind.
+#![allow(clippy::undocumented_unsafe_blocks)]
+
+mod builder;
+mod call;
+mod entry;
+mod function;
+mod metadata;
+mod module;
+mod types;
+mod value;
+
+pub use builder::Builder;
+pub use function::Block;
+pub use inkwell::IntPredicate;
+pub use llvm_sys::{LLVMLinkage as Linkage, LLVMOpcode as Opcode};
+pub use metadata::Node;
+pub use module::Module;
+pub use types::Type;
+pub use value::{Use, Value};
+
+use std::ffi::{CString, c_char};
+
+/// Copies text that LLVM owns.
+fn text(start: *const c_char, length: usize) -> String {
+    if start.is_null() {
+        return String::new();
+    }
+    String::from_utf8_lossy(unsafe { std::slice::from_raw_parts(start.cast(), length) }).into_owned()
+}
+
+fn c_text(text: &str) -> CString {
+    CString::new(text.replace('\0', " ")).unwrap_or_default()
+}

@@ -1,0 +1,103 @@
+// What LLVM's C API lacks: pass registration, a few transformation utilities, and located diagnostics.
+
+#include "llvm/Analysis/InlineCost.h"
+#include "llvm/IR/DIBuilder.h"
+#include "llvm/IR/DiagnosticInfo.h"
+#include "llvm/IR/Dominators.h"
+#include "llvm/IR/Module.h"
+#include "llvm/Passes/PassBuilder.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
+#include "llvm/Transforms/Utils/Cloning.h"
+#include "llvm/Transforms/Utils/Local.h"
+#include "llvm/Transforms/Utils/PromoteMemToReg.h"
+
+using namespace llvm;
+
+// The stages, in Rust. Each says whether it changed the module.
+extern "C" bool tightpack_lower(LLVMModuleRef Module);
+extern "C" bool tightpack_tidy(LLVMModuleRef Module);
+
+namespace {
+
+struct Stage : PassInfoMixin<Stage> {
+  bool (*Run)(LLVMModuleRef);
+
+  explicit Stage(bool (*Run)(LLVMModuleRef)) : Run(Run) {}
+  static StringRef name() { return "tightpack"; }
+  static bool isRequired() { return true; }
+  PreservedAnalyses run(Module &M, ModuleAnalysisManager & /*Analyses*/) const {
+    return Run(wrap(&M)) ? PreservedAnalyses::none() : PreservedAnalyses::all();
+  }
+};
+
+} // namespace
+
+extern "C" {
+
+void tightpack_register(PassBuilder &Builder) {
+  Builder.registerPipelineStartEPCallback(
+      [](ModulePassManager &Passes, OptimizationLevel) { Passes.addPass(Stage(tightpack_lower)); });
+  Builder.registerOptimizerLastEPCallback(
+      [](ModulePassManager &Passes, OptimizationLevel Level, ThinOrFullLTOPhase Phase) {
+        const bool MoreToCome =
+            Phase == ThinOrFullLTOPhase::ThinLTOPreLink || Phase == ThinOrFullLTOPhase::FullLTOPreLink;
+        if (Level != OptimizationLevel::O0 && !MoreToCome)
+          Passes.addPass(Stage(tightpack_tidy));
+      });
+  Builder.registerPipelineParsingCallback(
+      [](StringRef Name, ModulePassManager &Passes, ArrayRef<PassBuilder::PipelineElement>) {
+        if (Name == Stage::name())
+          Passes.addPass(Stage(tightpack_lower));
+        return Name == Stage::name();
+      });
+}
+
+bool tightpack_is_inline_viable(LLVMValueRef Callee) {
+  return isInlineViable(*unwrap<Function>(Callee)).isSuccess();
+}
+
+bool tightpack_inline(LLVMValueRef Call) {
+  InlineFunctionInfo Info;
+  return InlineFunction(*unwrap<CallBase>(Call), Info, /*MergeAttributes=*/true).isSuccess();
+}
+
+bool tightpack_is_promotable(LLVMValueRef Slot) { return isAllocaPromotable(unwrap<AllocaInst>(Slot)); }
+
+void tightpack_promote(LLVMValueRef Owner, LLVMValueRef *Slots, unsigned Count) {
+  DominatorTree Dominators(*unwrap<Function>(Owner));
+  PromoteMemToReg(ArrayRef(unwrap<AllocaInst>(Slots, Count), Count), Dominators);
+}
+
+void tightpack_remove_unreachable(LLVMValueRef Owner) { removeUnreachableBlocks(*unwrap<Function>(Owner)); }
+
+LLVMValueRef tightpack_invoke_to_call(LLVMValueRef Invoke) {
+  return wrap(changeToCall(unwrap<InvokeInst>(Invoke)));
+}
+
+LLVMBasicBlockRef tightpack_split_before(LLVMValueRef Position) {
+  auto *First = unwrap<Instruction>(Position);
+  return wrap(First->getParent()->splitBasicBlock(First));
+}
+
+LLVMBasicBlockRef tightpack_split_edge(LLVMBasicBlockRef From, LLVMBasicBlockRef To) {
+  return wrap(SplitBlockPredecessors(unwrap(To), {unwrap(From)}, "", static_cast<DomTreeUpdater *>(nullptr)));
+}
+
+void tightpack_error(LLVMModuleRef Owner, const char *Message) {
+  unwrap(Owner)->getContext().emitError(Message);
+}
+
+// Compilers take a diagnostic's position from debug information, so this makes some up.
+void tightpack_error_at(LLVMValueRef Owner, const char *Path, unsigned Line, unsigned Column,
+                        const char *Message) {
+  Function &Where = *unwrap<Function>(Owner);
+  DebugLoc Position;
+  if (Line != 0) {
+    DIBuilder Builder(*Where.getParent());
+    DIFile *File = Builder.createFile(Path, "");
+    DISubprogram *Scope = Builder.createFunction(File, "", "", File, Line, nullptr, Line);
+    Position = DILocation::get(Where.getContext(), Line, Column, Scope);
+  }
+  Where.getContext().diagnose(DiagnosticInfoUnsupported(Where, Message, Position));
+}
+}

@@ -1,0 +1,89 @@
+//! Loads and stores.
+
+use tightpack_layout::{Bits, Bytes};
+
+use super::{
+    element::Element,
+    place::{Places, Pointee},
+    transfer,
+};
+use crate::{
+    codec,
+    llvm::{Builder, Node, Type, Value},
+    words::Manner,
+};
+
+/// A type-based alias tag that sets storage apart from every type but `char`, in the type tree that `access`
+/// uses. Code that does without such tags gets none.
+fn storage_tag(builder: &Builder, access: Value) -> Option<Node> {
+    let mut below_root = *access.metadata("tbaa")?.items()?.get(1)?;
+    loop {
+        let items = below_root.items()?;
+        items.first()?.text()?;
+        let parent = *items.get(1)?;
+        if parent.items()?.len() == 1 {
+            break;
+        }
+        below_root = parent;
+    }
+    let module = builder.module;
+    let zero = module.int(Bits(64)).zero().into();
+    let storage = module.tuple(&[module.text_node("tightpack storage"), below_root, zero]);
+    // Through a union or `may_alias`, the access has the tag of `char`, and has to keep aliasing everything.
+    (access.metadata("tbaa")?.items()?[1] != below_root).then(|| module.tuple(&[storage, storage, zero]))
+}
+
+fn manner(builder: &Builder, access: Value) -> Manner {
+    Manner { volatile: access.is_volatile(), tag: storage_tag(builder, access) }
+}
+
+fn is_one_element(element: &Element<'_>, ty: Type) -> bool {
+    ty.scalar_width() == Some(codec::native_width(&element.member))
+}
+
+/// A stack slot for a value of type `ty` that is not one element, and the number of elements that it touches.
+fn staging(builder: &Builder, element: &Element<'_>, ty: Type) -> (Value, Value) {
+    let size = builder.module.stored_size(ty);
+    let slot = builder.stack_slot(Bytes(size.0 + element.member.size.0), Bytes(16));
+    (slot, builder.index(element.covering(size)))
+}
+
+pub fn load(places: &Places<'_>, load: Value) -> Option<Value> {
+    let b = &Builder::before(load);
+    let (manner, ty) = (manner(b, load), load.ty());
+    places.dispatch(b, load.operand(0), &|pointee| {
+        let Pointee::Packed(element) = pointee else { return Some(b.copy_of(load)) };
+        if is_one_element(&element, ty) {
+            return Some(b.bit_cast(element.read(b, manner), ty));
+        }
+        let (slot, count) = staging(b, &element, ty);
+        transfer::elements(b, manner, Pointee::Plain(slot), pointee, count);
+        Some(b.load(ty, slot, false))
+    })
+}
+
+pub fn store(places: &Places<'_>, store: Value) -> Option<Value> {
+    let b = &Builder::before(store);
+    let (manner, value) = (manner(b, store), store.operand(0));
+    places.dispatch(b, store.operand(1), &|pointee| {
+        match pointee {
+            Pointee::Packed(element) if is_one_element(&element, value.ty()) => {
+                element.write(
+                    b,
+                    manner,
+                    b.bit_cast(value, b.module.int(codec::native_width(&element.member))),
+                );
+            }
+            Pointee::Packed(element) => {
+                let (slot, count) = staging(b, &element, value.ty());
+                if !b.module.stored_size(value.ty()).0.is_multiple_of(element.member.size.0) {
+                    transfer::elements(b, manner, Pointee::Plain(slot), pointee, count);
+                }
+                b.store(value, slot, false);
+                transfer::elements(b, manner, pointee, Pointee::Plain(slot), count);
+            }
+            _ => _ = b.copy_of(store),
+        }
+        None
+    })
+}

@@ -1,0 +1,91 @@
+//! One element of a packed member: where its bits lie, and how to read and write them.
+
+use tightpack_layout::{Bits, Bytes, Member, Placement};
+
+use crate::{
+    codec::{self, Codec},
+    llvm::{Builder, IntPredicate, Value},
+    program::Program,
+    words::{Manner, Run, Words},
+};
+
+#[derive(Clone, Copy)]
+pub struct Element<'a> {
+    pub program: &'a Program,
+    pub member: Member<'a>,
+    pub placement: Placement,
+    pub storage: Value,
+    pub index: Value,
+}
+
+impl<'a> Element<'a> {
+    /// The element `count` places further on.
+    pub fn after(self, builder: &Builder, count: Value) -> Self {
+        Element { index: builder.add_no_wrap(self.index, count), ..self }
+    }
+
+    pub fn words<'b>(&self, builder: &'b Builder, manner: Manner) -> Words<'b> {
+        let start = builder.advance(self.storage, self.placement.group_start);
+        Words { builder, start, size: self.placement.group_size, manner }
+    }
+
+    /// The element's bits in pieces of up to 64, each with its position in the code. An index that is known to
+    /// be out of bounds has none: it may be in code that never runs.
+    fn runs(&self, b: &Builder) -> Vec<(Run, Bits)> {
+        let (member, start, width) = (&self.member, self.placement.offset, self.member.width());
+        if self.index.integer().is_some_and(|index| index as u64 >= member.count) {
+            return vec![];
+        }
+        let index = if member.count == 1 { b.index(0) } else { self.index };
+        let offset = b.add_no_wrap(b.mul_no_wrap(index, width), start);
+        let last_width = self.placement.element(member, member.count - 1).1;
+        let run = |position: u64| {
+            let mut piece = b.index((width.0 - position).min(64));
+            if last_width != width {
+                let is_last = b.compare(IntPredicate::EQ, index, u128::from(member.count - 1));
+                piece = b.select(is_last, b.index(last_width.0), piece);
+            }
+            let may_cross = 64 % width.0 != 0 || start.0 % width.0 != 0;
+            let bounds = start..Bits(start.0 + member.total_width().0);
+            (
+                Run { offset: b.add_no_wrap(offset, Bits(position)), width: piece, bounds, may_cross },
+                Bits(position),
+            )
+        };
+        (0..width.0).step_by(64).map(run).collect()
+    }
+
+    pub fn read_code(&self, b: &Builder, manner: Manner) -> Value {
+        let (words, width) = (self.words(b, manner), codec::code_width(&self.member));
+        let pieces = self
+            .runs(b)
+            .into_iter()
+            .map(|(run, position)| b.shl(b.resize(words.read(&run), width), position));
+        pieces.reduce(|low, high| b.or(low, high)).unwrap_or(b.module.int(width).zero())
+    }
+
+    pub fn write_code(&self, b: &Builder, manner: Manner, code: Value) {
+        let words = self.words(b, manner);
+        for (run, position) in self.runs(b) {
+            words.write(&run, b.resize(b.lshr(code, position), Bits(64)));
+        }
+    }
+
+    fn codec(&self, builder: &'a Builder) -> Codec<'a> {
+        Codec { program: self.program, builder, member: self.member }
+    }
+
+    /// The element's native bits.
+    pub fn read(&self, builder: &Builder, manner: Manner) -> Value {
+        self.codec(builder).decode(self.read_code(builder, manner))
+    }
+
+    pub fn write(&self, builder: &Builder, manner: Manner, native: Value) {
+        self.write_code(builder, manner, self.codec(builder).encode(native));
+    }
+
+    /// The number of elements that `size` bytes touch.
+    pub fn covering(&self, size: Bytes) -> u64 {
+        if self.member.size.0 == 0 { 0 } else { size.0.div_ceil(self.member.size.0).min(self.member.count) }
+    }
+}

@@ -1,0 +1,109 @@
+//! `memcpy`, `memmove` and `memset`, element by element. Long ones become loops, so code size stays constant.
+
+use tightpack_layout::{Bits, Member};
+
+use super::place::{Places, Pointee};
+use crate::{
+    codec,
+    llvm::{Builder, IntPredicate, Value},
+    words::Manner,
+};
+
+/// Up to this many elements are moved without a loop.
+const MAX_UNROLLED: i64 = 16;
+
+fn unrolled(b: &Builder, count: Value) -> Option<Vec<Value>> {
+    let count = count.integer().filter(|count| (0..=MAX_UNROLLED).contains(count))?;
+    Some((0..count as u64).map(|index| b.index(index)).collect())
+}
+
+fn packed_member<'a>(to: Pointee<'a>, from: Pointee<'a>) -> Option<Member<'a>> {
+    match (to, from) {
+        (Pointee::Packed(element), _) | (_, Pointee::Packed(element)) => Some(element.member),
+        _ => None,
+    }
+}
+
+/// Copies `count` elements. At least one side is packed, and the two may overlap.
+pub fn elements(b: &Builder, manner: Manner, to: Pointee<'_>, from: Pointee<'_>, count: Value) {
+    let Some(member) = packed_member(to, from).filter(|member| member.size.0 > 0) else { return };
+    // Between members of one kind, the stored bits need no conversion.
+    let same_code =
+        matches!((to, from), (Pointee::Packed(a), Pointee::Packed(b)) if a.member.kind == b.member.kind);
+    let address = |start, index| b.advance(start, b.mul_no_wrap(index, member.size));
+    let read = |index| match from {
+        Pointee::Packed(first) if same_code => first.after(b, index).read_code(b, manner),
+        Pointee::Packed(first) => {
+            b.resize(first.after(b, index).read(b, manner), codec::native_width(&member))
+        }
+        Pointee::Plain(start) | Pointee::Whole(start) => {
+            b.load(b.module.int(codec::native_width(&member)), address(start, index), manner.volatile)
+        }
+    };
+    let write = |index, value| match to {
+        Pointee::Packed(first) if same_code => first.after(b, index).write_code(b, manner, value),
+        Pointee::Packed(first) => first.after(b, index).write(b, manner, value),
+        // Padding becomes zero, so that copies of equal values have equal bytes.
+        Pointee::Plain(start) | Pointee::Whole(start) => {
+            b.store(b.resize(value, member.size.bits()), address(start, index), manner.volatile);
+        }
+    };
+    if let Some(indices) = unrolled(b, count) {
+        let values: Vec<_> = indices.iter().map(|&index| read(index)).collect();
+        return indices.into_iter().zip(values).for_each(|(index, value)| write(index, value));
+    }
+    let backwards = match (to, from) {
+        (Pointee::Packed(to), Pointee::Packed(from)) => {
+            Some(b.compare(IntPredicate::SGT, to.index, from.index))
+        }
+        _ => None,
+    };
+    b.repeat(count, |step| {
+        let index =
+            backwards.map_or(step, |backwards| b.select(backwards, b.sub(b.sub(count, 1), step), step));
+        write(index, read(index));
+    });
+}
+
+/// The manner of a memory intrinsic, and the number of elements that it covers.
+fn extent(b: &Builder, call: Value, member: &Member<'_>) -> (Manner, Value) {
+    let count = b.divide(b.resize(call.operand(2), Bits(64)), u128::from(member.size.0.max(1)));
+    (Manner { volatile: !call.operand(3).is_zero(), tag: None }, count)
+}
+
+pub fn copy(places: &Places<'_>, call: Value) -> Option<Value> {
+    let b = &Builder::before(call);
+    places.dispatch(b, call.operand(0), &|to| {
+        places.dispatch(b, call.operand(1), &|from| {
+            match packed_member(to, from) {
+                Some(member) => {
+                    let (manner, count) = extent(b, call, &member);
+                    elements(b, manner, to, from, count);
+                }
+                None => _ = b.copy_of(call),
+            }
+            None
+        })
+    })
+}
+
+pub fn fill(places: &Places<'_>, call: Value) -> Option<Value> {
+    let b = &Builder::before(call);
+    places.dispatch(b, call.operand(0), &|to| {
+        match to {
+            Pointee::Packed(first) if first.member.size.0 > 0 => {
+                let (manner, count) = extent(b, call, &first.member);
+                let native =
+                    b.mul(b.resize(call.operand(1), codec::native_width(&first.member)), u128::MAX / 0xff);
+                let write = |index| first.after(b, index).write(b, manner, native);
+                match unrolled(b, count) {
+                    Some(indices) => indices.into_iter().for_each(write),
+                    None => b.repeat(count, write),
+                }
+            }
+            Pointee::Packed(_) => {}
+            _ => _ = b.copy_of(call),
+        }
+        None
+    })
+}

@@ -1,0 +1,154 @@
+//! Says what each use of a logical pointer is, or why it cannot be lowered as it stands.
+
+use std::collections::HashSet;
+
+use tightpack_layout::Bytes;
+
+use crate::{
+    diagnostics::Fault,
+    flow::{self, Flow, Origin},
+    llvm::{Opcode, Use, Value},
+    program::Program,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Usage {
+    /// Yields another logical pointer.
+    Derive,
+    Load,
+    Store,
+    /// `memcpy` or `memmove`.
+    Transfer,
+    /// `memset`.
+    Fill,
+    Compare,
+    /// A conversion to an integer whose value does not reach the program's results.
+    Address,
+    /// `llvm.objectsize`.
+    ObjectSize,
+    /// An intrinsic that can be left out.
+    Hint,
+    /// Hands the pointer to a call or to memory.
+    Escape,
+}
+
+/// A number that is known to divide `value`.
+fn known_factor(value: Value) -> u64 {
+    let factor = |index| known_factor(value.operand(index));
+    match value.opcode() {
+        Some(Opcode::LLVMMul) => factor(0).checked_mul(factor(1)).unwrap_or(1),
+        Some(Opcode::LLVMShl) => value.operand(1).integer().map_or(1, |bits| 1 << (bits & 63)),
+        Some(Opcode::LLVMZExt | Opcode::LLVMSExt) => factor(0),
+        _ => value.integer().map_or(1, i64::unsigned_abs),
+    }
+}
+
+/// Whether an integer made from a pointer is only subtracted from another one, compared, or reported by a
+/// failed check. Then any numbering that keeps order and distance will do.
+fn stays_internal(number: Value, flow: &Flow, seen: &mut HashSet<Value>) -> bool {
+    let is_address =
+        |value: Value| value.has_opcode(Opcode::LLVMPtrToInt) && flow.contains_key(&value.operand(0));
+    if !seen.insert(number) {
+        return true;
+    }
+    number.uses().into_iter().all(|edge| match edge.user.opcode() {
+        Some(Opcode::LLVMICmp) => true,
+        Some(Opcode::LLVMSub) if edge.user.operands().all(is_address) => true,
+        Some(Opcode::LLVMStore) => {
+            let slot = edge.user.operand(1);
+            let mut loads = slot.users().filter(|user| user.has_opcode(Opcode::LLVMLoad));
+            slot.is_promotable() && loads.all(|load| stays_internal(load, flow, seen))
+        }
+        Some(Opcode::LLVMCall | Opcode::LLVMInvoke) => {
+            let name = edge.user.callee_name();
+            name.starts_with("__ubsan_handle") || is_rust_panic(&name)
+        }
+        Some(Opcode::LLVMAdd | Opcode::LLVMSub | Opcode::LLVMAnd | Opcode::LLVMPHI | Opcode::LLVMSelect) => {
+            stays_internal(edge.user, flow, seen)
+        }
+        _ => false,
+    })
+}
+
+pub fn is_rust_panic(symbol: &str) -> bool {
+    rustc_demangle::try_demangle(symbol)
+        .is_ok_and(|name| format!("{name:#}").starts_with("core::panicking::"))
+}
+
+fn check_derivation(program: &Program, flow: &Flow, origin: &Origin, derived: Value) -> Result<(), Fault> {
+    let result = &flow[&derived];
+    let is_whole =
+        |origin: &Origin| matches!(origin.targets[..], [only] if only.member.is_none()) && !origin.plain;
+    if !is_whole(result) && result.element_size(program).is_none() {
+        return Err(Fault::Mixed);
+    }
+    if !derived.has_opcode(Opcode::LLVMGetElementPtr) {
+        return Ok(());
+    }
+    let offset = derived.offset(program.module);
+    let constant = if is_whole(origin) {
+        if offset.constant == 0 && offset.scaled.is_empty() {
+            return Ok(());
+        }
+        flow::selected_member(program, origin.targets[0], derived).ok_or(Fault::WholeView)?.1.0
+    } else {
+        offset.constant.unsigned_abs()
+    };
+    let size = result.element_size(program).ok_or(Fault::WholeView)?.0;
+    let whole_steps =
+        offset.scaled.iter().all(|&(index, stride)| stride.wrapping_mul(known_factor(index)) % size == 0);
+    if whole_steps && constant % size == 0 { Ok(()) } else { Err(Fault::Bytes) }
+}
+
+/// Checks that a `memcpy`, `memmove` or `memset` covers whole elements, of one size on both sides.
+fn check_length(program: &Program, flow: &Flow, size: Bytes, call: Value) -> Result<(), Fault> {
+    let mut sides = call.operands().take(2).filter_map(|side| flow.get(&side));
+    if sides.any(|side| side.element_size(program) != Some(size))
+        || !known_factor(call.operand(2)).is_multiple_of(size.0)
+    {
+        return Err(Fault::Bytes);
+    }
+    Ok(())
+}
+
+fn classify_call(program: &Program, flow: &Flow, edge: Use) -> Result<Usage, Fault> {
+    let name = edge.user.callee_name();
+    let Some(intrinsic) = name.strip_prefix("llvm.") else {
+        let is_atomic = name.starts_with("__atomic_") || name.starts_with("__kmpc_atomic");
+        return if is_atomic { Err(Fault::Atomic) } else { Ok(Usage::Escape) };
+    };
+    let whole_elements = || {
+        let size = flow[&edge.value()].element_size(program).ok_or(Fault::WholeView)?;
+        check_length(program, flow, size, edge.user)
+    };
+    match intrinsic.split('.').next().unwrap_or_default() {
+        "memcpy" | "memmove" => whole_elements().map(|()| Usage::Transfer),
+        "memset" => whole_elements().map(|()| Usage::Fill),
+        "objectsize" => Ok(Usage::ObjectSize),
+        "assume" | "prefetch" | "fake" | "lifetime" => Ok(Usage::Hint),
+        _ => Err(Fault::Unknown(name)),
+    }
+}
+
+pub fn classify(program: &Program, flow: &Flow, edge: Use) -> Result<Usage, Fault> {
+    let (user, origin) = (edge.user, &flow[&edge.value()]);
+    if flow::sources(user).contains(&edge.value()) {
+        return check_derivation(program, flow, origin, user).map(|()| Usage::Derive);
+    }
+    let access = |usage| match origin.element_size(program) {
+        _ if user.is_atomic() => Err(Fault::Atomic),
+        Some(_) => Ok(usage),
+        None => Err(Fault::WholeView),
+    };
+    match user.opcode() {
+        Some(Opcode::LLVMLoad) => access(Usage::Load),
+        Some(Opcode::LLVMStore) if edge.operand == 1 => access(Usage::Store),
+        Some(Opcode::LLVMStore | Opcode::LLVMRet | Opcode::LLVMInsertValue) => Ok(Usage::Escape),
+        Some(Opcode::LLVMICmp) => Ok(Usage::Compare),
+        Some(Opcode::LLVMPtrToInt) if stays_internal(user, flow, &mut HashSet::new()) => Ok(Usage::Address),
+        Some(Opcode::LLVMPtrToInt) => Err(Fault::Address),
+        Some(Opcode::LLVMAtomicRMW | Opcode::LLVMAtomicCmpXchg) => Err(Fault::Atomic),
+        Some(Opcode::LLVMCall | Opcode::LLVMInvoke) => classify_call(program, flow, edge),
+        _ => Err(Fault::Unknown(user.to_string())),
+    }
+}

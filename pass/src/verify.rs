@@ -1,0 +1,73 @@
+//! Makes a miss loud. A module that leaves the pass without an error has these properties:
+//!
+//! - No access goes through the empty field that a front end leaves in a packed member's place.
+//! - No marker and no view is left.
+//! - Every function that the pass changed satisfies LLVM's verifier.
+
+use indexmap::IndexSet;
+
+use crate::{
+    diagnostics::Site,
+    flow,
+    llvm::{Module, Value},
+    markers,
+    program::{self, Program},
+};
+
+/// The annotation on the empty field.
+const UNREWRITTEN: &str = "tightpack.unrewritten";
+
+/// The first instruction that touches memory through `pointer`, or lets it escape.
+fn first_access(pointer: Value, seen: &mut IndexSet<Value>) -> Option<Value> {
+    pointer.users().find_map(|user| {
+        if flow::sources(user).contains(&pointer) {
+            return seen.insert(user).then(|| first_access(user, seen))?;
+        }
+        let moves_nothing = user.callee_name().starts_with("llvm.mem") && user.operand(2).is_zero();
+        (!moves_nothing).then_some(user)
+    })
+}
+
+/// Reports accesses that a front end failed to mark, and removes its annotations. Says whether there were any.
+pub fn refuse_unrewritten(module: Module) -> bool {
+    let intrinsics = module.functions().filter(|function| function.name().starts_with("llvm.ptr.annotation"));
+    let annotations: Vec<_> = intrinsics.flat_map(Value::users).collect();
+    let mut changed = false;
+    for annotation in annotations {
+        let Some(text) =
+            markers::text(module, annotation.operand(1)).filter(|it| it.starts_with("tightpack."))
+        else {
+            continue;
+        };
+        let line = annotation.operand(3).integer().unwrap_or(0) as u32;
+        let declared =
+            Site { file: markers::text(module, annotation.operand(2)).unwrap_or_default(), line, column: 1 };
+        if text != UNREWRITTEN {
+            let message =
+                format!("'{text}' was not seen by a front end; compile the source with `tightpack cc`");
+            declared.error(annotation.function(), &message);
+        } else if let Some(access) = first_access(annotation, &mut IndexSet::new()) {
+            let site = Some(Site::of(access)).filter(|site| site.line != 0).unwrap_or(declared);
+            let message = "this use of a packed member is not supported; copy the member into a local variable \
+                           first (with -g, this error is at the use)";
+            site.error(annotation.function(), message);
+        }
+        annotation.replace_and_erase(annotation.operand(0));
+        changed = true;
+    }
+    changed
+}
+
+pub fn nothing_left(program: &Program, changed: &IndexSet<Value>) {
+    let module = program.module;
+    for name in markers::ALL.into_iter().chain([program::VIEW]) {
+        match module.function(name) {
+            Some(marker) if marker.is_unused() => marker.delete_function(),
+            Some(_) => module.error(&format!("tightpack: '{name}' is used other than as a marker")),
+            None => {}
+        }
+    }
+    for function in changed {
+        assert!(function.is_valid(), "the pass left invalid code in {}", function.name());
+    }
+}

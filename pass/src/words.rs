@@ -1,0 +1,195 @@
+//! Reads and writes runs of bits in a group, through *fixed words*.
+//!
+//! A group is cut once into words of 8 bytes, and a tail of 4, 2 and 1. Every access uses those same words, so
+//! the optimiser can merge the accesses to neighbours, and no load ever straddles two recent stores, which
+//! would stall the processor. The formulas for a run-time offset fold into the same words once it is constant.
+
+use std::ops::Range;
+
+use tightpack_layout::{Bits, Bytes};
+
+use crate::llvm::{Builder, IntPredicate, Node, Value};
+
+const WORD: Bits = Bits(64);
+
+/// What the original access asks of the ones that replace it.
+#[derive(Clone, Copy, Default)]
+pub struct Manner {
+    pub volatile: bool,
+    /// The type-based alias tag for storage words.
+    pub tag: Option<Node>,
+}
+
+/// Up to 64 bits at an offset that may be known only at run time.
+pub struct Run {
+    pub offset: Value,
+    pub width: Value,
+    /// The bits of the group that the run stays within.
+    pub bounds: Range<Bits>,
+    /// Whether it may lie in two words.
+    pub may_cross: bool,
+}
+
+/// The bytes of one group.
+pub struct Words<'a> {
+    pub builder: &'a Builder,
+    pub start: Value,
+    pub size: Bytes,
+    pub manner: Manner,
+}
+
+impl Words<'_> {
+    fn tagged(&self, access: Value) -> Value {
+        self.manner.tag.inspect(|&tag| access.set_metadata("tbaa", tag));
+        access
+    }
+
+    fn load(&self, address: Value, width: Bits) -> Value {
+        let b = self.builder;
+        self.tagged(b.load(b.module.int(width), address, self.manner.volatile))
+    }
+
+    fn store(&self, address: Value, word: Value) {
+        self.tagged(self.builder.store(word, address, self.manner.volatile));
+    }
+
+    /// The word that holds a bit, as its first bit and its width.
+    fn word_at(&self, bit: u64) -> (u64, Bits) {
+        let mut first = bit - bit % WORD.0;
+        loop {
+            let width = WORD.0.min(1 << (self.size.bits().0 - first).ilog2());
+            if bit < first + width {
+                return (first, Bits(width));
+            }
+            first += width;
+        }
+    }
+
+    /// For each word that a run lies in: its address, its width, and the run's bits in the word and in the run.
+    fn parts(&self, offset: Bits, width: Bits) -> Vec<(Value, Bits, Range<u64>, Bits)> {
+        let (mut parts, mut bit, end) = (Vec::new(), offset.0, offset.0 + width.0);
+        while bit < end {
+            let (first, word) = self.word_at(bit);
+            let next = end.min(first + word.0);
+            let address = self.builder.advance(self.start, Bits(first).bytes());
+            parts.push((address, word, bit - first..next - first, Bits(bit - offset.0)));
+            bit = next;
+        }
+        parts
+    }
+
+    pub fn read_fixed(&self, offset: Bits, width: Bits) -> Value {
+        let b = self.builder;
+        let parts = self.parts(offset, width).into_iter().map(|(address, word, bits, position)| {
+            let part =
+                b.and(b.lshr(self.load(address, word), Bits(bits.start)), Bits(bits.end - bits.start).mask());
+            b.shl(b.resize(part, WORD), position)
+        });
+        parts.reduce(|low, high| b.or(low, high)).unwrap_or(b.index(0))
+    }
+
+    fn write_fixed(&self, offset: Bits, width: Bits, value: Value) {
+        let b = self.builder;
+        for (address, word, bits, position) in self.parts(offset, width) {
+            let mut new = b.resize(b.lshr(value, position), word);
+            if bits != (0..word.0) {
+                let mask = Bits(bits.end - bits.start).mask() << bits.start;
+                new = b.or(b.and(self.load(address, word), !mask), b.and(b.shl(new, Bits(bits.start)), mask));
+            }
+            self.store(address, new);
+        }
+    }
+
+    /// The part of the tail that a run may touch, if any, as its number among the words and its width.
+    fn tail(&self, run: &Run) -> Option<(u64, Bits)> {
+        let number = self.size.0 / 8;
+        let used = run.bounds.end.0.checked_sub(number * WORD.0).filter(|&used| used > 0)?;
+        Some((number, Bits(used)))
+    }
+
+    /// Reads the word with a run-time number. Returns it, and a function that replaces it.
+    fn open(&self, run: &Run, number: Value) -> (Value, Box<dyn Fn(Value) + '_>) {
+        let b = self.builder;
+        let Some((last, tail_width)) = self.tail(run) else {
+            let address = b.advance(self.start, b.mul_no_wrap(number, 8));
+            return (self.load(address, WORD), Box::new(move |new| self.store(address, new)));
+        };
+        // The tail acts as one more word. To need no branch, both it and a whole word are accessed.
+        let (is_tail, tail_start) =
+            (b.compare(IntPredicate::EQ, number, u128::from(last)), Bits(last * WORD.0));
+        let address = b.advance(self.start, b.mul_no_wrap(b.select(is_tail, b.index(last - 1), number), 8));
+        let (whole, tail) = (self.load(address, WORD), self.read_fixed(tail_start, tail_width));
+        let replace = move |new| {
+            self.store(address, b.select(is_tail, whole, new));
+            self.write_fixed(tail_start, tail_width, b.select(is_tail, new, tail));
+        };
+        (b.select(is_tail, tail, whole), Box::new(replace))
+    }
+
+    fn mask(&self, run: &Run) -> Value {
+        let b = self.builder;
+        b.lshr(b.index(u64::MAX), b.sub(b.index(WORD.0), run.width))
+    }
+
+    /// The numbers of the words with a run's first and last bit, and the run's position in the first.
+    fn locate(&self, run: &Run) -> (Value, Option<Value>, Value) {
+        let b = self.builder;
+        let last = run.may_cross.then(|| b.lshr(b.add(run.offset, b.sub(run.width, 1)), 6));
+        (b.lshr(run.offset, 6), last, b.and(run.offset, 63))
+    }
+
+    /// The width of a run's bounds, if they fit into one register.
+    fn window(run: &Run) -> Option<Bits> {
+        Some(Bits(run.bounds.end.0 - run.bounds.start.0)).filter(|&width| width <= WORD)
+    }
+
+    fn fixed(run: &Run) -> Option<(Bits, Bits)> {
+        Some((Bits(run.offset.integer()? as u64), Bits(run.width.integer()? as u64)))
+    }
+
+    /// Reads a run into the low bits of a 64-bit integer, whose other bits are zero.
+    pub fn read(&self, run: &Run) -> Value {
+        let b = self.builder;
+        if let Some((offset, width)) = Self::fixed(run) {
+            return self.read_fixed(offset, width);
+        }
+        if let Some(width) = Self::window(run) {
+            let all = self.read_fixed(run.bounds.start, width);
+            return b.and(b.lshr(all, b.sub(run.offset, run.bounds.start)), self.mask(run));
+        }
+        let (first, last, shift) = self.locate(run);
+        let low = self.open(run, first).0;
+        let bits = match last {
+            Some(last) => {
+                b.call(b.module.intrinsic("llvm.fshr", &[low.ty()]), &[self.open(run, last).0, low, shift])
+            }
+            None => b.lshr(low, shift),
+        };
+        b.and(bits, self.mask(run))
+    }
+
+    /// Writes the low bits of a 64-bit integer to a run.
+    pub fn write(&self, run: &Run, value: Value) {
+        let b = self.builder;
+        if let Some((offset, width)) = Self::fixed(run) {
+            return self.write_fixed(offset, width, value);
+        }
+        let mask = self.mask(run);
+        let value = b.and(value, mask);
+        let merge =
+            |old: Value, place: &dyn Fn(Value) -> Value| b.or(b.and(old, b.not(place(mask))), place(value));
+        if let Some(width) = Self::window(run) {
+            let (old, shift) =
+                (self.read_fixed(run.bounds.start, width), b.sub(run.offset, run.bounds.start));
+            return self.write_fixed(run.bounds.start, width, merge(old, &|bits| b.shl(bits, shift)));
+        }
+        let (first, last, shift) = self.locate(run);
+        let (low, replace) = self.open(run, first);
+        replace(merge(low, &|bits| b.shl(bits, shift)));
+        if let Some(last) = last {
+            // If the run ends in its first word, this stores that word again as it now is.
+            let (high, replace) = self.open(run, last);
+            replace(merge(high, &|bits| b.lshr(b.lshr(bits, 1), b.xor(shift, 63))));
+        }
+    }
+}
