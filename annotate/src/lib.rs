@@ -1,1 +1,61 @@
+//! Struct members packed into fewer bits, with plain field syntax.
+//!
+//! ```
+//! #[derive(Clone, Copy, PartialEq, Debug, tightpack::Pack)]
+//! enum State { Idle, Moving, Gone }
+//!
+//! #[tightpack::packed]
+//! #[derive(Clone, Copy, Debug)]
+//! struct Particle {
+//!     x: [f64; 3],
+//!     #[mantissa(23)] v: [f64; 3],
+//!     #[pack] state: State,
+//!     #[pack_range(0, 63)] level: i32,
+//! }
+//!
+//! let mut p = tightpack::new!(Particle { x: [0.0; 3], v: [1.5; 3], state: State::Moving, level: 4 });
+//! p.x[0] += p.v[0] * 2.0;
+//! assert_eq!(p.x[0], 3.0);
+//! assert_eq!(size_of::<Particle>(), if tightpack::is_packed!() { 40 } else { 56 });
+//! ```
+//!
+//! `tightpack cargo build` packs the members. Plain `cargo build` compiles the same source unpacked.
 
+#![no_std]
+
+mod describe;
+mod pack;
+mod storage;
+
+pub use pack::Pack;
+pub use tightpack_macros::{Pack, constant, is_packed, new, packed, require_packed};
+
+// Cargo tracks this read, so a change of mode or plugin rebuilds every crate that expands our macros.
+const _: Option<&str> = option_env!("TIGHTPACK_PLUGIN");
+
+/// A struct under [`#[tightpack::packed]`](packed), which implements this trait.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a packed record",
+    note = "put `#[tightpack::packed]` on the struct, or write an ordinary struct literal"
+)]
+pub trait Record: From<Self::Plain> {
+    /// The plain twin: an ordinary struct with the same fields.
+    type Plain: From<Self>;
+
+    /// Whether the crate that defines the record was built with the plugin.
+    const IS_PACKED: bool;
+}
+
+/// The plain twin of the record `R`. It can stand in a struct literal or a pattern.
+pub type Plain<R> = <R as Record>::Plain;
+
+/// What the expansions of the macros refer to. None of it is a stable interface.
+#[doc(hidden)]
+pub mod __private {
+    pub use tightpack_layout as layout;
+    pub use tightpack_macros::{Expand, erase};
+
+    pub use crate::describe::{Layout, descriptor, integer, member};
+    pub use crate::pack::sorted;
+    pub use crate::storage::{__tightpack_share, __tightpack_view, Field, Gap, Logical, Storage};
+}

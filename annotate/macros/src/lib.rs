@@ -1,1 +1,92 @@
+//! The procedural macros of `tightpack`. Use them through that crate.
+//!
+//! A record goes through `parse`, `validate` and `expand`. No macro computes a width or an offset: the
+//! expansion asks the layout crate for them during constant evaluation.
 
+mod enums;
+mod expand;
+mod literal;
+mod model;
+mod parse;
+mod tokens;
+mod validate;
+
+use proc_macro::TokenStream;
+use quote::quote;
+use syn::{DeriveInput, parse::Nothing, parse_macro_input};
+
+/// Whether the plugin is loaded into this compiler. The driver sets the variable when it loads it.
+fn packing() -> bool {
+    std::env::var_os("TIGHTPACK_PACKING").is_some()
+}
+
+/// Makes a struct a record, whose annotated members are packed. It must come before the struct's derives.
+///
+/// | On a member | Applies to |
+/// | --- | --- |
+/// | `#[pack]` | `bool`, and enums that derive `Pack` |
+/// | `#[pack_range(MIN, MAX)]` | integers; both bounds are included |
+/// | `#[mantissa(BITS)]` | `f32` and `f64` |
+/// | `#[group(name)]` | any packed member; each group starts on a byte boundary |
+///
+/// Each also applies to arrays of these types. A record `X` comes with a plain twin `XPlain`, and `From`
+/// converts both ways. The option `plain = Name` renames the twin, and `plain_derive(A, B)` adds derives to it.
+#[proc_macro_attribute]
+pub fn packed(options: TokenStream, item: TokenStream) -> TokenStream {
+    parse::defer(options.into(), item.into()).into()
+}
+
+/// The second half of [`macro@packed`]: only a derive sees a struct after `cfg` has been applied to its fields.
+#[doc(hidden)]
+#[proc_macro_derive(Expand, attributes(tightpack_deferred))]
+pub fn expand_record(item: TokenStream) -> TokenStream {
+    let (record, mut errors) = match parse::record(parse_macro_input!(item as DeriveInput)) {
+        Ok(parsed) => parsed,
+        Err(error) => return error.into_compile_error().into(),
+    };
+    validate::record(&record, &mut errors);
+    if errors.is_empty() { expand::record(&record, packing()) } else { expand::stub(&record, errors) }.into()
+}
+
+/// Removes the struct that `Expand` has replaced.
+#[doc(hidden)]
+#[proc_macro_attribute]
+pub fn erase(_: TokenStream, _: TokenStream) -> TokenStream {
+    TokenStream::new()
+}
+
+/// Lets a field-less `Copy` enum be the type of a `#[pack]` member.
+#[proc_macro_derive(Pack)]
+pub fn derive_pack(item: TokenStream) -> TokenStream {
+    enums::derive(&parse_macro_input!(item as DeriveInput)).into()
+}
+
+/// Makes a record from a struct literal: `new!(Particle { x, level: 3, ..other })` or `new!(Pair(1.0, true))`.
+///
+/// A generic record needs its arguments, which may be inferred: `new!(Tagged::<_> { .. })`.
+#[proc_macro]
+pub fn new(input: TokenStream) -> TokenStream {
+    parse_macro_input!(input as literal::Literal).at_run_time().into()
+}
+
+/// Like [`new!`], but evaluated by the compiler: for a `const` or a `static`. A `..base` is a plain twin here.
+#[proc_macro]
+pub fn constant(input: TokenStream) -> TokenStream {
+    parse_macro_input!(input as literal::Literal).at_compile_time().into()
+}
+
+/// A constant `bool`: whether this crate is being built with the plugin.
+#[proc_macro]
+pub fn is_packed(input: TokenStream) -> TokenStream {
+    parse_macro_input!(input as Nothing);
+    let packing = packing();
+    quote!(#packing).into()
+}
+
+/// Refuses to compile unless this crate is being built with the plugin.
+#[proc_macro]
+pub fn require_packed(input: TokenStream) -> TokenStream {
+    parse_macro_input!(input as Nothing);
+    let message = "this crate requires packed records; build it with `tightpack cargo` or `tightpack rustc`";
+    if packing() { TokenStream::new() } else { quote!(::core::compile_error!(#message);).into() }
+}

@@ -1,0 +1,102 @@
+//! Writes the items that a record becomes.
+
+mod convert;
+mod definition;
+mod derives;
+mod layout;
+mod serde;
+mod view;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{Error, Generics};
+
+use crate::model::{Field, Record};
+
+/// Where a record keeps its packed members.
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    /// As bits in the storage. Only the pass can reach them.
+    Packed,
+    /// Unpacked, in the storage, which has the shape of the view.
+    Held,
+    /// Unpacked, each at its place in the natural `repr(C)` struct, over which the view lies.
+    Overlaid,
+}
+
+pub fn supports_derive(name: &str) -> bool {
+    derives::STANDARD.contains(&name) || serde::DERIVES.contains(&name)
+}
+
+pub fn record(record: &Record, packing: bool) -> TokenStream {
+    // The gaps of an overlay need constant sizes, and in a tuple struct they would shift the indices.
+    let can_overlay = record.generics.params.is_empty() && !record.is_tuple;
+    let form = match packing {
+        true => Form::Packed,
+        false if can_overlay && record.reprs().iter().any(|repr| repr == "C") => Form::Overlaid,
+        false => Form::Held,
+    };
+    let definitions =
+        [definition::record(record, form), definition::twin(record), view::definition(record, form)];
+    let implementations = [
+        layout::constants(record, form),
+        view::deref(record, form),
+        convert::conversions(record, form),
+        derives::implementations(record),
+        serde::implementations(record),
+    ];
+    quote! {
+        #(#definitions)*
+        #[allow(deprecated, long_running_const_eval)]
+        const _: () = { #(#implementations)* };
+    }
+}
+
+/// The errors, and an ordinary struct that stands for both the record and its twin, so that the code that
+/// uses them does not fail as well.
+pub fn stub(record: &Record, errors: Vec<Error>) -> TokenStream {
+    let Record { visibility, name, twin, derives, .. } = record;
+    let errors = errors.into_iter().map(Error::into_compile_error);
+    let body = body(record, &record.generics, |field| declare(field, &field.visibility, &field.ty));
+    let derives = derives.iter().filter(|path| supports_derive(&crate::model::last_name(path)));
+    let (ty, (generics, _, bounds)) = (record.ty(), record.generics.split_for_impl());
+    let alias = (twin != name).then(|| quote!(#[allow(unused_imports)] #visibility use #name as #twin;));
+    quote! {
+        #(#errors)*
+        #[derive(#(#derives),*)]
+        #visibility struct #name #body
+        #alias
+        impl #generics ::tightpack::Record for #ty #bounds {
+            type Plain = Self;
+            const IS_PACKED: bool = false;
+        }
+        impl #generics #ty #bounds {
+            #[doc(hidden)]
+            pub const fn __tightpack_constant(plain: Self) -> Self { plain }
+        }
+    }
+}
+
+/// Declares a field under its own name, if it has one.
+fn declare(field: &Field, visibility: impl quote::ToTokens, ty: impl quote::ToTokens) -> TokenStream {
+    let lints = &field.attributes.lints;
+    match &field.name {
+        syn::Member::Named(name) => quote!(#(#lints)* #visibility #name: #ty),
+        syn::Member::Unnamed(_) => quote!(#(#lints)* #visibility #ty),
+    }
+}
+
+/// What follows the name of a struct that has one field for each of the record's.
+fn body(record: &Record, generics: &Generics, field: impl FnMut(&Field) -> TokenStream) -> TokenStream {
+    enclose(record, generics, record.fields.iter().map(field))
+}
+
+/// What follows the name of a struct of the record's kind, tuple or not, with these fields.
+fn enclose(record: &Record, generics: &Generics, fields: impl Iterator<Item = TokenStream>) -> TokenStream {
+    let bounds = &generics.where_clause;
+    if record.is_tuple {
+        quote!(#generics (#(#fields,)*) #bounds;)
+    } else {
+        quote!(#generics #bounds { #(#fields,)* })
+    }
+}

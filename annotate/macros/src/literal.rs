@@ -1,0 +1,97 @@
+//! `new!` and `constant!`: struct literals for records. Both write a literal of the plain twin, so that the
+//! compiler checks names, types and privacy, and keeps the order of evaluation.
+
+use std::collections::HashSet;
+
+use proc_macro2::{Span, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::{
+    Error, Expr, ExprStruct, FieldValue, Ident, Member, Path, PathArguments, Result, Token,
+    parse::{Parse, ParseStream},
+    spanned::Spanned,
+    token,
+};
+
+pub struct Literal {
+    record: Path,
+    fields: Vec<FieldValue>,
+    base: Option<Box<Expr>>,
+}
+
+impl Parse for Literal {
+    fn parse(input: ParseStream) -> Result<Self> {
+        let usage =
+            |span| Error::new(span, "expected a struct literal: `Name { field: value }` or `Name(value)`");
+        let mut record: Path = input.parse().map_err(|error| usage(error.span()))?;
+        for segment in &mut record.segments {
+            if let PathArguments::AngleBracketed(arguments) = &mut segment.arguments {
+                arguments.colon2_token.get_or_insert_default();
+            }
+        }
+        let body = if input.peek(token::Paren) {
+            let content;
+            syn::parenthesized!(content in input);
+            let values = content.parse_terminated(Expr::parse, Token![,])?;
+            let fields = values.iter().enumerate().map(|(index, value)| {
+                let index = syn::Index { index: index as u32, span: value.span() };
+                quote!(#index: #value)
+            });
+            quote!({ #(#fields),* })
+        } else if input.peek(token::Brace) {
+            input.parse()?
+        } else {
+            return Err(usage(input.span()));
+        };
+        let literal: ExprStruct = syn::parse2(quote!(#record #body))?;
+        if let (Some(dots), None) = (&literal.dot2_token, &literal.rest) {
+            return Err(Error::new_spanned(dots, "`..` needs a base; write `..Default::default()`"));
+        }
+        let mut seen = HashSet::<&Member>::new();
+        if let Some(again) =
+            literal.fields.iter().find(|field| field.attrs.is_empty() && !seen.insert(&field.member))
+        {
+            return Err(Error::new_spanned(&again.member, "this field has a value already; remove one"));
+        }
+        Ok(Literal { record, fields: literal.fields.into_iter().collect(), base: literal.rest })
+    }
+}
+
+impl Literal {
+    pub fn at_run_time(&self) -> TokenStream {
+        let (record, twin) = (&self.record, self.twin());
+        match &self.base {
+            Some(base) => self.update(base),
+            None => quote!(<#record as ::core::convert::From<::tightpack::Plain<#record>>>::from(#twin)),
+        }
+    }
+
+    pub fn at_compile_time(&self) -> TokenStream {
+        let (record, twin) = (&self.record, self.twin());
+        quote!(const { <#record>::__tightpack_constant(#twin) })
+    }
+
+    fn twin(&self) -> TokenStream {
+        let Literal { record, fields, base } = self;
+        let base = base.iter();
+        let span = Span::call_site().located_at(record.span());
+        quote_spanned!(span=> ::tightpack::Plain::<#record> { #(#fields,)* #(..#base)* })
+    }
+
+    /// A twin would consume the base and skip its destructor. This takes the base's fields the way a literal
+    /// does, after the values have been evaluated, and then assigns those.
+    fn update(&self, base: &Expr) -> TokenStream {
+        let (record, result) = (&self.record, Ident::new("record", Span::mixed_site()));
+        let (mut evaluate, mut assign) = (TokenStream::new(), TokenStream::new());
+        for (index, FieldValue { attrs, member, expr, .. }) in self.fields.iter().enumerate() {
+            let value = format_ident!("value{index}", span = Span::mixed_site().located_at(expr.span()));
+            evaluate.extend(quote!(#(#attrs)* let #value = #expr;));
+            assign.extend(quote!(#(#attrs)* { #result.#member = #value; }));
+        }
+        quote!(({
+            #evaluate
+            let mut #result = #record { ..#base };
+            #assign
+            #result
+        }))
+    }
+}

@@ -1,0 +1,115 @@
+//! A record as the user wrote it.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{format_ident, quote};
+use syn::{Attribute, Expr, Generics, Ident, Path, Type, Visibility, ext::IdentExt};
+
+/// A struct under `#[tightpack::packed]`. No `Self` is left in it, so its types mean the same anywhere.
+pub struct Record {
+    pub attributes: Attributes,
+    pub derives: Vec<Path>,
+    pub visibility: Visibility,
+    pub name: Ident,
+    pub generics: Generics,
+    pub is_tuple: bool,
+    pub fields: Vec<Field>,
+    /// The name of the plain twin, and the derives that are meant for it alone.
+    pub twin: Ident,
+    pub twin_derives: Vec<Path>,
+}
+
+/// The attributes of a struct or a field that are not ours, sorted by where they go.
+#[derive(Default)]
+pub struct Attributes {
+    /// Documentation and the like, for what the user sees.
+    pub descriptive: Vec<Attribute>,
+    /// Lint levels, for every copy of the struct or field.
+    pub lints: Vec<Attribute>,
+    /// `repr` and `non_exhaustive`, for the record and its twin.
+    pub shape: Vec<Attribute>,
+    pub serde: Vec<Attribute>,
+    /// The rest, taken for helpers of the twin's derives.
+    pub foreign: Vec<Attribute>,
+}
+
+/// A field: a packed member if it has a `packing`, else a plain one.
+pub struct Field {
+    pub attributes: Attributes,
+    pub visibility: Visibility,
+    pub name: syn::Member,
+    pub ty: Type,
+    pub packing: Option<Packing>,
+    pub group: Option<Ident>,
+}
+
+/// The attribute that makes a field a packed member.
+pub struct Packing {
+    pub span: Span,
+    pub kind: Kind,
+}
+
+pub enum Kind {
+    Pack,
+    Range(Box<Expr>, Box<Expr>),
+    Mantissa(Box<Expr>),
+}
+
+impl Record {
+    /// The packed members, in declaration order.
+    pub fn members(&self) -> impl Iterator<Item = &Field> {
+        self.fields.iter().filter(|field| field.is_packed())
+    }
+
+    pub fn plain_fields(&self) -> impl Iterator<Item = &Field> {
+        self.fields.iter().filter(|field| !field.is_packed())
+    }
+
+    /// The record's type, with its generic arguments.
+    pub fn ty(&self) -> TokenStream {
+        let (name, (_, arguments, _)) = (&self.name, self.generics.split_for_impl());
+        quote!(#name #arguments)
+    }
+
+    /// The name of the struct that `Deref` leads to.
+    pub fn view(&self) -> Ident {
+        format_ident!("__{}View", self.name, span = Span::call_site())
+    }
+
+    pub fn derives(&self, name: &str) -> bool {
+        self.derives.iter().any(|path| last_name(path) == name)
+    }
+
+    /// The words in the struct's `repr` attributes.
+    pub fn reprs(&self) -> Vec<Ident> {
+        crate::parse::reprs(&self.attributes.shape)
+    }
+}
+
+impl Field {
+    pub fn is_packed(&self) -> bool {
+        self.packing.is_some()
+    }
+
+    /// The name as messages and descriptors spell it.
+    pub fn label(&self) -> String {
+        match &self.name {
+            syn::Member::Named(name) => name.unraw().to_string(),
+            syn::Member::Unnamed(index) => index.index.to_string(),
+        }
+    }
+}
+
+impl Kind {
+    pub fn arguments(&self) -> Vec<&Expr> {
+        match self {
+            Kind::Pack => vec![],
+            Kind::Range(min, max) => vec![min, max],
+            Kind::Mantissa(bits) => vec![bits],
+        }
+    }
+}
+
+/// The last segment of a path: all that a macro can know about which derive it names.
+pub fn last_name(path: &Path) -> String {
+    path.segments.last().map(|segment| segment.ident.to_string()).unwrap_or_default()
+}

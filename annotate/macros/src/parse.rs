@@ -1,0 +1,171 @@
+//! Reads a struct and its attributes into a [`Record`].
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use syn::{
+    Attribute, Data, DeriveInput, Error, Expr, Fields, Ident, Item, Meta, Path, Result, Token,
+    ext::IdentExt,
+    parse::{Parse, ParseStream, Parser},
+    parse_quote,
+    punctuated::Punctuated,
+    spanned::Spanned,
+};
+
+use crate::{
+    model::{Attributes, Field, Kind, Packing, Record},
+    tokens,
+};
+
+/// Hands a struct to the `Expand` derive. Its own attributes travel inside a helper attribute, so that its
+/// derives do not run on it as it stands.
+pub fn defer(options: TokenStream, item: TokenStream) -> TokenStream {
+    let error = match syn::parse2(item.clone()) {
+        Ok(Item::Struct(mut record)) if !matches!(record.fields, Fields::Unit) => {
+            let attributes = std::mem::take(&mut record.attrs);
+            return quote! {
+                #[derive(::tightpack::__private::Expand)]
+                #[::tightpack::__private::erase]
+                #[tightpack_deferred((#options) #(#attributes)*)]
+                #record
+            };
+        }
+        Ok(Item::Enum(_)) => {
+            "an enum is not a record; write `#[derive(tightpack::Pack)]` to make it packable"
+        }
+        Ok(_) => "`#[tightpack::packed]` needs a struct with fields",
+        // The compiler reports the syntax error.
+        Err(_) => return item,
+    };
+    let error = Error::new(Span::call_site(), error).into_compile_error();
+    quote!(#error #item)
+}
+
+/// Reads what [`defer`] wrote. The user's mistakes come back beside a record that leaves them out.
+pub fn record(input: DeriveInput) -> Result<(Record, Vec<Error>)> {
+    let (name, (_, arguments, _)) = (&input.ident, input.generics.split_for_impl());
+    let arguments = arguments.as_turbofish();
+    let input: DeriveInput = syn::parse2(tokens::replace(input.to_token_stream(), &mut |word| {
+        (word == "Self").then(|| tokens::located_at(quote!(#name #arguments), word))
+    }))?;
+    let deferred = input.attrs.iter().find(|attribute| attribute.path().is_ident("tightpack_deferred"));
+    let (Some(deferred), Data::Struct(data)) = (deferred, input.data) else {
+        return Err(Error::new(Span::call_site(), "write `#[tightpack::packed]` instead of this derive"));
+    };
+    let (options, attributes) = deferred.parse_args_with(|input: ParseStream| {
+        Ok((input.parse::<proc_macro2::Group>()?.stream(), Attribute::parse_outer(input)?))
+    })?;
+
+    let mut errors = Vec::new();
+    let fields = data.fields.iter().zip(data.fields.members());
+    let mut record = Record {
+        attributes: Attributes::default(),
+        derives: Vec::new(),
+        visibility: input.vis,
+        twin: format_ident!("{}Plain", input.ident, span = Span::call_site().located_at(input.ident.span())),
+        twin_derives: Vec::new(),
+        name: input.ident,
+        generics: input.generics,
+        is_tuple: matches!(data.fields, Fields::Unnamed(_)),
+        fields: fields.map(|(input, name)| field(input, name, &mut errors)).collect(),
+    };
+    errors.extend(read_options(options, &mut record).err());
+    for attribute in attributes {
+        if attribute.path().is_ident("derive") {
+            errors.extend(list::<Path>(&attribute).map(|paths| record.derives.extend(paths)).err());
+        } else {
+            sort(attribute, &mut record.attributes);
+        }
+    }
+    Ok((record, errors))
+}
+
+fn read_options(options: TokenStream, record: &mut Record) -> Result<()> {
+    let parser = syn::meta::parser(|option| {
+        if option.path.is_ident("plain") {
+            record.twin = option.value()?.parse()?;
+            Ok(())
+        } else if option.path.is_ident("plain_derive") {
+            option.parse_nested_meta(|derive| {
+                record.twin_derives.push(derive.path);
+                Ok(())
+            })
+        } else {
+            Err(option.error("unknown option; write `plain = Name` or `plain_derive(Trait, ...)`"))
+        }
+    });
+    parser.parse2(options)
+}
+
+fn field(input: &syn::Field, name: syn::Member, errors: &mut Vec<Error>) -> Field {
+    let mut field = Field {
+        attributes: Attributes::default(),
+        visibility: input.vis.clone(),
+        name,
+        ty: input.ty.clone(),
+        packing: None,
+        group: None,
+    };
+    errors.extend(input.attrs.iter().filter_map(|attribute| read_attribute(attribute, &mut field).err()));
+    field
+}
+
+fn read_attribute(attribute: &Attribute, field: &mut Field) -> Result<()> {
+    let label = field.label();
+    let refuse =
+        |why: &str| Error::new_spanned(&attribute.meta, format!("cannot pack member '{label}': {why}"));
+    let arguments = list::<Box<Expr>>(attribute).unwrap_or_default();
+    let word = attribute.path().get_ident().map(Ident::to_string).unwrap_or_default();
+    let kind = match (word.as_str(), arguments.as_slice()) {
+        ("pack", _) if matches!(attribute.meta, Meta::Path(_)) => Kind::Pack,
+        ("pack", _) => return Err(refuse("`pack` takes no arguments; write `#[pack]`")),
+        ("pack_range", [min, max]) => Kind::Range(min.clone(), max.clone()),
+        ("pack_range", _) => return Err(refuse("a range has two bounds; write `#[pack_range(MIN, MAX)]`")),
+        ("mantissa", [bits]) => Kind::Mantissa(bits.clone()),
+        ("mantissa", _) => return Err(refuse("a mantissa has one width; write `#[mantissa(BITS)]`")),
+        ("group", _) => {
+            let group = attribute.parse_args_with(Ident::parse_any);
+            let group = group.map_err(|_| refuse("a group has one bare name; write `#[group(name)]`"))?;
+            return match field.group.replace(group) {
+                Some(_) => Err(refuse("it is in two groups; keep one")),
+                None => Ok(()),
+            };
+        }
+        _ => {
+            sort(attribute.clone(), &mut field.attributes);
+            return Ok(());
+        }
+    };
+    match field.packing.replace(Packing { span: attribute.path().span(), kind }) {
+        Some(_) => Err(refuse("it has two packing attributes; keep one")),
+        None => Ok(()),
+    }
+}
+
+fn sort(attribute: Attribute, into: &mut Attributes) {
+    let first = attribute.path().segments.first().map(|segment| segment.ident.to_string());
+    match (first.unwrap_or_default().as_str(), &attribute.meta) {
+        // The compiler has applied it already.
+        ("cfg", _) => {}
+        ("doc" | "deprecated" | "must_use" | "rustfmt" | "clippy", _) => into.descriptive.push(attribute),
+        // Not every copy would meet the expectation.
+        ("expect", Meta::List(syn::MetaList { tokens, .. })) => {
+            into.lints.push(parse_quote!(#[allow(#tokens)]))
+        }
+        ("allow" | "warn" | "deny" | "forbid", _) => into.lints.push(attribute),
+        ("repr" | "non_exhaustive", _) => into.shape.push(attribute),
+        ("serde", _) => into.serde.push(attribute),
+        _ => into.foreign.push(attribute),
+    }
+}
+
+/// The comma-separated arguments of an attribute.
+pub fn list<T: Parse>(attribute: &Attribute) -> Result<Vec<T>> {
+    Ok(attribute.parse_args_with(Punctuated::<T, Token![,]>::parse_terminated)?.into_iter().collect())
+}
+
+/// The words in the `repr` attributes among `attributes`. The compiler reports malformed ones.
+pub fn reprs(attributes: &[Attribute]) -> Vec<Ident> {
+    let reprs = attributes.iter().filter(|attribute| attribute.path().is_ident("repr"));
+    let items = reprs.flat_map(|attribute| list::<Meta>(attribute).unwrap_or_default());
+    items.filter_map(|item| item.path().get_ident().cloned()).collect()
+}

@@ -1,0 +1,58 @@
+//! Finds the mistakes that show in a record's tokens. Those that need types are left to constant evaluation.
+
+use syn::Error;
+
+use crate::{
+    expand,
+    model::{Field, Record, last_name},
+    tokens::generic_in,
+};
+
+pub fn record(record: &Record, errors: &mut Vec<Error>) {
+    // A member whose packing attribute was malformed would look like a plain one here.
+    if errors.is_empty() {
+        errors.extend(record.fields.iter().filter_map(|each| field(each, record)));
+    }
+    for repr in record.reprs().iter().filter(|repr| *repr == "packed" || *repr == "transparent") {
+        let message = format!("a record cannot be `repr({repr})`; remove it, or write `repr(C)`");
+        errors.push(Error::new(repr.span(), message));
+    }
+    for path in &record.derives {
+        let name = last_name(path);
+        if !expand::supports_derive(&name) {
+            let message = format!(
+                "cannot derive `{name}` on a record; derive it on the twin `{}` with \
+                 `#[tightpack::packed(plain_derive({name}))]`",
+                record.twin
+            );
+            errors.push(Error::new_spanned(path, message));
+        }
+    }
+    if errors.is_empty() && record.twin_derives.is_empty() {
+        for attribute in &record.attributes.foreign {
+            let message = "a record cannot have this attribute; remove it, or put it on a plain struct";
+            errors.push(Error::new_spanned(&attribute.meta, message));
+        }
+    }
+    if record.twin == record.name {
+        errors.push(Error::new(record.twin.span(), "the plain twin needs a name of its own"));
+    }
+}
+
+fn field(field: &Field, record: &Record) -> Option<Error> {
+    let label = field.label();
+    let Some(packing) = &field.packing else {
+        let message = format!(
+            "member '{label}' is in a group but is not packed; add `pack`, `pack_range` or `mantissa`"
+        );
+        return field.group.as_ref().map(|group| Error::new(group.span(), message));
+    };
+    let in_arguments =
+        || packing.kind.arguments().into_iter().find_map(|each| generic_in(each, &record.generics));
+    let parameter = generic_in(&field.ty, &record.generics).or_else(in_arguments)?;
+    let message = format!(
+        "cannot pack member '{label}': its width depends on the generic parameter `{parameter}`; use a \
+         concrete type and constant arguments, or remove the attribute"
+    );
+    Some(Error::new(parameter.span(), message))
+}
