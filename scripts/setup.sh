@@ -24,6 +24,8 @@ case "${1:-}" in
       "clang-format-$llvm clang-format-$llvm"
       "clang-tidy-$llvm clang-tidy-$llvm"
       "shellcheck shellcheck"
+      "make make"
+      "libopenmpi-dev mpicc"
     )
     ;;
   *)

@@ -1,0 +1,9 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds tightpack, and runs all tests. Arguments go to `cargo test`.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+scripts/setup.sh --tests
+PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
+# The plugin's libraries have no tests of their own, and the driver's build script builds them.
+cargo test --locked --no-fail-fast "$@"
