@@ -1,7 +1,11 @@
 //! Compiles the few lines of C++ that reach what LLVM's C API lacks.
 
-fn main() {
-    let shim = "src/llvm/shim.cpp";
-    println!("cargo::rerun-if-changed={shim}");
-    tightpack_llvm_config::compile(shim, &[]);
+use std::{fs, io};
+
+fn main() -> io::Result<()> {
+    let folder = "src/llvm/shim";
+    println!("cargo::rerun-if-changed={folder}");
+    let sources = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+    tightpack_llvm_config::compile(sources, &[]);
+    Ok(())
 }

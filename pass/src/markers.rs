@@ -97,7 +97,8 @@ fn has_view_signature(marker: Value) -> bool {
 fn read_descriptor(module: Module, pointer: Value) -> Result<Node, String> {
     let bytes =
         constant_bytes(module, pointer).ok_or("the descriptor of a packed record is not a constant")?;
-    let record = descriptor::read(&bytes).map_err(|error| error.to_string())?;
+    let record = descriptor::read(&bytes)
+        .map_err(|error| format!("cannot read the descriptor of a packed record: {error}"))?;
     Ok(metadata::write_record(module, &record))
 }
 

@@ -39,11 +39,11 @@ pub fn directory(flag: &str) -> PathBuf {
     directory.into()
 }
 
-/// Compiles one C++ file against LLVM's headers, and links all of it into the crate being built.
+/// Compiles C++ files against LLVM's headers, and links all of them into the crate being built.
 ///
 /// LLVM itself is not linked: the compiler that loads the library supplies it.
 #[cfg(feature = "cc")]
-pub fn compile(source: impl AsRef<std::path::Path>, flags: &[&str]) {
+pub fn compile(sources: impl IntoIterator<Item = impl AsRef<std::path::Path>>, flags: &[&str]) {
     let mut build = cc::Build::new();
     build
         .cpp(true)
@@ -58,6 +58,6 @@ pub fn compile(source: impl AsRef<std::path::Path>, flags: &[&str]) {
         .define("NDEBUG", None)
         .define("LLVM_DISABLE_ABI_BREAKING_CHECKS_ENFORCING", "1")
         .link_lib_modifier("+whole-archive")
-        .file(source)
+        .files(sources)
         .compile("glue");
 }
