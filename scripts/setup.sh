@@ -25,7 +25,16 @@ case "${1:-}" in
       "clang-tidy-$llvm clang-tidy-$llvm"
       "shellcheck shellcheck"
       "make make"
-      "libopenmpi-dev mpicc"
+      "cmake cmake"
+      "ccache ccache"
+      "gdb gdb"
+      "pkg-config pkg-config"
+      "libopenmpi-dev mpicc.openmpi"
+      "openmpi-bin mpirun.openmpi"
+      "libmpich-dev /usr/lib/$(uname -m)-linux-gnu/libmpich.so"
+      "mpich mpirun.mpich"
+      "libhdf5-dev /usr/include/hdf5/serial/hdf5.h"
+      "libboost-dev /usr/include/boost/multiprecision/cpp_bin_float.hpp"
     )
     ;;
   *)

@@ -8,12 +8,16 @@ mod codec;
 mod diagnostics;
 mod expose;
 mod flow;
+mod inspect;
 mod layout_check;
 mod llvm;
 mod lower;
 mod markers;
 mod metadata;
+mod mpi;
+mod precision;
 mod program;
+mod retype;
 mod tidy;
 mod usage;
 mod verify;
@@ -24,10 +28,10 @@ use program::Program;
 
 /// Runs all stages, and says whether the module changed. A second run finds nothing to do.
 fn run(module: Module) -> bool {
-    let noted = layout_check::run(module);
-    let annotated = verify::refuse_unrewritten(module);
+    let stages = [retype::run, inspect::before, layout_check::run, mpi::run, verify::refuse_unrewritten];
+    let changed = stages.into_iter().fold(false, |changed, stage| changed | stage(module));
     if !markers::any(module) {
-        return noted || annotated;
+        return changed;
     }
     let mut program = Program::new(module);
     markers::lift(&mut program);
@@ -35,5 +39,6 @@ fn run(module: Module) -> bool {
     let flows = expose::run(&program, &functions);
     lower::run(&program, flows);
     verify::nothing_left(&program, &functions);
+    inspect::after(module);
     true
 }

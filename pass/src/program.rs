@@ -23,6 +23,8 @@ pub struct Target {
 
 pub struct Program {
     pub module: Module,
+    /// The access that is being lowered.
+    pub current: RefCell<Option<(Target, Site)>>,
     records: Vec<Record>,
     numbers: HashMap<Node, usize>,
     tables: RefCell<HashMap<Vec<u8>, Value>>,
@@ -31,8 +33,8 @@ pub struct Program {
 
 impl Program {
     pub fn new(module: Module) -> Program {
-        let (records, numbers, tables, reported) = Default::default();
-        Program { module, records, numbers, tables, reported }
+        let (current, records, numbers, tables, reported) = Default::default();
+        Program { module, current, records, numbers, tables, reported }
     }
 
     /// Makes the record that `node` describes known, and lists it in the module.

@@ -7,10 +7,13 @@
 
 mod builder;
 mod call;
+pub mod emit;
 mod entry;
 mod function;
+pub mod inspecting;
 mod metadata;
 mod module;
+pub mod retyping;
 mod types;
 mod value;
 

@@ -5,6 +5,7 @@ use tightpack_layout::{Bits, Bytes, Member, Placement};
 use crate::{
     codec::{self, Codec},
     llvm::{Builder, IntPredicate, Value},
+    precision,
     program::Program,
     words::{Manner, Run, Words},
 };
@@ -81,6 +82,7 @@ impl<'a> Element<'a> {
     }
 
     pub fn write(&self, builder: &Builder, manner: Manner, native: Value) {
+        let native = precision::before_store(self.program, builder, &self.member, native);
         self.write_code(builder, manner, self.codec(builder).encode(native));
     }
 

@@ -21,6 +21,8 @@ fn lower_function(program: &Program, exposed: &Exposed) {
         if results.contains_key(&user) {
             continue;
         }
+        let origin = &exposed.flow[&edge.value()];
+        program.current.replace(Some((origin.targets[0], origin.site.clone())));
         let result = match usage {
             Usage::Load => access::load(&places, user),
             Usage::Store => access::store(&places, user),

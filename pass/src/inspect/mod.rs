@@ -1,0 +1,11 @@
+//! Tells tools and debuggers about the module's records.
+
+use crate::llvm::Module;
+
+/// Runs before the markers are lifted, and says whether the module changed.
+pub fn before(_module: Module) -> bool {
+    false
+}
+
+/// Runs after the lowering.
+pub fn after(_module: Module) {}

@@ -1,0 +1,1 @@
+//! What the MPI stage needs to write whole functions.
