@@ -13,6 +13,8 @@ pub enum Error {
     NeedsPack,
     /// `mantissa` on an integer.
     MantissaOnInteger,
+    /// `rounding` on a member that is no float.
+    RoundingNeedsFloat,
     /// Any attribute on a type that none applies to.
     UnsupportedType,
     /// `MIN > MAX`.
@@ -39,6 +41,7 @@ impl Error {
             Self::NeedsMantissa => "it is a floating-point member; write mantissa(BITS)",
             Self::NeedsPack => "a bool, an enum or a bit set needs no range or mantissa; write pack",
             Self::MantissaOnInteger => "an integer has no mantissa; write pack_range(MIN, MAX)",
+            Self::RoundingNeedsFloat => "only a floating-point member is rounded; remove 'rounding'",
             Self::UnsupportedType => {
                 "its type is not a bool, an enum, an integer of 8 to 64 bits, a float, or a fixed-size array \
                  of these; remove the attribute"

@@ -17,6 +17,7 @@ mod member;
 mod place;
 #[cfg(feature = "alloc")]
 mod record;
+mod rounding;
 mod units;
 
 pub use coding::Coding;
@@ -26,6 +27,7 @@ pub use member::{Attribute, Declared, Element, Kind, Member};
 pub use place::{LOGICAL_START, Placement, place};
 #[cfg(feature = "alloc")]
 pub use record::{Record, RecordBuilder};
+pub use rounding::Rounding;
 pub use units::{Bits, Bytes};
 
 /// The version of the layout and of the descriptor that this crate implements.

@@ -1,6 +1,6 @@
 //! One packed member: which attribute goes with which type, and how wide the result is.
 
-use crate::{Bits, Bytes, Coding, Error, FloatFormat, MAX_STORAGE};
+use crate::{Bits, Bytes, Coding, Error, FloatFormat, MAX_STORAGE, Rounding};
 
 /// The innermost element type of a member, as a front end sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,6 +71,8 @@ pub struct Member<'a> {
     pub size: Bytes,
     /// The number of elements: 1 for a scalar.
     pub count: u64,
+    /// How a store drops mantissa bits.
+    pub rounding: Rounding,
 }
 
 /// Whether an integer of that size and signedness holds both bounds.
@@ -125,10 +127,18 @@ impl<'a> Member<'a> {
             }
             (Element::Float(_), _) => return Err(Error::NeedsMantissa),
         };
-        let member = Member { name, group, kind, size, count };
+        let member = Member { name, group, kind, size, count, rounding: Rounding::Truncate };
         match member.check() {
             Ok(()) => Ok(member),
             Err(error) => Err(error),
+        }
+    }
+
+    /// Applies `rounding(MODE)`.
+    pub const fn rounded(self, rounding: Rounding) -> Result<Self, Error> {
+        match self.kind {
+            Kind::Float(..) => Ok(Member { rounding, ..self }),
+            _ => Err(Error::RoundingNeedsFloat),
         }
     }
 
@@ -152,6 +162,8 @@ impl<'a> Member<'a> {
         };
         if !consistent {
             Err(Error::Inconsistent)
+        } else if !matches!((self.kind, self.rounding), (Kind::Float(..), _) | (_, Rounding::Truncate)) {
+            Err(Error::RoundingNeedsFloat)
         } else if self.count == 0 {
             Err(Error::EmptyArray)
         } else if self.count > MAX_STORAGE.bits().0 || self.total_width().0 > MAX_STORAGE.bits().0 {
@@ -192,7 +204,11 @@ impl<'a> Member<'a> {
 
     /// The bits to store for an element whose native bits are `native`.
     pub const fn encode(&self, native: u128) -> u128 {
-        self.coding().encode(native, self.size) & self.width().mask()
+        let code = self.coding().encode(native, self.size) & self.width().mask();
+        match self.kind {
+            Kind::Float(format, kept) => self.rounding.apply(format, kept, native, code),
+            _ => code,
+        }
     }
 
     /// The native bits of an element whose stored bits are `code`.

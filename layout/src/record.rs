@@ -2,7 +2,7 @@
 
 use alloc::{string::String, vec::Vec};
 
-use crate::{Bytes, Error, Kind, Member, Placement, descriptor, place};
+use crate::{Bytes, Error, Kind, Member, Placement, Rounding, descriptor, place};
 
 /// A [`Member`] without its borrows.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,6 +14,7 @@ struct Owned {
     values: Vec<i128>,
     size: Bytes,
     count: u64,
+    rounding: Rounding,
 }
 
 /// The packed members of one struct, and where they lie.
@@ -34,13 +35,14 @@ impl Owned {
             Kind::Float(format, kept) => (Kind::Float(format, kept), Vec::new()),
             Kind::Bitset(bits) => (Kind::Bitset(bits), Vec::new()),
         };
-        let Member { name, group, size, count, .. } = *member;
-        Owned { name: name.into(), group: group.into(), kind, values, size, count }
+        let Member { name, group, size, count, rounding, .. } = *member;
+        Owned { name: name.into(), group: group.into(), kind, values, size, count, rounding }
     }
 
     fn borrow(&self) -> Member<'_> {
         let kind = if let Kind::Enum(_) = self.kind { Kind::Enum(&self.values) } else { self.kind };
-        Member { name: &self.name, group: &self.group, kind, size: self.size, count: self.count }
+        let Owned { size, count, rounding, .. } = *self;
+        Member { name: &self.name, group: &self.group, kind, size, count, rounding }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The `!tightpack` metadata: records and views as tuples, and back. `docs/ir.md` gives the grammar.
 
-use tightpack_layout::{Bits, Bytes, FloatFormat, Kind, Member, Record, RecordBuilder};
+use tightpack_layout::{Bits, Bytes, FloatFormat, Kind, Member, Record, RecordBuilder, Rounding};
 
 use crate::{
     diagnostics::Site,
@@ -37,6 +37,9 @@ fn write_member(module: Module, member: Member<'_>) -> Node {
         Kind::Float(format, kept) => items.extend([text(format.name()), int(kept.0.into())]),
         Kind::Bitset(bits) => items.extend([text("bitset"), int(bits.0.into())]),
     }
+    if member.rounding != Rounding::Truncate {
+        items.push(text(member.rounding.name()));
+    }
     module.tuple(&items)
 }
 
@@ -48,6 +51,10 @@ pub fn write_record(module: Module, record: &Record) -> Node {
 fn read_member(node: Node, builder: &mut RecordBuilder) -> Option<Result<(), String>> {
     let items = node.items()?;
     let [name, group, size, count, kind, numbers @ ..] = items.as_slice() else { return None };
+    let (numbers, rounding) = match numbers.last().and_then(|last| last.text()) {
+        Some(mode) => (&numbers[..numbers.len() - 1], Rounding::from_name(&mode)?),
+        None => (numbers, Rounding::Truncate),
+    };
     let unsigned = |value: i128| u64::try_from(value).ok();
     let numbers: Vec<_> = numbers.iter().map(|number| number.integer()).collect::<Option<_>>()?;
     let kind = match (kind.text()?.as_str(), numbers.as_slice()) {
@@ -63,7 +70,7 @@ fn read_member(node: Node, builder: &mut RecordBuilder) -> Option<Result<(), Str
     };
     let (name, group) = (name.text()?, group.text()?);
     let (size, count) = (Bytes(unsigned(size.integer()?)?), unsigned(count.integer()?)?);
-    let pushed = builder.push(&Member { name: &name, group: &group, kind, size, count });
+    let pushed = builder.push(&Member { name: &name, group: &group, kind, size, count, rounding });
     Some(pushed.map_err(|error| format!("cannot pack member '{name}': {error}")))
 }
 

@@ -17,4 +17,6 @@ mod tag {
     pub const ENUM: u128 = 2;
     pub const FLOAT: u128 = 3;
     pub const BITSET: u128 = 4;
+    /// A float that is not truncated: as `FLOAT`, then the rounding mode.
+    pub const ROUNDED_FLOAT: u128 = 5;
 }

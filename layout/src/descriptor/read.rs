@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::{MAGIC, tag};
-use crate::{Bits, Bytes, Error, FORMAT_VERSION, FloatFormat, Kind, Member, Record, RecordBuilder};
+use crate::{Bits, Bytes, Error, FORMAT_VERSION, FloatFormat, Kind, Member, Record, RecordBuilder, Rounding};
 
 /// Why some bytes are no descriptor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,14 +70,15 @@ impl<'a> Reader<'a> {
         let (name, group) = (self.text()?, self.text()?);
         let (size, count) = (Bytes(self.unsigned()?), self.unsigned()?);
         let values: Vec<i128>;
-        let kind = match self.unsigned()? {
+        let tag = self.unsigned()?;
+        let kind = match tag {
             tag::BOOL => Kind::Bool,
             tag::RANGE => Kind::Range(self.signed()?, self.signed()?),
             tag::ENUM => {
                 values = (0..self.unsigned::<usize>()?).map(|_| self.signed()).collect::<Result<_, _>>()?;
                 Kind::Enum(&values)
             }
-            tag::FLOAT => {
+            tag::FLOAT | tag::ROUNDED_FLOAT => {
                 let format = FloatFormat::ALL.get(self.unsigned::<usize>()?);
                 let format = format.ok_or(Malformed::Syntax("it names an unknown float format"))?;
                 Kind::Float(*format, Bits(self.unsigned()?))
@@ -85,7 +86,10 @@ impl<'a> Reader<'a> {
             tag::BITSET => Kind::Bitset(Bits(self.unsigned()?)),
             _ => return Err(Malformed::Syntax("it names an unknown kind of member")),
         };
-        record.push(&Member { name, group, kind, size, count }).map_err(Malformed::Layout)
+        let mode = if tag == tag::ROUNDED_FLOAT { self.unsigned::<usize>()? } else { 0 };
+        let rounding =
+            *Rounding::ALL.get(mode).ok_or(Malformed::Syntax("it names an unknown rounding mode"))?;
+        record.push(&Member { name, group, kind, size, count, rounding }).map_err(Malformed::Layout)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Writes descriptors, also during constant evaluation.
 
 use super::{MAGIC, tag};
-use crate::{FORMAT_VERSION, Kind, Member};
+use crate::{FORMAT_VERSION, Kind, Member, Rounding};
 
 struct Writer<'a> {
     out: &'a mut [u8],
@@ -58,9 +58,13 @@ impl Writer<'_> {
                 }
             }
             Kind::Float(format, kept) => {
-                self.unsigned(tag::FLOAT);
+                let is_rounded = !matches!(member.rounding, Rounding::Truncate);
+                self.unsigned(if is_rounded { tag::ROUNDED_FLOAT } else { tag::FLOAT });
                 self.unsigned(format as u128);
                 self.unsigned(kept.0 as u128);
+                if is_rounded {
+                    self.unsigned(member.rounding as u128);
+                }
             }
             Kind::Bitset(bits) => {
                 self.unsigned(tag::BITSET);
