@@ -1,6 +1,6 @@
 //! What all stages know about a module: its records, its views, and the errors reported so far.
 
-use std::{cell::RefCell, collections::HashMap, collections::HashSet};
+use std::{cell::RefCell, collections::HashMap, collections::HashSet, rc::Rc};
 
 use indexmap::IndexSet;
 use tightpack_layout::{Bits, Member, Placement, Record};
@@ -24,7 +24,7 @@ pub struct Target {
 pub struct Program {
     pub module: Module,
     /// The access that is being lowered.
-    pub current: RefCell<Option<(Target, Site)>>,
+    pub current: RefCell<Option<(Target, Rc<Site>)>>,
     records: Vec<Record>,
     numbers: HashMap<Node, usize>,
     tables: RefCell<HashMap<Vec<u8>, Value>>,
