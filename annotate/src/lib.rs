@@ -23,7 +23,12 @@
 
 #![no_std]
 
+#[cfg(feature = "mpi")]
+extern crate std;
+
 mod describe;
+#[cfg(feature = "mpi")]
+pub mod mpi;
 mod pack;
 mod storage;
 
@@ -48,6 +53,22 @@ pub trait Record: From<Self::Plain> {
 
 /// The plain twin of the record `R`. It can stand in a struct literal or a pattern.
 pub type Plain<R> = <R as Record>::Plain;
+
+/// Keeps the first of two expansions if the feature `mpi` is on, and else the second. The macros' own crate
+/// cannot tell, as cargo may share it between builds of this crate with different features.
+#[doc(hidden)]
+#[macro_export]
+#[cfg(feature = "mpi")]
+macro_rules! __if_mpi {
+    ({ $($with:tt)* } { $($without:tt)* }) => { $($with)* };
+}
+
+#[doc(hidden)]
+#[macro_export]
+#[cfg(not(feature = "mpi"))]
+macro_rules! __if_mpi {
+    ({ $($with:tt)* } { $($without:tt)* }) => { $($without)* };
+}
 
 /// What the expansions of the macros refer to. None of it is a stable interface.
 #[doc(hidden)]

@@ -14,6 +14,7 @@ pub mod descriptor;
 mod error;
 mod float;
 mod member;
+pub mod mpi;
 mod place;
 #[cfg(feature = "alloc")]
 mod record;

@@ -8,6 +8,7 @@ pub fn derive(input: &DeriveInput) -> TokenStream {
     let name = &input.ident;
     let (generics, arguments, bounds) = input.generics.split_for_impl();
     let layout = quote!(::tightpack::__private::layout);
+    let mpi = quote!(::tightpack::mpi::__private);
     let (error, values, size) = match variants(input) {
         Ok(variants) => (None, quote!(#(Self::#variants as ::core::primitive::i128),*), quote!(Self)),
         // The stub keeps each member of this type from being a second error.
@@ -24,6 +25,12 @@ pub fn derive(input: &DeriveInput) -> TokenStream {
                 count: 1,
             };
         }
+        ::tightpack::__if_mpi!({
+            #[automatically_derived]
+            unsafe impl #generics #mpi::Describe for #name #arguments #bounds {
+                const SHAPE: #mpi::Shape<'static> = #mpi::enumeration::<Self>();
+            }
+        } {});
     }
 }
 

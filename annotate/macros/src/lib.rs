@@ -31,6 +31,9 @@ fn packing() -> bool {
 ///
 /// Each also applies to arrays of these types. A record `X` comes with a plain twin `XPlain`, and `From`
 /// converts both ways. The option `plain = Name` renames the twin, and `plain_derive(A, B)` adds derives to it.
+///
+/// With the feature `mpi`, `#[map_mpi_datatype]` on the struct gives it an MPI datatype, and
+/// `#[map_mpi_datatype(Name: a, inner.b)]` declares a view of some members. See the module `tightpack::mpi`.
 #[proc_macro_attribute]
 pub fn packed(options: TokenStream, item: TokenStream) -> TokenStream {
     parse::defer(options.into(), item.into()).into()

@@ -16,6 +16,16 @@ pub struct Record {
     /// The name of the plain twin, and the derives that are meant for it alone.
     pub twin: Ident,
     pub twin_derives: Vec<Path>,
+    pub mpi_views: Vec<MpiView>,
+}
+
+/// A `#[map_mpi_datatype]` attribute.
+pub struct MpiView {
+    pub span: Span,
+    /// The type that stands for the view. Without one, it is the record, and the view has all members.
+    pub name: Option<Ident>,
+    /// Member paths, such as `inner.sub`.
+    pub members: Vec<syn::LitStr>,
 }
 
 /// The attributes of a struct or a field that are not ours, sorted by where they go.

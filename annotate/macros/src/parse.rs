@@ -1,9 +1,9 @@
 //! Reads a struct and its attributes into a [`Record`].
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 use syn::{
-    Attribute, Data, DeriveInput, Error, Expr, Fields, Ident, Item, Meta, Path, Result, Token,
+    Attribute, Data, DeriveInput, Error, Expr, Fields, Ident, Item, LitStr, Meta, Path, Result, Token,
     ext::IdentExt,
     parse::{Parse, ParseStream, Parser},
     parse_quote,
@@ -12,7 +12,7 @@ use syn::{
 };
 
 use crate::{
-    model::{Attributes, Field, Kind, Packing, Record},
+    model::{Attributes, Field, Kind, MpiView, Packing, Record},
     tokens,
 };
 
@@ -63,6 +63,7 @@ pub fn record(input: DeriveInput) -> Result<(Record, Vec<Error>)> {
         visibility: input.vis,
         twin: format_ident!("{}Plain", input.ident, span = Span::call_site().located_at(input.ident.span())),
         twin_derives: Vec::new(),
+        mpi_views: Vec::new(),
         name: input.ident,
         generics: input.generics,
         is_tuple: matches!(data.fields, Fields::Unnamed(_)),
@@ -72,6 +73,8 @@ pub fn record(input: DeriveInput) -> Result<(Record, Vec<Error>)> {
     for attribute in attributes {
         if attribute.path().is_ident("derive") {
             errors.extend(list::<Path>(&attribute).map(|paths| record.derives.extend(paths)).err());
+        } else if attribute.path().is_ident("map_mpi_datatype") {
+            errors.extend(mpi_view(&attribute).map(|view| record.mpi_views.push(view)).err());
         } else {
             sort(attribute, &mut record.attributes);
         }
@@ -94,6 +97,38 @@ fn read_options(options: TokenStream, record: &mut Record) -> Result<()> {
         }
     });
     parser.parse2(options)
+}
+
+fn mpi_view(attribute: &Attribute) -> Result<MpiView> {
+    let span = attribute.path().span();
+    if let Meta::Path(_) = attribute.meta {
+        return Ok(MpiView { span, name: None, members: Vec::new() });
+    }
+    let view = attribute.parse_args_with(|input: ParseStream| {
+        let (name, _) = (input.parse()?, input.parse::<Token![:]>()?);
+        let members = input.parse_terminated(member_path, Token![,])?.into_iter().collect();
+        Ok(MpiView { span, name: Some(name), members })
+    });
+    view.ok().filter(|view| !view.members.is_empty()).ok_or_else(|| {
+        let message = "a view has a name and members; write `#[map_mpi_datatype(Name: a, inner.b)]`, or \
+                       `#[map_mpi_datatype]` for all members";
+        Error::new_spanned(&attribute.meta, message)
+    })
+}
+
+/// Reads `a.0.b`, bare or as a string. It goes by tokens, as two indices in a row are one float literal.
+fn member_path(input: ParseStream) -> Result<LitStr> {
+    if input.peek(LitStr) {
+        return input.parse();
+    }
+    let (span, mut path) = (input.span(), String::new());
+    while !input.is_empty() && !input.peek(Token![,]) {
+        path += &match input.parse()? {
+            TokenTree::Ident(name) => format!(" {}", name.unraw()),
+            other => other.to_string(),
+        };
+    }
+    Ok(LitStr::new(path.replace(". ", ".").trim(), span))
 }
 
 fn field(input: &syn::Field, name: syn::Member, errors: &mut Vec<Error>) -> Field {

@@ -34,6 +34,11 @@ pub fn record(record: &Record, errors: &mut Vec<Error>) {
             errors.push(Error::new_spanned(&attribute.meta, message));
         }
     }
+    for (index, view) in record.mpi_views.iter().enumerate() {
+        if record.mpi_views[..index].iter().any(|earlier| earlier.name == view.name) {
+            errors.push(Error::new(view.span, "the record has this view already; remove or rename one"));
+        }
+    }
     if record.twin == record.name {
         errors.push(Error::new(record.twin.span(), "the plain twin needs a name of its own"));
     }

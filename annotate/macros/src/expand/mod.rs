@@ -4,6 +4,7 @@ mod convert;
 mod definition;
 mod derives;
 mod layout;
+mod mpi;
 mod serde;
 mod view;
 
@@ -45,8 +46,10 @@ pub fn record(record: &Record, packing: bool) -> TokenStream {
         derives::implementations(record),
         serde::implementations(record),
     ];
+    let mpi = mpi::views(record, form);
     quote! {
         #(#definitions)*
+        #mpi
         #[allow(deprecated, long_running_const_eval)]
         const _: () = { #(#implementations)* };
     }
