@@ -2,6 +2,7 @@
 
 mod bundle;
 mod clang;
+mod mode;
 mod opt;
 mod rust;
 mod tools;

@@ -19,6 +19,8 @@ mod place;
 #[cfg(feature = "alloc")]
 mod record;
 mod rounding;
+#[cfg(feature = "alloc")]
+pub mod tuning;
 mod units;
 
 pub use coding::Coding;

@@ -104,6 +104,12 @@ impl Record {
         (inside.0 < self.member(index).total_size().0.max(1)).then_some((index, inside))
     }
 
+    /// A hash of the descriptor (FNV-1a), which is the same in every process.
+    pub fn fingerprint(&self) -> u64 {
+        let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        self.descriptor().into_iter().fold(0xcbf2_9ce4_8422_2325, step)
+    }
+
     /// The record in the form that markers carry.
     pub fn descriptor(&self) -> Vec<u8> {
         let members: Vec<_> = self.members().collect();

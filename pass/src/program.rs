@@ -58,6 +58,20 @@ impl Program {
         target.member.map(|index| (record.member(index), record.placement(index)))
     }
 
+    /// The record that a member was taken from, and its index there.
+    pub fn owner(&self, member: &Member<'_>) -> (&Record, usize) {
+        // Two records may have equal members, but each owns its names.
+        let is_it = |other: Member<'_>| std::ptr::eq(other.name, member.name) && other.kind == member.kind;
+        let mut owners =
+            self.records.iter().filter_map(|record| Some((record, record.members().position(is_it)?)));
+        owners.next().expect("every member comes from a record")
+    }
+
+    /// Where the source has the access that is being lowered.
+    pub fn current_site(&self) -> Rc<Site> {
+        self.current.borrow().as_ref().map(|(_, site)| site.clone()).unwrap_or_default()
+    }
+
     /// Emits a view of `storage`. Its record must be known.
     pub fn emit_view(&self, builder: &Builder, storage: Value, view: &View) -> Value {
         let pointer = self.module.pointer();

@@ -6,7 +6,7 @@ use std::{ffi::OsString, os::unix::ffi::OsStrExt, process::Command};
 
 use anyhow::Result;
 
-use crate::{bundle::Bundle, tools};
+use crate::{bundle::Bundle, mode, tools};
 
 /// Which of clang and clang++ to be.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,6 +19,7 @@ pub enum Language {
 struct Options {
     extensions: bool,
     layout_check: bool,
+    check: bool,
 }
 
 impl Options {
@@ -29,6 +30,8 @@ impl Options {
             b"-fno-hpc-language-extensions" => self.extensions = false,
             b"-ftightpack-layout-check" => self.layout_check = true,
             b"-fno-tightpack-layout-check" => self.layout_check = false,
+            b"-ftightpack-check" => self.check = true,
+            b"-fno-tightpack-check" => self.check = false,
             _ => return false,
         }
         true
@@ -45,6 +48,9 @@ impl Options {
         if !self.layout_check {
             flags.push("-fplugin-arg-tightpack-no-layout-check");
         }
+        if self.check {
+            flags.push("-fplugin-arg-tightpack-check");
+        }
         flags
     }
 }
@@ -57,9 +63,11 @@ pub fn command(language: Language, args: &[OsString]) -> Result<Command> {
         command.args(args);
         return Ok(command);
     }
-    let mut options = Options { extensions: true, layout_check: true };
+    let mut options = Options { extensions: true, layout_check: true, check: false };
     let args = response::remove(args, &mut |arg| options.take(arg));
     let bundle = Bundle::unpack()?;
+    // The front end sets this too, but does not run on IR.
+    command.env(mode::CHECKING, if options.check { "1" } else { "0" });
     if language == Language::Cxx {
         command.arg("--driver-mode=g++");
     }

@@ -13,6 +13,9 @@ pub struct Arguments {
     pub crate_name: Option<String>,
     /// Whether rustc will only print something about itself, and compile nothing.
     pub is_query: bool,
+    /// The value of the last `-C debug-assertions`.
+    assertions: Option<bool>,
+    is_optimised: bool,
 }
 
 /// The options that we read, all of which have a value.
@@ -58,6 +61,11 @@ impl Arguments {
                     parsed.plugins.extend(words.split_whitespace().map(PathBuf::from));
                     continue;
                 }
+                ("-C" | "--codegen", "debug-assertions") => {
+                    parsed.assertions = Some(!["n", "no", "off", "false"].contains(&words));
+                }
+                ("-C" | "--codegen", "opt-level") => parsed.is_optimised = words != "0",
+                _ if first == "-O" => parsed.is_optimised = true,
                 // These two are printed in the course of a compilation.
                 ("--print", "link-args" | "native-static-libs") => {}
                 ("--print", _) => parsed.is_query = true,
@@ -71,6 +79,11 @@ impl Arguments {
             parsed.rest = args.to_vec();
         }
         parsed
+    }
+
+    /// Whether rustc will compile debug assertions.
+    pub fn has_debug_assertions(&self) -> bool {
+        self.assertions.unwrap_or(!self.is_optimised)
     }
 
     /// Reads one `-C llvm-args`. LLVM joins them all, so a flag's value may be in the next one.
@@ -121,6 +134,19 @@ mod tests {
     fn keeps_other_llvm_arguments() {
         let parsed = parse(&["-Cllvm-args=-a=1 -load-pass-plugin=p.so -b"]);
         assert_eq!(parsed.rest, ["-Cllvm-args=-a=1", "-Cllvm-args=-b"]);
+    }
+
+    #[test]
+    fn follows_debug_assertions() {
+        let on: [&[&str]; 4] = [
+            &[],
+            &["-O", "-Copt-level=0"],
+            &["-O", "-Cdebug-assertions"],
+            &["-O", "-C", "debug_assertions=on"],
+        ];
+        let off: [&[&str]; 3] = [&["-O"], &["-C", "opt-level=s"], &["-Cdebug-assertions=off"]];
+        assert!(on.iter().all(|args| parse(args).has_debug_assertions()));
+        assert!(!off.iter().any(|args| parse(args).has_debug_assertions()));
     }
 
     #[test]

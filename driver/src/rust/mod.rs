@@ -15,6 +15,7 @@ use anyhow::{Context, Result, ensure};
 use self::arguments::Arguments;
 use crate::{
     bundle::{self, Bundle},
+    mode,
     tools::{self, setting},
 };
 
@@ -77,7 +78,9 @@ fn compile(compiler: &OsStr, args: &[OsString], plugin: Option<PathBuf>) -> Resu
     // These stay in front: the rustc behind a workspace wrapper such as clippy, and rustup's `+toolchain`.
     let leads = |arg: &&OsString| is_compiler(arg) || arg.as_bytes().starts_with(b"+");
     let (lead, args) = args.split_at(args.iter().take_while(leads).count());
-    let Arguments { rest, mut plugins, crate_name, is_query } = Arguments::parse(args);
+    let arguments = Arguments::parse(args);
+    let has_debug_assertions = arguments.has_debug_assertions();
+    let Arguments { rest, mut plugins, crate_name, is_query, .. } = arguments;
 
     let inner = setting(INNER_WRAPPER);
     let mut command = Command::new(inner.as_deref().unwrap_or(compiler));
@@ -91,6 +94,7 @@ fn compile(compiler: &OsStr, args: &[OsString], plugin: Option<PathBuf>) -> Resu
         if plugins.iter().any(is_our_plugin) {
             tools::check_llvm(compiler.as_ref(), &version, "LLVM version:")?;
             command.env(PACKING, "1");
+            mode::apply_to_rustc(&mut command, has_debug_assertions)?;
         }
         for plugin in &plugins {
             let path = plugin.display();

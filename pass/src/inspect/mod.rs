@@ -3,8 +3,8 @@
 use crate::llvm::Module;
 
 /// Runs before the markers are lifted, and says whether the module changed.
-pub fn before(_module: Module) -> bool {
-    false
+pub fn before(module: Module) -> bool {
+    crate::precision::prepare(module)
 }
 
 /// Runs after the lowering.
