@@ -1,13 +1,85 @@
-//! What checked builds, tuning and debuggers need of a module: helper functions and retained data.
+//! What checked builds, tuning and debuggers need of a module: helper functions, retained data, debug types.
 
-use std::{ffi::CStr, ptr};
+use std::{
+    ffi::{CStr, c_char},
+    ptr,
+};
 
-use llvm_sys::{comdat::*, core::*, ir_reader::LLVMParseIRInContext2, linker::LLVMLinkModules2, target::*};
+use llvm_sys::{
+    comdat::*, core::*, debuginfo::*, ir_reader::LLVMParseIRInContext2, linker::LLVMLinkModules2, prelude::*,
+    target::*,
+};
 
-use super::{Linkage, Module, Value, c_text};
+use super::{Linkage, Module, Value, c_text, text};
 
 unsafe extern "C" {
-    fn tightpack_retain(global: llvm_sys::prelude::LLVMValueRef);
+    fn tightpack_retain(global: LLVMValueRef);
+    fn tightpack_debug_composites(module: LLVMModuleRef) -> LLVMMetadataRef;
+    fn tightpack_debug_elements(node: LLVMMetadataRef) -> LLVMMetadataRef;
+    fn tightpack_debug_field_type(node: LLVMMetadataRef) -> LLVMMetadataRef;
+    fn tightpack_debug_first_type_argument(node: LLVMMetadataRef) -> LLVMMetadataRef;
+    fn tightpack_debug_is_empty_array(node: LLVMMetadataRef) -> bool;
+    fn tightpack_debug_overlay(
+        module: LLVMModuleRef,
+        storage: LLVMMetadataRef,
+        declared: LLVMMetadataRef,
+        name: *const c_char,
+        type_name: *const c_char,
+        bytes_name: *const c_char,
+    ) -> LLVMMetadataRef;
+    fn tightpack_debug_set_elements(node: LLVMMetadataRef, list: LLVMMetadataRef);
+}
+
+/// A type in debug information, or an element of one: a field, a base class, a method and so on.
+#[derive(Clone, Copy)]
+pub struct DebugNode(Module, LLVMMetadataRef);
+
+impl DebugNode {
+    fn related(self, raw: LLVMMetadataRef) -> Option<DebugNode> {
+        (!raw.is_null()).then_some(DebugNode(self.0, raw))
+    }
+
+    /// The name of a type or of a field.
+    pub fn name(self) -> String {
+        let mut length = 0;
+        let start = unsafe { LLVMDITypeGetName(self.1, &mut length) };
+        text(start, length)
+    }
+
+    pub fn elements(self) -> Vec<DebugNode> {
+        self.0.debug_list(unsafe { tightpack_debug_elements(self.1) })
+    }
+
+    pub fn set_elements(self, elements: &[DebugNode]) {
+        let mut raw: Vec<_> = elements.iter().map(|element| element.1).collect();
+        unsafe {
+            let list = LLVMMDNodeInContext2(self.0.context(), raw.as_mut_ptr(), raw.len());
+            tightpack_debug_set_elements(self.1, list);
+        }
+    }
+
+    /// The type of an element that is a field.
+    pub fn field_type(self) -> Option<DebugNode> {
+        self.related(unsafe { tightpack_debug_field_type(self.1) })
+    }
+
+    pub fn first_type_argument(self) -> Option<DebugNode> {
+        self.related(unsafe { tightpack_debug_first_type_argument(self.1) })
+    }
+
+    /// Whether this type is an array whose outer bound is zero.
+    pub fn is_empty_array(self) -> bool {
+        unsafe { tightpack_debug_is_empty_array(self.1) }
+    }
+
+    /// A new field that lies over this one. Its type is a struct with one type argument, and bytes as its field.
+    pub fn overlay(self, name: &str, type_name: &str, argument: DebugNode, bytes_name: &str) -> DebugNode {
+        let [name, type_name, bytes_name] = [name, type_name, bytes_name].map(c_text);
+        let (name, type_name, bytes_name) = (name.as_ptr(), type_name.as_ptr(), bytes_name.as_ptr());
+        DebugNode(self.0, unsafe {
+            tightpack_debug_overlay(self.0.0, self.1, argument.1, name, type_name, bytes_name)
+        })
+    }
 }
 
 impl Module {
@@ -60,6 +132,24 @@ impl Module {
             LLVMSetAlignment(global.0, 1);
             tightpack_retain(global.0);
         }
+    }
+
+    fn debug_list(self, list: LLVMMetadataRef) -> Vec<DebugNode> {
+        if list.is_null() {
+            return Vec::new();
+        }
+        unsafe {
+            let list = LLVMMetadataAsValue(self.context(), list);
+            let mut raw = vec![ptr::null_mut(); LLVMGetMDNodeNumOperands(list) as usize];
+            LLVMGetMDNodeOperands(list, raw.as_mut_ptr());
+            raw.retain(|item| !item.is_null());
+            raw.into_iter().map(|item| DebugNode(self, LLVMValueAsMetadata(item))).collect()
+        }
+    }
+
+    /// The structs, classes, unions, enums and arrays in the module's debug information.
+    pub fn debug_composites(self) -> Vec<DebugNode> {
+        self.debug_list(unsafe { tightpack_debug_composites(self.0) })
     }
 
     pub fn has_debug_information(self) -> bool {

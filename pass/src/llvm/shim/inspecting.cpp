@@ -1,9 +1,77 @@
-// Keeps unused data in a program, for which LLVM's C API has no call.
+// What LLVM's C API lacks for debuggers: reading and changing debug types, and keeping unused data.
 
-#include "llvm/IR/GlobalValue.h"
+#include "llvm/IR/DIBuilder.h"
+#include "llvm/IR/DebugInfo.h"
+#include "llvm/IR/Module.h"
 #include "llvm/Transforms/Utils/ModuleUtils.h"
 
-extern "C" void tightpack_retain(LLVMValueRef Global) {
-  auto *Retained = llvm::unwrap<llvm::GlobalValue>(Global);
-  llvm::appendToUsed(*Retained->getParent(), {Retained});
+using namespace llvm;
+
+extern "C" {
+
+void tightpack_retain(LLVMValueRef Global) {
+  auto *Retained = unwrap<GlobalValue>(Global);
+  appendToUsed(*Retained->getParent(), {Retained});
+}
+
+// The list of the module's types that have members.
+LLVMMetadataRef tightpack_debug_composites(LLVMModuleRef Owner) {
+  DebugInfoFinder Finder;
+  Finder.processModule(*unwrap(Owner));
+  SmallVector<Metadata *> Found;
+  copy_if(Finder.types(), std::back_inserter(Found), IsaPred<DICompositeType>);
+  return wrap(MDTuple::get(unwrap(Owner)->getContext(), Found));
+}
+
+LLVMMetadataRef tightpack_debug_elements(LLVMMetadataRef Node) {
+  auto *Composite = dyn_cast<DICompositeType>(unwrap(Node));
+  return Composite ? wrap(Composite->getRawElements()) : nullptr;
+}
+
+LLVMMetadataRef tightpack_debug_field_type(LLVMMetadataRef Node) {
+  auto *Field = dyn_cast<DIDerivedType>(unwrap(Node));
+  const bool IsField = Field && Field->getTag() == dwarf::DW_TAG_member && !Field->isStaticMember();
+  return IsField ? wrap(Field->getBaseType()) : nullptr;
+}
+
+LLVMMetadataRef tightpack_debug_first_type_argument(LLVMMetadataRef Node) {
+  auto *Composite = dyn_cast<DICompositeType>(unwrap(Node));
+  if (!Composite || Composite->getTemplateParams().empty())
+    return nullptr;
+  return wrap(Composite->getTemplateParams()[0]->getType());
+}
+
+bool tightpack_debug_is_empty_array(LLVMMetadataRef Node) {
+  auto *Array = dyn_cast<DICompositeType>(unwrap(Node));
+  auto *Range =
+      Array && !Array->getElements().empty() ? dyn_cast<DISubrange>(Array->getElements()[0]) : nullptr;
+  auto *Count = Range ? dyn_cast_if_present<ConstantInt *>(Range->getCount()) : nullptr;
+  return Count && Count->isZero();
+}
+
+// A field at the place of `Storage`. Its type is a struct with the type argument `Declared`, and bytes as its
+// field.
+LLVMMetadataRef tightpack_debug_overlay(LLVMModuleRef Owner, LLVMMetadataRef Storage,
+                                        LLVMMetadataRef Declared, const char *Name, const char *TypeName,
+                                        const char *BytesName) {
+  DIBuilder Builder(*unwrap(Owner));
+  auto *Place = unwrap<DIDerivedType>(Storage);
+  const uint64_t Size = Place->getSizeInBits();
+  auto *Byte = Builder.createBasicType("u8", 8, dwarf::DW_ATE_unsigned);
+  auto *Range = Builder.getOrCreateSubrange(0, static_cast<int64_t>(Size / 8));
+  auto *Bytes = Builder.createArrayType(Size, 8, Byte, Builder.getOrCreateArray({Range}));
+  auto *Type =
+      Builder.createStructType(nullptr, TypeName, nullptr, 0, Size, 8, DINode::FlagZero, nullptr, {});
+  Type = MDNode::replaceWithDistinct(Type->clone());
+  auto *Inner = Builder.createMemberType(Type, BytesName, nullptr, 0, Size, 0, 0, DINode::FlagZero, Bytes);
+  auto *Argument = Builder.createTemplateTypeParameter(nullptr, "T", unwrap<DIType>(Declared), false);
+  Type->replaceElements(Builder.getOrCreateArray({Inner}));
+  Type->replaceTemplateParams(Builder.getOrCreateArray({Argument}).get());
+  return wrap(Builder.createMemberType(Place->getScope(), Name, nullptr, 0, Size, 0, Place->getOffsetInBits(),
+                                       DINode::FlagZero, Type));
+}
+
+void tightpack_debug_set_elements(LLVMMetadataRef Node, LLVMMetadataRef List) {
+  unwrap<DICompositeType>(Node)->replaceElements(unwrap<MDTuple>(List));
+}
 }

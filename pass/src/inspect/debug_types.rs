@@ -1,0 +1,56 @@
+//! Gives packed members fields of their own in debug information, so that `print p.rho` finds them.
+//!
+//! DWARF cannot describe a float with fewer bits. So each such field covers the record's whole storage, and has a
+//! type that `printer.py` knows. This needs no descriptor: a module may hold a record without touching a member.
+
+use crate::llvm::{Module, inspecting::DebugNode};
+
+/// The name of the type of every packed member.
+const TYPE_NAME: &str = "tightpack_packed";
+/// The storage of a C or C++ record.
+const CLANG_STORAGE: &str = "__tightpack";
+/// The start of the name of a Rust view, which is the first type argument of the storage.
+const RUST_VIEW: &str = "__Tightpack";
+
+/// A field's name and type.
+type Field = (String, DebugNode);
+
+fn as_field(element: &DebugNode) -> Option<Field> {
+    element.field_type().map(|ty| (element.name(), ty))
+}
+
+/// The packed members of a record with these elements, if `candidate` is its storage.
+fn members(elements: &[DebugNode], candidate: &DebugNode) -> Option<Vec<Field>> {
+    let (name, ty) = as_field(candidate)?;
+    if name == CLANG_STORAGE {
+        return Some(elements.iter().filter_map(as_field).filter(|(_, ty)| ty.is_empty_array()).collect());
+    }
+    let view = ty.first_type_argument().filter(|_| ty.name().starts_with("Storage<"))?;
+    // The view of a tuple record has a unit at the index of each plain field.
+    let fields = view.elements().iter().filter_map(as_field).filter(|(_, ty)| ty.name() != "()").collect();
+    view.name().starts_with(RUST_VIEW).then_some(fields)
+}
+
+fn rewrite(record: DebugNode) -> bool {
+    let mut elements = record.elements();
+    let Some((at, members)) =
+        (0..elements.len()).find_map(|at| Some((at, members(&elements, &elements[at])?)))
+    else {
+        return false;
+    };
+    let storage = elements.remove(at);
+    for (name, declared) in members {
+        let field = storage.overlay(&name, TYPE_NAME, declared, &format!("{}::{name}", record.name()));
+        match elements.iter().position(|old| as_field(old).is_some_and(|(old, _)| old == name)) {
+            Some(placeholder) => elements[placeholder] = field,
+            None => elements.push(field),
+        }
+    }
+    record.set_elements(&elements);
+    true
+}
+
+/// Rewrites every record, and says whether there were any.
+pub fn show_members(module: Module) -> bool {
+    module.debug_composites().into_iter().fold(false, |any, record| any | rewrite(record))
+}

@@ -1,0 +1,75 @@
+//! Puts a pretty-printer for packed members, and the layouts that it needs, into the section that gdb runs.
+
+use tightpack_layout::{Coding, Member, Record};
+
+use crate::llvm::Module;
+
+const SECTION: &str = ".debug_gdb_scripts";
+/// Opens an entry that holds Python text.
+const PYTHON_TEXT: char = '\x04';
+
+/// Whether the module is meant for a debugger, and goes into an ELF file.
+pub fn is_served(module: Module) -> bool {
+    let triple = module.triple();
+    module.has_debug_information() && (triple.contains("-linux") || triple.contains("bsd"))
+}
+
+fn add_script(module: Module, name: &str, script: &str) {
+    let symbol = format!("__tightpack_gdb_{name}");
+    if module.global(&symbol).is_none() {
+        module.add_to_section(
+            SECTION,
+            &symbol,
+            format!("{PYTHON_TEXT}tightpack-{name}\n{script}\0").as_bytes(),
+        );
+    }
+}
+
+pub fn add_printer(module: Module) {
+    add_script(module, "printer", include_str!("printer.py"));
+}
+
+/// A Python string in which nothing is code.
+fn quoted(text: &str) -> String {
+    let escape = |c: char| if c.is_ascii_alphanumeric() { c.into() } else { format!("\\U{:08x}", c as u32) };
+    format!("'{}'", text.chars().map(escape).collect::<String>())
+}
+
+/// The name of a function in `printer.py` that reads a code, and its arguments.
+fn reading(member: &Member<'_>) -> String {
+    match member.coding() {
+        Coding::ZeroExtend => "'window', (0,)".into(),
+        Coding::SignExtend => format!("'window', ({},)", -1i128 << (member.width().0 - 1)),
+        Coding::Window(min) => format!("'window', ({min},)"),
+        Coding::Table { .. } => {
+            let natives = (0..=member.width().mask()).map(|code| format!("{},", member.decode(code)));
+            format!("'table', ({})", natives.collect::<String>())
+        }
+        Coding::Truncate(format, kept) => {
+            format!("'float', ({}, {}, {})", kept.0, format.mantissa().0, u8::from(format.has_integer_bit()))
+        }
+    }
+}
+
+/// Adds one row a member, with the fields of `Layout` in `printer.py`.
+pub fn add_layout(module: Module, record: &Record) {
+    let row = |(index, member): (usize, Member<'_>)| {
+        let placement = record.placement(index);
+        let offset = placement.group_start.bits().0 + placement.offset.0;
+        let numbers = [
+            record.storage().0,
+            offset,
+            member.total_width().0,
+            member.width().0,
+            member.count,
+            member.size.0,
+        ];
+        let numbers = numbers.map(|number| number.to_string()).join(", ");
+        format!("({}, {}, {numbers}, {}),\n", quoted(record.name()), quoted(member.name), reading(&member))
+    };
+    let rows: String = record.members().enumerate().map(row).collect();
+    // gdb runs entries in any order, so the rows wait in the one place that all can reach.
+    let script =
+        format!("import gdb\nvars(gdb.current_objfile()).setdefault('tightpack', []).extend([\n{rows}])\n");
+    add_script(module, &format!("{:016x}", record.fingerprint()), &script);
+}
