@@ -78,5 +78,5 @@ pub mod __private {
 
     pub use crate::describe::{Layout, descriptor, integer, member};
     pub use crate::pack::sorted;
-    pub use crate::storage::{__tightpack_share, __tightpack_view, Field, Gap, Logical, Storage};
+    pub use crate::storage::{__tightpack_share, __tightpack_view, Field, Gap, Lead, Storage};
 }

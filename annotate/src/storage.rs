@@ -75,13 +75,12 @@ impl<V, const N: usize> Storage<V, N> {
     }
 }
 
-/// What a marker points to: the view `V` after a gap. The gap is not a field of the view itself, where it
-/// would take index 0 in a tuple struct.
+/// The start of a packed view: the gap in front of the first member, and in a tuple view that member itself.
 #[repr(C)]
-pub struct Logical<V> {
+pub struct Lead<First> {
     gap: [MaybeUninit<u8>; LOGICAL_START.0 as usize],
-    /// The native members, without padding.
-    pub view: V,
+    /// A `repr(packed)` struct of the member with index 0, or `()`.
+    pub first: First,
 }
 
 /// The plain fields and padding that lie before member `INDEX` in the unpacked view `V`. They may change

@@ -91,6 +91,7 @@ fn constant(record: &Record, form: Form) -> TokenStream {
             #(#stores)*
             record
         };
+        #[allow(clippy::forget_non_drop, forgetting_copy_types)]
         ::core::mem::forget(whole);
         record
     }

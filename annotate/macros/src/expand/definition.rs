@@ -2,9 +2,13 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
-use syn::{Visibility, ext::IdentExt};
+use syn::ext::IdentExt;
 
-use super::{Form, body, declare, derives, enclose, serde};
+use super::{
+    Form, body, declare, derives, enclose,
+    module::{Carrier, seen_from_child, visibility_in_child},
+    serde,
+};
 use crate::{
     model::{Attributes, Field, Record},
     tokens,
@@ -105,17 +109,10 @@ fn storage_visibility(record: &Record) -> TokenStream {
 fn tuple(record: &Record, form: Form, attributes: TokenStream) -> TokenStream {
     let Record { visibility, name, generics, .. } = record;
     let module = format_ident!("__tightpack_{}", name, span = Span::call_site());
-    // A module cannot name the items of a function around it, so types reach it through a trait if they can.
-    let mut carried = Vec::new();
-    let mut carry = |ty: TokenStream| {
-        if tokens::generic_in(&ty, generics).is_some() {
-            return seen_from_child(ty);
-        }
-        let index = carried.len();
-        carried.push(
-            quote!(impl ::tightpack::__private::Field<#index> for #module::__Types { type Type = #ty; }),
-        );
-        quote!(<__Types as ::tightpack::__private::Field<#index>>::Type)
+    let mut carrier = Carrier::new(&module);
+    let mut carry = |ty: TokenStream| match tokens::generic_in(&ty, generics) {
+        Some(_) => seen_from_child(ty),
+        None => carrier.carry(ty),
     };
     let (mut fields, mut parameters, mut values) = (Vec::new(), Vec::new(), Vec::new());
     let declared = record.fields.iter().map(|field| {
@@ -139,43 +136,15 @@ fn tuple(record: &Record, form: Form, attributes: TokenStream) -> TokenStream {
     let [generics, impl_generics, bounds] =
         [quote!(#generics), quote!(#impl_generics), quote!(#bounds)].map(seen_from_child);
     let inner_visibility = visibility_in_child(visibility);
-    quote! {
-        #[allow(non_snake_case, deprecated)]
-        mod #module {
-            #[allow(unused_imports)]
-            use super::*;
-            pub(super) enum __Types {}
-            #attributes #inner_visibility struct #name #generics (#(#fields),*) #bounds;
-            impl #impl_generics #ty #bounds {
-                #[inline(always)]
-                #[allow(clippy::too_many_arguments)]
-                pub(super) const fn __tightpack_assemble(#(#parameters),*) -> Self { Self(#(#values),*) }
-            }
+    let module_items = carrier.module(quote! {
+        #attributes #inner_visibility struct #name #generics (#(#fields),*) #bounds;
+        impl #impl_generics #ty #bounds {
+            #[inline(always)]
+            #[allow(clippy::too_many_arguments)]
+            pub(super) const fn __tightpack_assemble(#(#parameters),*) -> Self { Self(#(#values),*) }
         }
-        #[allow(deprecated)]
-        #visibility use #module::#name;
-        #(#carried)*
-    }
-}
-
-/// Rewrites relative paths for use one module further down.
-fn seen_from_child(paths: TokenStream) -> TokenStream {
-    tokens::replace(paths, &mut |word| match word.to_string().as_str() {
-        "self" => Some(quote!(super)),
-        "super" => Some(quote!(super::super)),
-        _ => None,
-    })
-}
-
-fn visibility_in_child(visibility: &Visibility) -> TokenStream {
-    match visibility {
-        Visibility::Inherited => quote!(pub(super)),
-        Visibility::Restricted(restricted) => {
-            let path = seen_from_child(restricted.path.to_token_stream());
-            quote!(pub(in #path))
-        }
-        Visibility::Public(_) => quote!(pub),
-    }
+    });
+    quote!(#module_items #[allow(deprecated)] #visibility use #module::#name;)
 }
 
 pub fn twin(record: &Record) -> TokenStream {

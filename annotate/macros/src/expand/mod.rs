@@ -4,6 +4,7 @@ mod convert;
 mod definition;
 mod derives;
 mod layout;
+mod module;
 mod mpi;
 mod serde;
 mod view;

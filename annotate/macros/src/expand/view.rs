@@ -1,6 +1,8 @@
 //! The view: a `repr(packed)` struct of the members, which `Deref` leads to. Field syntax finds the members
 //! there, and the compiler refuses references to them, whether or not they are really packed.
 
+use std::iter::once;
+
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::Generics;
@@ -9,27 +11,69 @@ use super::{
     Form, declare,
     definition::{overlaid_field, storage_field},
     enclose,
+    module::{Carrier, visibility_in_child},
 };
 use crate::model::{Field, Record};
 
 pub fn definition(record: &Record, form: Form) -> TokenStream {
-    let (visibility, view, lints) = (&record.visibility, record.view(), &record.attributes.lints);
-    let fields = match form {
-        Form::Overlaid => overlay(record),
-        _ if record.is_tuple => record
-            .fields
-            .iter()
-            .map(|field| if field.is_packed() { member(field) } else { quote!(()) })
-            .collect(),
-        _ => record.members().map(member).collect(),
+    // A marker points in front of the first member, so that the pass can tell that member from the whole view.
+    let lead = quote!(::tightpack::__private::Lead<()>);
+    let numbered =
+        || record.fields.iter().map(|field| if field.is_packed() { member(field) } else { quote!(()) });
+    let fields = match (form, record.is_tuple) {
+        (Form::Overlaid, _) => overlay(record),
+        (Form::Held, true) => numbered().collect(),
+        (Form::Held, false) => record.members().map(member).collect(),
+        (Form::Packed, true) if record.fields.first().is_some_and(Field::is_packed) => {
+            return chained(record);
+        }
+        (Form::Packed, true) => once(lead).chain(numbered().skip(1)).collect(),
+        (Form::Packed, false) => {
+            once(quote!(__tightpack_lead: #lead)).chain(record.members().map(member)).collect()
+        }
     };
+    let (visibility, view, attributes) = (&record.visibility, record.view(), attributes(record));
     let body = enclose(record, &Generics::default(), fields.into_iter());
+    quote!(#attributes #visibility struct #view #body)
+}
+
+fn attributes(record: &Record) -> TokenStream {
+    let lints = &record.attributes.lints;
+    quote!(#[doc(hidden)] #(#lints)* #[allow(deprecated, non_camel_case_types)] #[repr(C, packed)])
+}
+
+/// The lead takes index 0 of a tuple view. So a member with that index lies inside the lead, which is private to
+/// a module, and field access passes on to it through one more `Deref`.
+fn chained(record: &Record) -> TokenStream {
+    let (visibility, view, attributes) = (&record.visibility, record.view(), attributes(record));
+    let (module, first) = (format_ident!("__tightpack{view}"), format_ident!("{view}First"));
+    let lead = quote!(::tightpack::__private::Lead<#first>);
+    let mut carrier = Carrier::new(&module);
+    let mut fields = vec![carrier.carry(lead.clone())];
+    fields.extend(record.fields[1..].iter().map(|field @ Field { ty, .. }| match field.is_packed() {
+        true => {
+            let (descriptive, ty) = (&field.attributes.descriptive, carrier.carry(quote!(#ty)));
+            let field = declare(field, visibility_in_child(&field.visibility), ty);
+            quote!(#(#descriptive)* #field)
+        }
+        false => quote!(()),
+    }));
+    let (inner_visibility, first_member) = (visibility_in_child(visibility), member(&record.fields[0]));
+    let module_items = carrier.module(quote!(#attributes #inner_visibility struct #view(#(#fields),*);));
     quote! {
+        #module_items
         #[doc(hidden)]
-        #(#lints)*
-        #[allow(deprecated, non_camel_case_types)]
-        #[repr(C, packed)]
-        #visibility struct #view #body
+        #visibility use #module::#view;
+        #attributes #visibility struct #first(#first_member);
+        impl ::core::ops::Deref for #view {
+            type Target = #first;
+            #[inline(always)]
+            fn deref(&self) -> &#first { unsafe { &(*(&raw const *self as *const #lead)).first } }
+        }
+        impl ::core::ops::DerefMut for #view {
+            #[inline(always)]
+            fn deref_mut(&mut self) -> &mut #first { unsafe { &mut (*(&raw mut *self as *mut #lead)).first } }
+        }
     }
 }
 
@@ -85,11 +129,11 @@ fn place(record: &Record, form: Form, is_unique: bool) -> TokenStream {
     };
     match form {
         Form::Packed => quote! {
-            (*(::tightpack::__private::#marker(
+            *(::tightpack::__private::#marker(
                 &raw #access self.#storage as *#access #byte,
                 &#view::DESCRIPTOR as *const _ as *const #byte,
                 -1,
-            ) as *#access ::tightpack::__private::Logical<#view>)).view
+            ) as *#access #view)
         },
         Form::Held => quote!(*(&raw #access self.#storage as *#access #view)),
         Form::Overlaid => {
