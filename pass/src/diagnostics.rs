@@ -52,7 +52,7 @@ pub enum Fault {
     Unknown(String),
 }
 
-fn readable(symbol: &str) -> String {
+pub fn readable(symbol: &str) -> String {
     let rust = rustc_demangle::try_demangle(symbol).ok().map(|name| format!("{name:#}"));
     let options = cpp_demangle::DemangleOptions::new().no_params().no_return_type();
     rust.or_else(|| cpp_demangle::Symbol::new(symbol).ok()?.demangle(&options).ok())

@@ -20,6 +20,7 @@ struct Options {
     extensions: bool,
     layout_check: bool,
     check: bool,
+    dump: bool,
 }
 
 impl Options {
@@ -32,6 +33,7 @@ impl Options {
             b"-fno-tightpack-layout-check" => self.layout_check = false,
             b"-ftightpack-check" => self.check = true,
             b"-fno-tightpack-check" => self.check = false,
+            b"-fpostprocessing-output-dump" => self.dump = true,
             _ => return false,
         }
         true
@@ -63,11 +65,14 @@ pub fn command(language: Language, args: &[OsString]) -> Result<Command> {
         command.args(args);
         return Ok(command);
     }
-    let mut options = Options { extensions: true, layout_check: true, check: false };
+    let mut options = Options { extensions: true, layout_check: true, check: false, dump: false };
     let args = response::remove(args, &mut |arg| options.take(arg));
     let bundle = Bundle::unpack()?;
     // The front end sets this too, but does not run on IR.
     command.env(mode::CHECKING, if options.check { "1" } else { "0" });
+    if options.dump {
+        command.env("TIGHTPACK_DUMP", "1");
+    }
     if language == Language::Cxx {
         command.arg("--driver-mode=g++");
     }

@@ -13,13 +13,15 @@ pub struct Arguments {
     pub crate_name: Option<String>,
     /// Whether rustc will only print something about itself, and compile nothing.
     pub is_query: bool,
+    /// Whether the crate depends directly on the `tightpack` crate, under any name.
+    pub uses_tightpack: bool,
     /// The value of the last `-C debug-assertions`.
     assertions: Option<bool>,
     is_optimised: bool,
 }
 
 /// The options that we read, all of which have a value.
-const OPTIONS: [&str; 5] = ["-C", "--codegen", "-Z", "--print", "--crate-name"];
+const OPTIONS: [&str; 6] = ["-C", "--codegen", "-Z", "--print", "--crate-name", "--extern"];
 
 /// The option at the start of `args`, its value, and the number of arguments that they take up.
 fn option(args: &[OsString]) -> Option<(&'static str, &str, usize)> {
@@ -38,6 +40,10 @@ fn expand(args: &[OsString]) -> Vec<OsString> {
         Some(text.lines().map(OsString::from).collect())
     };
     args.iter().flat_map(|arg| lines(arg).unwrap_or_else(|| vec![arg.clone()])).collect()
+}
+
+fn is_our_crate(library: &str) -> bool {
+    library.rsplit('/').next().and_then(|name| name.split(['-', '.']).next()) == Some("libtightpack")
 }
 
 impl Arguments {
@@ -69,6 +75,7 @@ impl Arguments {
                 // These two are printed in the course of a compilation.
                 ("--print", "link-args" | "native-static-libs") => {}
                 ("--print", _) => parsed.is_query = true,
+                ("--extern", _) => parsed.uses_tightpack |= key == "tightpack" || is_our_crate(words),
                 ("--crate-name", _) => parsed.crate_name = Some(value.into()),
                 _ => parsed.is_query |= ["-V", "-vV", "-Vv", "--version"].iter().any(|flag| first == flag),
             }

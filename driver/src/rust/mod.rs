@@ -80,7 +80,7 @@ fn compile(compiler: &OsStr, args: &[OsString], plugin: Option<PathBuf>) -> Resu
     let (lead, args) = args.split_at(args.iter().take_while(leads).count());
     let arguments = Arguments::parse(args);
     let has_debug_assertions = arguments.has_debug_assertions();
-    let Arguments { rest, mut plugins, crate_name, is_query, .. } = arguments;
+    let Arguments { rest, mut plugins, crate_name, is_query, uses_tightpack, .. } = arguments;
 
     let inner = setting(INNER_WRAPPER);
     let mut command = Command::new(inner.as_deref().unwrap_or(compiler));
@@ -95,6 +95,10 @@ fn compile(compiler: &OsStr, args: &[OsString], plugin: Option<PathBuf>) -> Resu
             tools::check_llvm(compiler.as_ref(), &version, "LLVM version:")?;
             command.env(PACKING, "1");
             mode::apply_to_rustc(&mut command, has_debug_assertions)?;
+            if uses_tightpack {
+                // The pass follows references into generic code such as `iter`, whose body must be in its module.
+                command.args(["-Zshare-generics=no", "-Ccodegen-units=1"]);
+            }
         }
         for plugin in &plugins {
             let path = plugin.display();

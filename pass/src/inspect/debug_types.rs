@@ -9,14 +9,22 @@ use crate::llvm::{Module, inspecting::DebugNode};
 const TYPE_NAME: &str = "tightpack_packed";
 /// The storage of a C or C++ record.
 const CLANG_STORAGE: &str = "__tightpack";
-/// The start of the name of a Rust view, which is the first type argument of the storage.
-const RUST_VIEW: &str = "__Tightpack";
 
 /// A field's name and type.
 type Field = (String, DebugNode);
 
 fn as_field(element: &DebugNode) -> Option<Field> {
     element.field_type().map(|ty| (element.name(), ty))
+}
+
+/// The members in a Rust view. That of a tuple record has a unit for each plain field, and member 0 in its lead.
+fn rust_members(view: DebugNode) -> Vec<Field> {
+    let expand = |(name, ty): Field| match ty.first_type_argument() {
+        Some(first) if ty.name().starts_with("Lead<") => rust_members(first),
+        _ if ty.name() == "()" => Vec::new(),
+        _ => vec![(name, ty)],
+    };
+    view.elements().iter().filter_map(as_field).flat_map(expand).collect()
 }
 
 /// The packed members of a record with these elements, if `candidate` is its storage.
@@ -26,9 +34,7 @@ fn members(elements: &[DebugNode], candidate: &DebugNode) -> Option<Vec<Field>> 
         return Some(elements.iter().filter_map(as_field).filter(|(_, ty)| ty.is_empty_array()).collect());
     }
     let view = ty.first_type_argument().filter(|_| ty.name().starts_with("Storage<"))?;
-    // The view of a tuple record has a unit at the index of each plain field.
-    let fields = view.elements().iter().filter_map(as_field).filter(|(_, ty)| ty.name() != "()").collect();
-    view.name().starts_with(RUST_VIEW).then_some(fields)
+    (view.name().starts_with("__") && view.name().ends_with("View")).then(|| rust_members(view))
 }
 
 fn rewrite(record: DebugNode) -> bool {

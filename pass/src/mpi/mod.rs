@@ -49,7 +49,6 @@ fn replace(marker: Value) -> Result<Value, String> {
 }
 
 /// The views whose markers are still in the module.
-#[allow(dead_code)]
 pub fn views(module: Module) -> Vec<View> {
     markers::calls(module, BUILD).into_iter().filter_map(|marker| view(marker).ok()).collect()
 }
