@@ -67,7 +67,8 @@ LLVMMetadataRef tightpack_debug_overlay(LLVMModuleRef Owner, LLVMMetadataRef Sto
   auto *Argument = Builder.createTemplateTypeParameter(nullptr, "T", unwrap<DIType>(Declared), false);
   Type->replaceElements(Builder.getOrCreateArray({Inner}));
   Type->replaceTemplateParams(Builder.getOrCreateArray({Argument}).get());
-  return wrap(Builder.createMemberType(Place->getScope(), Name, nullptr, 0, Size, 0, Place->getOffsetInBits(),
+  // With the record as its scope, LLVM would take the new field for the old one of that name.
+  return wrap(Builder.createMemberType(nullptr, Name, nullptr, 0, Size, 0, Place->getOffsetInBits(),
                                        DINode::FlagZero, Type));
 }
 
