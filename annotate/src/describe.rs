@@ -1,6 +1,6 @@
 //! Asks the layout crate about a record during constant evaluation, and turns its refusals into errors.
 
-use tightpack_layout::{Attribute, Bytes, Error, Member, Placement, place};
+use tightpack_layout::{Attribute, Bytes, Error, Member, Placement, Rounding, place};
 
 use crate::Pack;
 
@@ -51,6 +51,15 @@ pub const fn member<T: Pack>(
     match Member::new(name, group, T::DECLARED, attribute) {
         Ok(member) => member,
         Err(error) => refuse("member", name, error),
+    }
+}
+
+/// Gives a member a rounding mode.
+#[track_caller]
+pub const fn rounded(member: Member<'static>, mode: Rounding) -> Member<'static> {
+    match member.rounded(mode) {
+        Ok(member) => member,
+        Err(error) => refuse("member", member.name, error),
     }
 }
 

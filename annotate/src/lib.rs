@@ -76,7 +76,7 @@ pub mod __private {
     pub use tightpack_layout as layout;
     pub use tightpack_macros::{Expand, erase};
 
-    pub use crate::describe::{Layout, descriptor, integer, member};
+    pub use crate::describe::{Layout, descriptor, integer, member, rounded};
     pub use crate::pack::sorted;
     pub use crate::storage::{__tightpack_share, __tightpack_view, Field, Gap, Lead, Storage};
 }

@@ -27,6 +27,7 @@ fn packing() -> bool {
 /// | `#[pack]` | `bool`, and enums that derive `Pack` |
 /// | `#[pack_range(MIN, MAX)]` | integers; both bounds are included |
 /// | `#[mantissa(BITS)]` | `f32` and `f64` |
+/// | `#[rounding(MODE)]` | members with `mantissa`; `truncate` (the default), `nearest` or `stochastic` |
 /// | `#[group(name)]` | any packed member; each group starts on a byte boundary |
 ///
 /// Each also applies to arrays of these types. A record `X` comes with a plain twin `XPlain`, and `From`

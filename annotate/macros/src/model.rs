@@ -50,6 +50,8 @@ pub struct Field {
     pub ty: Type,
     pub packing: Option<Packing>,
     pub group: Option<Ident>,
+    /// A variant of the layout crate's `Rounding`.
+    pub rounding: Option<Ident>,
 }
 
 /// The attribute that makes a field a packed member.
@@ -117,6 +119,11 @@ impl Kind {
             Kind::Mantissa(bits) => vec![bits],
         }
     }
+}
+
+/// Whether a path can name one of the compiler's own derives. `derive_more::Debug` cannot.
+pub fn may_be_built_in(path: &Path) -> bool {
+    path.segments.len() == 1 || ["core", "std"].iter().any(|root| path.segments[0].ident == root)
 }
 
 /// The last segment of a path: all that a macro can know about which derive it names.

@@ -139,6 +139,7 @@ fn field(input: &syn::Field, name: syn::Member, errors: &mut Vec<Error>) -> Fiel
         ty: input.ty.clone(),
         packing: None,
         group: None,
+        rounding: None,
     };
     errors.extend(input.attrs.iter().filter_map(|attribute| read_attribute(attribute, &mut field).err()));
     field
@@ -165,6 +166,16 @@ fn read_attribute(attribute: &Attribute, field: &mut Field) -> Result<()> {
                 None => Ok(()),
             };
         }
+        ("rounding", _) => {
+            let mode = attribute.parse_args().ok().and_then(rounding);
+            let mode = mode.ok_or_else(|| {
+                refuse("its rounding is unknown; write `#[rounding(truncate)]`, `nearest` or `stochastic`")
+            })?;
+            return match field.rounding.replace(mode) {
+                Some(_) => Err(refuse("it has two rounding modes; keep one")),
+                None => Ok(()),
+            };
+        }
         _ => {
             sort(attribute.clone(), &mut field.attributes);
             return Ok(());
@@ -174,6 +185,11 @@ fn read_attribute(attribute: &Attribute, field: &mut Field) -> Result<()> {
         Some(_) => Err(refuse("it has two packing attributes; keep one")),
         None => Ok(()),
     }
+}
+
+fn rounding(word: Ident) -> Option<Ident> {
+    let modes = ["Truncate", "Nearest", "Stochastic"];
+    modes.into_iter().find(|mode| word == mode.to_lowercase()).map(|mode| Ident::new(mode, word.span()))
 }
 
 fn sort(attribute: Attribute, into: &mut Attributes) {

@@ -19,7 +19,7 @@ pub fn record(record: &Record, errors: &mut Vec<Error>) {
     }
     for path in &record.derives {
         let name = last_name(path);
-        if !expand::supports_derive(&name) {
+        if !expand::supports_derive(path) {
             let message = format!(
                 "cannot derive `{name}` on a record; derive it on the twin `{}` with \
                  `#[tightpack::packed(plain_derive({name}))]`",
@@ -29,8 +29,10 @@ pub fn record(record: &Record, errors: &mut Vec<Error>) {
         }
     }
     if errors.is_empty() && record.twin_derives.is_empty() {
-        for attribute in &record.attributes.foreign {
-            let message = "a record cannot have this attribute; remove it, or put it on a plain struct";
+        let on_fields = record.fields.iter().flat_map(|field| &field.attributes.foreign);
+        for attribute in record.attributes.foreign.iter().chain(on_fields) {
+            let message = "a record cannot have this attribute; check its spelling, or name the derive that it \
+                           belongs to in `#[tightpack::packed(plain_derive(..))]`";
             errors.push(Error::new_spanned(&attribute.meta, message));
         }
     }
@@ -50,6 +52,10 @@ fn field(field: &Field, record: &Record) -> Option<Error> {
         let message = format!(
             "member '{label}' is in a group but is not packed; add `pack`, `pack_range` or `mantissa`"
         );
+        if let Some(mode) = &field.rounding {
+            let message = format!("member '{label}' has a rounding mode but is not packed; add `mantissa`");
+            return Some(Error::new(mode.span(), message));
+        }
         return field.group.as_ref().map(|group| Error::new(group.span(), message));
     };
     let in_arguments =

@@ -43,8 +43,12 @@ fn member(field: &Field, packing: &Packing) -> TokenStream {
         Kind::Range(..) => quote!(Range(#(#arguments),*)),
         Kind::Mantissa(_) => quote!(Mantissa(#(#arguments),*)),
     };
-    quote_spanned! {Span::call_site().located_at(packing.span)=>
+    let member = quote_spanned! {Span::call_site().located_at(packing.span)=>
         ::tightpack::__private::member::<#ty>(#name, #group, ::tightpack::__private::layout::Attribute::#attribute)
+    };
+    let Some(mode) = &field.rounding else { return member };
+    quote_spanned! {Span::call_site().located_at(mode.span())=>
+        ::tightpack::__private::rounded(#member, ::tightpack::__private::layout::Rounding::#mode)
     }
 }
 

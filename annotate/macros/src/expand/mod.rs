@@ -11,9 +11,9 @@ mod view;
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{Error, Generics};
+use syn::{Error, Generics, Path};
 
-use crate::model::{Field, Record};
+use crate::model::{Field, Record, last_name, may_be_built_in};
 
 /// Where a record keeps its packed members.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,8 +26,9 @@ enum Form {
     Overlaid,
 }
 
-pub fn supports_derive(name: &str) -> bool {
-    derives::STANDARD.contains(&name) || serde::DERIVES.contains(&name)
+pub fn supports_derive(path: &Path) -> bool {
+    let name = &*last_name(path);
+    derives::STANDARD.contains(&name) && may_be_built_in(path) || serde::DERIVES.contains(&name)
 }
 
 pub fn record(record: &Record, packing: bool) -> TokenStream {
@@ -62,7 +63,7 @@ pub fn stub(record: &Record, errors: Vec<Error>) -> TokenStream {
     let Record { visibility, name, twin, derives, .. } = record;
     let errors = errors.into_iter().map(Error::into_compile_error);
     let body = body(record, &record.generics, |field| declare(field, &field.visibility, &field.ty));
-    let derives = derives.iter().filter(|path| supports_derive(&crate::model::last_name(path)));
+    let derives = derives.iter().filter(|path| supports_derive(path));
     let (ty, (generics, _, bounds)) = (record.ty(), record.generics.split_for_impl());
     let alias = (twin != name).then(|| quote!(#[allow(unused_imports)] #visibility use #name as #twin;));
     quote! {
