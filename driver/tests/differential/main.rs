@@ -1,0 +1,124 @@
+//! Generated programs, built packed and unpacked in every language, must print what a model of the format says.
+//!
+//! `TIGHTPACK_CASES` sets the number of programs in each test, `TIGHTPACK_SEED` picks other programs, and
+//! `TIGHTPACK_LANGUAGES` (such as `c,cxx`) leaves the other languages out.
+
+mod generate;
+mod model;
+mod program;
+mod record;
+mod source;
+#[path = "../support/mod.rs"]
+#[allow(dead_code, reason = "the case runner uses the rest")]
+mod support;
+
+use std::{cell::Cell, env, fs, path::Path};
+
+use anyhow::{Context, Result};
+use generate::Programs;
+use program::Program;
+use proptest::test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunner};
+use support::{
+    Build,
+    Language::{self, Rust},
+};
+
+/// One way to build a program.
+#[derive(Clone, Copy, Debug)]
+struct Variant(Language, Build, &'static [&'static str]);
+
+const RUST_NATIVE: &[&str] = &["-Ctarget-cpu=native"];
+
+fn setting(name: &str) -> Option<u64> {
+    env::var(name).ok().map(|text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+}
+
+/// Writes the source into `folder`, checks its output, and returns the lines that show its packed bytes.
+fn packed_bytes(program: &Program, variant: Variant, folder: &Path) -> Result<String> {
+    let Variant(language, build, flags) = variant;
+    let (name, text) = source::write(program, language);
+    fs::write(folder.join(name), text)?;
+    // The model rounds after every operation.
+    let common: &[_] = if language == Rust { &["-Ccodegen-units=1"] } else { &["-w", "-ffp-contract=off"] };
+    let executable = folder.join("program");
+    let mut compiler = support::compiler(&folder.join(name), build, &executable)?;
+    // The programs store values that are out of range on purpose.
+    support::succeed(compiler.args(common).args(flags).env("TIGHTPACK_CHECK", "0"))?;
+    let output = support::succeed(&mut support::command(executable))?;
+    let (bytes, values): (Vec<_>, Vec<_>) =
+        output.split_inclusive('\n').partition(|line| line.starts_with("bytes"));
+    support::same_lines(&model::output(program, build != Build::Unpacked), &values.concat())?;
+    Ok(bytes.concat())
+}
+
+/// Checks `variants`. After a failure, `suspects` holds the one or two that it takes to see it.
+fn check(program: &Program, suspects: &Cell<Vec<Variant>>, folder: &Path) -> Result<()> {
+    let variants = suspects.take();
+    let mut first: Option<(Variant, String)> = None;
+    for &variant in &variants {
+        suspects.set(vec![variant]);
+        let bytes = packed_bytes(program, variant, folder).with_context(|| format!("{variant:?}"))?;
+        if variant.1 != Build::Unpacked {
+            let (other, expected) = first.get_or_insert_with(|| (variant, bytes.clone()));
+            suspects.set(vec![*other, variant]);
+            support::same_lines(expected, &bytes)
+                .with_context(|| format!("the bytes of {other:?} and {variant:?}"))?;
+        }
+    }
+    suspects.set(variants);
+    Ok(())
+}
+
+fn run(name: &str, programs: Programs, cases: u64, variants: &[Variant]) {
+    let languages = env::var("TIGHTPACK_LANGUAGES").unwrap_or_else(|_| "rust".into());
+    let is_wanted = |variant: &Variant| {
+        languages.split(',').any(|name| name == format!("{:?}", variant.0).to_lowercase())
+    };
+    let suspects = Cell::new(variants.iter().copied().filter(is_wanted).collect());
+    let seed = setting("TIGHTPACK_SEED").unwrap_or(1);
+    let folder = Path::new(support::SCRATCH).join(format!("differential/{name}-{seed}"));
+    fs::create_dir_all(&folder).expect("the scratch folder is writable");
+    let mut runner = TestRunner::new(Config {
+        cases: setting("TIGHTPACK_CASES").unwrap_or(cases) as u32,
+        // Each test has its own programs.
+        rng_seed: RngSeed::Fixed(
+            name.bytes().fold(seed, |hash, byte| hash.wrapping_mul(31) ^ u64::from(byte)),
+        ),
+        max_shrink_iters: 80,
+        failure_persistence: None,
+        ..Config::default()
+    });
+    let test = |program| {
+        check(&program, &suspects, &folder).map_err(|error| TestCaseError::fail(format!("{error:#}")))
+    };
+    match runner.run(&programs, test) {
+        Ok(()) => {}
+        Err(TestError::Fail(reason, program)) => {
+            for Variant(language, ..) in suspects.take() {
+                let (name, text) = source::write(&program, language);
+                fs::write(folder.join(name), text).expect("the scratch folder is writable");
+            }
+            panic!("{reason}\nThe shrunk program is in {}", folder.display());
+        }
+        Err(TestError::Abort(reason)) => panic!("{reason}"),
+    }
+}
+
+#[test]
+fn all_languages_agree_with_the_model_and_on_the_bytes() {
+    let variants = [Rust].map(|language| {
+        [Build::Unpacked, Build::Packed(0), Build::Packed(3)].map(|build| Variant(language, build, &[]))
+    });
+    run(
+        "languages",
+        Programs { units: 4, long_double: false, only_loops: false },
+        2,
+        variants.as_flattened(),
+    );
+}
+
+#[test]
+fn optimised_loops_agree_with_the_model() {
+    let variants = [Variant(Rust, Build::Packed(3), RUST_NATIVE)];
+    run("loops", Programs { units: 4, long_double: false, only_loops: true }, 3, &variants);
+}

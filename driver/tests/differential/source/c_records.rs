@@ -1,0 +1,179 @@
+//! Writes the definition of a record, and its initialiser lists, in C or C++.
+
+use std::ops::Range;
+
+use super::{indent, list};
+use crate::record::{Format, Integer, Kind, Record, Shape};
+
+/// A record as one language declares it. Its names end in `id`, as C has no namespaces.
+pub struct Declared<'a> {
+    pub record: &'a Record,
+    pub id: usize,
+    pub is_cxx: bool,
+}
+
+fn integer_type(integer: Integer) -> String {
+    format!("{}int{}_t", if integer.is_signed { "" } else { "u" }, integer.bits)
+}
+
+pub fn integer(value: i128) -> String {
+    match i64::try_from(value) {
+        Ok(i64::MIN) => "INT64_MIN".into(),
+        Ok(value) => value.to_string(),
+        Err(_) => format!("{value}U"),
+    }
+}
+
+impl Declared<'_> {
+    pub fn name(&self) -> String {
+        format!("R{}", self.id)
+    }
+
+    pub fn shape(&self) -> Shape {
+        match self.record.shape {
+            Shape::Derived(split) | Shape::Virtual(split) if !self.is_cxx => Shape::Nested(split),
+            Shape::Generic if !self.is_cxx => Shape::Flat,
+            shape => shape,
+        }
+    }
+
+    /// Whether the record is an aggregate that may be copied as bytes.
+    pub fn is_simple(&self) -> bool {
+        !matches!(self.shape(), Shape::Virtual(_))
+    }
+
+    pub fn is_std_array(&self, member: usize) -> bool {
+        let member = &self.record.members[member];
+        self.is_cxx && !member.dimensions.is_empty() && member.style.is_multiple_of(3)
+    }
+
+    /// From a record to a member.
+    pub fn path(&self, member: usize) -> String {
+        match self.shape() {
+            Shape::Nested(split) if member < split => format!(".inner.m{member}"),
+            _ => format!(".m{member}"),
+        }
+    }
+
+    pub fn element_type(&self, member: usize) -> String {
+        match self.record.members[member].kind {
+            Kind::Bool => "bool".into(),
+            Kind::Enum { .. } => format!("enum E{}_{member}", self.id),
+            Kind::Range { integer, .. } => integer_type(integer),
+            Kind::Float { format: Format::Single, .. } => "float".into(),
+            Kind::Float { format: Format::Double, .. } => "double".into(),
+            Kind::Float { format: Format::Long, .. } => "long double".into(),
+        }
+    }
+
+    pub fn enumerator(&self, member: usize, index: usize) -> String {
+        let scope = if self.is_cxx { format!("E{}_{member}::", self.id) } else { String::new() };
+        format!("{scope}V{}_{member}_{index}", self.id)
+    }
+
+    fn enumeration(&self, member: usize) -> Option<String> {
+        let (Kind::Enum { integer: base, values }, id) = (&self.record.members[member].kind, self.id) else {
+            return None;
+        };
+        let class = if self.is_cxx && self.record.members[member].style % 5 < 3 { "class " } else { "" };
+        let named = list(
+            values.iter().enumerate().map(|(at, &value)| format!("V{id}_{member}_{at} = {}", integer(value))),
+        );
+        let all = list((0..values.len()).map(|index| self.enumerator(member, index)));
+        Some(format!(
+            "enum {class}E{id}_{member} : {} {{ {named} }};\nstatic const {} all{id}_{member}[] = {{{all}}};\n",
+            integer_type(*base),
+            self.element_type(member)
+        ))
+    }
+
+    fn field(&self, number: usize) -> String {
+        let member = &self.record.members[number];
+        let dependent = if self.shape() == Shape::Generic { "Zero + " } else { "" };
+        let (name, arguments) = match member.kind {
+            Kind::Bool | Kind::Enum { .. } => ("pack", vec![]),
+            Kind::Range { min, max, .. } => ("pack_range", vec![min, max]),
+            Kind::Float { kept, .. } => ("mantissa", vec![kept.into()]),
+        };
+        let arguments = list(arguments.into_iter().map(|value| format!("{dependent}{}", integer(value))));
+        let attribute = match (member.style % 7, arguments.is_empty()) {
+            _ if !member.is_packed => String::new(),
+            (0, true) => format!("__attribute__((annotate(\"tightpack.{name}\"))) "),
+            (0, false) => format!("__attribute__((annotate(\"tightpack.{name}\", {arguments}))) "),
+            (_, true) => format!("[[clang::{name}]] "),
+            (1, false) if name == "mantissa" => format!("[[clang::truncate_mantissa({arguments})]] "),
+            (_, false) => format!("[[clang::{name}({arguments})]] "),
+        };
+        let group = member.group.map(|group| format!("[[tightpack::group(g{group})]] ")).unwrap_or_default();
+        let (element, sizes) = (self.element_type(number), member.dimensions.iter());
+        if self.is_std_array(number) {
+            let ty = sizes.rfold(element, |ty, size| format!("std::array<{ty}, {size}>"));
+            return format!("{group}{attribute}{ty} m{number};");
+        }
+        format!(
+            "{group}{attribute}{element} m{number}{};",
+            sizes.map(|size| format!("[{size}]")).collect::<String>()
+        )
+    }
+
+    pub fn definition(&self) -> String {
+        let (id, count) = (self.id, self.record.members.len());
+        let fields = |members: Range<usize>| indent(members.map(|member| self.field(member)));
+        let split = |at: usize, head: String| {
+            format!("struct Part{id} {{\n{}}};\nstruct R{id} {head}\n{}}};", fields(0..at), fields(at..count))
+        };
+        let structs = match self.shape() {
+            Shape::Flat => format!("struct R{id} {{\n{}}};", fields(0..count)),
+            Shape::Generic => {
+                format!(
+                    "template <int Zero> struct T{id} {{\n{}}};\nusing R{id} = T{id}<0>;",
+                    fields(0..count)
+                )
+            }
+            Shape::Nested(at) => split(at, format!("{{\n    struct Part{id} inner;")),
+            Shape::Derived(at) => split(at, format!(": Part{id} {{")),
+            Shape::Virtual(at) => split(at, format!(": virtual Part{id} {{")),
+        };
+        let alias = if self.is_cxx { String::new() } else { format!("typedef struct R{id} R{id};\n") };
+        let enums: String = (0..count).filter_map(|member| self.enumeration(member)).collect();
+        format!("{enums}{structs}\n{alias}OPAQUE R{id} by_value{id}(R{id} record) {{ return record; }}\n")
+    }
+
+    /// The initialiser of a member, from its elements. `None` is a zero, which is left out where it can be.
+    pub fn braces(&self, member: usize, dimensions: &[usize], elements: &[Option<String>]) -> String {
+        let Some((size, inner)) = dimensions.split_first() else {
+            return elements[0].clone().unwrap_or_else(|| format!("({})0", self.element_type(member)));
+        };
+        let row = elements.len() / size;
+        let given = elements.iter().rposition(Option::is_some).map_or(0, |last| last / row + 1);
+        let rows = list(elements.chunks(row).take(given).map(|row| self.braces(member, inner, row)));
+        if self.is_std_array(member) { format!("{{{{{rows}}}}}") } else { format!("{{{rows}}}") }
+    }
+
+    /// The initialiser list of a record that `is_simple`, from those of its members.
+    pub fn aggregate(&self, members: &[Option<String>], is_designated: bool) -> String {
+        let is_designated = is_designated && !matches!(self.shape(), Shape::Derived(_));
+        let items = |range: Range<usize>| -> Vec<String> {
+            let item = |number: usize| match (&members[number], is_designated) {
+                (Some(value), true) => Some(format!(".m{number} = {value}")),
+                (Some(value), false) => Some(value.clone()),
+                (None, true) => None,
+                (None, false) => Some("{}".into()),
+            };
+            range.filter_map(item).collect()
+        };
+        let mut all = match self.shape() {
+            Shape::Nested(split) | Shape::Derived(split) => {
+                let first =
+                    format!("{}{{{}}}", if is_designated { ".inner = " } else { "" }, list(items(0..split)));
+                [vec![first], items(split..members.len())].concat()
+            }
+            _ => items(0..members.len()),
+        };
+        // C takes designators in any order.
+        if is_designated && !self.is_cxx {
+            all.reverse();
+        }
+        format!("{{{}}}", list(all))
+    }
+}

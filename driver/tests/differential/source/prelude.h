@@ -1,0 +1,81 @@
+// What every generated C and C++ program starts with.
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#ifdef __PACKED_ATTRIBUTES_LANGUAGE_EXTENSION__
+#define IS_PACKED 1
+#else
+#define IS_PACKED 0
+#endif
+
+#define OPAQUE __attribute__((noinline)) static
+
+static uint64_t state;
+
+static uint64_t random_uint64_t(uint64_t k) {
+  (void)k;
+  state = state * 6364136223846793005U + 1442695040888963407U;
+  return state ^ state >> 29;
+}
+
+static double tame(uint64_t bits) { return (double)(bits >> 11) / 0x1p50 - 4.0; }
+
+OPAQUE float random_float(uint64_t k) {
+  const uint64_t bits = random_uint64_t(k);
+  float value = (float)tame(bits);
+  const uint32_t high = bits >> 32;
+  const uint32_t special = bits % 16 == 0 ? high & 0x807fffff : (high & 0x80000001) | 0x7f800000;
+  if (k % 2 == 1 && bits % 16 < 2) {
+    memcpy(&value, &special, sizeof value);
+  }
+  return value;
+}
+
+OPAQUE double random_double(uint64_t k) {
+  const uint64_t bits = random_uint64_t(k);
+  double value = tame(bits);
+  const uint64_t special =
+      bits % 16 == 0 ? bits & 0x800fffffffffffff : (bits & 0x8000000000000010) | 0x7ff0000000000000;
+  if (k % 2 == 1 && bits % 16 < 2) {
+    memcpy(&value, &special, sizeof value);
+  }
+  return value;
+}
+
+OPAQUE void show_uint64_t(const char *name, uint64_t value) {
+  printf(" %s=%llx", name, (unsigned long long)value);
+}
+
+OPAQUE void show_double(const char *name, double value) {
+  uint64_t bits = 0;
+  memcpy(&bits, &value, sizeof bits);
+  if (value != value) {
+    printf(" %s=nan", name);
+  } else {
+    show_uint64_t(name, bits);
+  }
+}
+
+static void show_float(const char *name, float value) { show_double(name, value); }
+
+OPAQUE void show_bytes(const void *record, size_t start, size_t length) {
+  printf("bytes");
+  for (size_t at = start; at < start + length; ++at) {
+    printf(" %02x", ((const unsigned char *)record)[at]);
+  }
+  puts("");
+}
+
+static void barrier(void *object) { __asm__ volatile("" : : "r"(object) : "memory"); }
+
+#ifdef __cplusplus
+#include <array>
+#include <new>
+#include <utility>
+
+template <class T> OPAQUE T through_reference(const T &value) { return value; }
+
+template <class T> static T forwarded(T value) { return std::move(value); }
+#endif

@@ -1,0 +1,72 @@
+// What every generated Rust program starts with.
+#![allow(warnings, dangerous_implicit_autorefs)]
+
+use std::{
+    hint::black_box,
+    sync::atomic::{AtomicU64, Ordering::Relaxed},
+};
+
+static STATE: AtomicU64 = AtomicU64::new(0);
+
+fn random_u64(_k: u64) -> u64 {
+    let state = STATE.load(Relaxed).wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+    STATE.store(state, Relaxed);
+    state ^ state >> 29
+}
+
+fn tame(bits: u64) -> f64 {
+    (bits >> 11) as f64 / (1u64 << 50) as f64 - 4.0
+}
+
+#[inline(never)]
+fn random_f32(k: u64) -> f32 {
+    let bits = random_u64(k);
+    match (k % 2, bits % 16) {
+        (1, 0) => f32::from_bits((bits >> 32) as u32 & 0x807f_ffff),
+        (1, 1) => f32::from_bits((bits >> 32) as u32 & 0x8000_0001 | 0x7f80_0000),
+        _ => tame(bits) as f32,
+    }
+}
+
+#[inline(never)]
+fn random_f64(k: u64) -> f64 {
+    let bits = random_u64(k);
+    match (k % 2, bits % 16) {
+        (1, 0) => f64::from_bits(bits & 0x800f_ffff_ffff_ffff),
+        (1, 1) => f64::from_bits(bits & 0x8000_0000_0000_0010 | 0x7ff << 52),
+        _ => tame(bits),
+    }
+}
+
+#[inline(never)]
+fn show_u64(name: &str, value: u64) {
+    print!(" {name}={value:x}");
+}
+
+#[inline(never)]
+fn show_f64(name: &str, value: f64) {
+    if value.is_nan() { print!(" {name}=nan") } else { show_u64(name, value.to_bits()) }
+}
+
+fn show_f32(name: &str, value: f32) {
+    show_f64(name, value.into());
+}
+
+#[inline(never)]
+fn end_line() {
+    println!();
+}
+
+#[inline(never)]
+unsafe fn show_bytes(start: *const u8, length: usize) {
+    println!("bytes{}", (0..length).map(|at| format!(" {:02x}", *start.add(at))).collect::<String>());
+}
+
+#[inline(never)]
+fn by_value<T>(value: T) -> T {
+    value
+}
+
+fn with<T, U>(value: &mut T, action: impl FnOnce(&mut T) -> U) -> U {
+    action(value)
+}
