@@ -30,8 +30,12 @@ mod grid {
     }
 
     impl Node {
-        pub const ROOT: Self =
-            tightpack::constant!(Self { depth: -8, children: Vec::new(), error: [0.1, -0.0], side: Side::Right });
+        pub const ROOT: Self = tightpack::constant!(Self {
+            depth: -8,
+            children: Vec::new(),
+            error: [0.1, -0.0],
+            side: Side::Right
+        });
     }
 }
 
@@ -39,7 +43,8 @@ use grid::{Node, NodePlain, Side};
 
 type Alias = Node;
 
-const LEAF: NodePlain = NodePlain { depth: 7, children: Vec::new(), error: [1.0, f32::INFINITY], side: Side::Left };
+const LEAF: NodePlain =
+    NodePlain { depth: 7, children: Vec::new(), error: [1.0, f32::INFINITY], side: Side::Left };
 
 #[tightpack::packed(plain = Options)]
 #[derive(Clone, Copy, Debug)]
@@ -80,7 +85,11 @@ fn forms() {
         depth: traced("depth", -1),
         error: traced("error", Default::default()),
     });
-    let c = new!(Node { side: traced("side", record), error: traced("error", value0), ..traced("base", b.clone()) });
+    let c = new!(Node {
+        side: traced("side", record),
+        error: traced("error", value0),
+        ..traced("base", b.clone())
+    });
     let d = new!(Node { depth: a.depth + 1, ..Default::default() });
     println!("\n{a:?}\n{b:?}\n{c:?}\n{d:?}");
 }

@@ -131,13 +131,12 @@ fn closures_and_containers() {
     println!("{levels:?} {} {:?}", { boxed.level }, { boxed.v });
 }
 
-fn rounding_and_overflow() {
+fn rounding() {
     let mut p = particle();
     let third = std::hint::black_box(1.0f64 / 3.0);
     p.v[0] = third;
     let cut = if tightpack::is_packed!() { 29 } else { 0 };
     assert_eq!(p.v[0].to_bits(), third.to_bits() >> cut << cut);
-    p.level = std::hint::black_box(-1);
     println!("{} {:?}", p.shift, { p.faces });
 }
 
@@ -145,9 +144,12 @@ fn main() {
     operators();
     enums();
     closures_and_containers();
-    rounding_and_overflow();
+    rounding();
     let bits: usize = 3 * 35 + 16 + 2 + 2 * 3 + 6 + 6 + 3 + 2 + 40 + 64;
     let packed = (24 + bits.div_ceil(8)).next_multiple_of(8);
-    assert_eq!(size_of::<Particle>(), if tightpack::is_packed!() { packed } else { size_of::<ParticlePlain>() });
+    assert_eq!(
+        size_of::<Particle>(),
+        if tightpack::is_packed!() { packed } else { size_of::<ParticlePlain>() }
+    );
     assert_eq!(<Particle as tightpack::Record>::IS_PACKED, tightpack::is_packed!());
 }

@@ -43,7 +43,10 @@ fn main() {
         assert_eq!(bytes(&cell), [0x01, 0x02, 9, 0x55, 0x05, 0b101]);
         assert_eq!(bytes(&CELL), bytes(&cell));
     } else {
-        assert_eq!((size_of::<Cell>(), align_of::<Cell>()), (size_of::<CellPlain>(), align_of::<CellPlain>()));
+        assert_eq!(
+            (size_of::<Cell>(), align_of::<Cell>()),
+            (size_of::<CellPlain>(), align_of::<CellPlain>())
+        );
         assert_eq!(offset_of!(Cell, tag), offset_of!(CellPlain, tag));
         // SAFETY: the sizes are equal, and the twin has the natural layout.
         let twin: CellPlain = unsafe { std::mem::transmute_copy(&cell) };

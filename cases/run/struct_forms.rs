@@ -138,7 +138,12 @@ fn main() {
     nested.inner.count += 1;
     println!("{nested:?} {:?}", NothingPacked::default());
 
-    let conditional = new!(Conditional { #[cfg(any())] absent: 1, packed: 3, plain: 200 });
+    let conditional = new!(Conditional {
+        #[cfg(any())]
+        absent: 1,
+        packed: 3,
+        plain: 200
+    });
     println!("{conditional:?} {}", &conditional.plain);
     assert_eq!(size_of::<Conditional>(), if tightpack::is_packed!() { 2 } else { 16 });
     assert_eq!(align_of::<NothingPacked>(), 16);
