@@ -30,13 +30,30 @@ mod describe;
 #[cfg(feature = "mpi")]
 pub mod mpi;
 mod pack;
+mod report;
 mod storage;
 
 pub use pack::Pack;
 pub use tightpack_macros::{Pack, constant, is_packed, new, packed, require_packed};
 
-// Cargo tracks this read, so a change of mode or plugin rebuilds every crate that expands our macros.
-const _: Option<&str> = option_env!("TIGHTPACK_PLUGIN");
+// Cargo tracks these reads, so a change of mode or plugin rebuilds every crate that expands our macros.
+const _: [Option<&str>; 4] = [
+    option_env!("TIGHTPACK_PLUGIN"),
+    option_env!("TIGHTPACK_CHECK"),
+    option_env!("TIGHTPACK_TUNING"),
+    option_env!("TIGHTPACK_REPORT"),
+];
+
+/// Restarts the calling thread's stochastic rounding from a `u64`. It does nothing in an unpacked build.
+#[macro_export]
+macro_rules! seed {
+    ($seed:expr) => {{
+        let seed: ::core::primitive::u64 = $seed;
+        if $crate::is_packed!() {
+            $crate::__private::__tightpack_seed(seed);
+        }
+    }};
+}
 
 /// A struct under [`#[tightpack::packed]`](packed), which implements this trait.
 #[diagnostic::on_unimplemented(
@@ -78,5 +95,14 @@ pub mod __private {
 
     pub use crate::describe::{Layout, descriptor, integer, member, rounded};
     pub use crate::pack::sorted;
+
+    // The pass defines it in each module that calls it.
+    unsafe extern "C" {
+        pub safe fn __tightpack_seed(seed: u64);
+    }
+
+    pub mod report {
+        pub use crate::report::{Part, line, write};
+    }
     pub use crate::storage::{__tightpack_share, __tightpack_view, Field, Gap, Lead, Storage};
 }

@@ -22,6 +22,7 @@ pub fn conversions(record: &Record, form: Form) -> TokenStream {
         #[automatically_derived]
         impl #generics ::core::convert::From<#twin #arguments> for #ty #bounds {
             #[inline]
+            #[track_caller]
             fn from(plain: #twin #arguments) -> Self { #pack }
         }
         #[automatically_derived]

@@ -6,6 +6,7 @@ mod derives;
 mod layout;
 mod module;
 mod mpi;
+mod report;
 mod serde;
 mod view;
 
@@ -47,6 +48,7 @@ pub fn record(record: &Record, packing: bool) -> TokenStream {
         convert::conversions(record, form),
         derives::implementations(record),
         serde::implementations(record),
+        report::note(record, form),
     ];
     let mpi = mpi::views(record, form);
     quote! {
