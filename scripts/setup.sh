@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs what is missing to build tightpack. With --tests, also what the tests and the linters need.
+# Installs what is missing to build tightpack. With --sph, also what the SPH solver needs. With --tests, all that
+# the tests, the benchmarks and the linters need.
 set -euo pipefail
 
 llvm=22
@@ -13,10 +14,18 @@ needs=(
   "libclang-$llvm-dev /usr/lib/llvm-$llvm/include/clang/AST/Decl.h"
   "time /usr/bin/time"
 )
+solver=(
+  "pkg-config pkg-config"
+  "libopenmpi-dev mpicc.openmpi"
+  "openmpi-bin mpirun.openmpi"
+  "libhdf5-dev /usr/include/hdf5/serial/hdf5.h"
+)
 case "${1:-}" in
   "") ;;
+  --sph) needs+=("${solver[@]}") ;;
   --tests)
     needs+=(
+      "${solver[@]}"
       "llvm-$llvm-tools /usr/lib/llvm-$llvm/bin/FileCheck"
       "lld-$llvm /usr/lib/llvm-$llvm/bin/ld.lld"
       "libomp-$llvm-dev /usr/lib/llvm-$llvm/lib/libomp.so"
@@ -28,17 +37,13 @@ case "${1:-}" in
       "cmake cmake"
       "ccache ccache"
       "gdb gdb"
-      "pkg-config pkg-config"
-      "libopenmpi-dev mpicc.openmpi"
-      "openmpi-bin mpirun.openmpi"
       "libmpich-dev /usr/lib/$(uname -m)-linux-gnu/libmpich.so"
       "mpich mpirun.mpich"
-      "libhdf5-dev /usr/include/hdf5/serial/hdf5.h"
       "libboost-dev /usr/include/boost/multiprecision/cpp_bin_float.hpp"
     )
     ;;
   *)
-    echo "usage: scripts/setup.sh [--tests]" >&2
+    echo "usage: scripts/setup.sh [--sph | --tests]" >&2
     exit 2
     ;;
 esac

@@ -1,0 +1,258 @@
+#include "initializers.h"
+#include "constants.h"
+#include "records.h"
+
+namespace tightpack {
+namespace {
+
+// Where a list has the value of each packed member, and last, where the storage goes.
+std::vector<unsigned> positionsInList(const Record &Packed) {
+  const auto *Class = dyn_cast<CXXRecordDecl>(Packed.Decl);
+  unsigned Next = Class ? Class->getNumBases() : 0;
+  std::vector<unsigned> Positions;
+  for (const FieldDecl *Field : Packed.Decl->fields()) {
+    if (Positions.size() < Packed.Members.size() && Packed.Members[Positions.size()].Field == Field)
+      Positions.push_back(Next);
+    Next += !Field->isUnnamedBitField() && Field != Packed.Storage;
+  }
+  Positions.push_back(Next);
+  return Positions;
+}
+
+const Expr *valueAt(const InitListExpr &List, unsigned Position) {
+  return Position < List.getNumInits() ? List.getInit(Position) : nullptr;
+}
+
+bool anyNode(const Stmt *Node, llvm::function_ref<bool(const Stmt &)> Matches) {
+  if (const auto *Default = dyn_cast_or_null<CXXDefaultInitExpr>(Node))
+    Node = Default->getExpr();
+  if (const auto *Opaque = dyn_cast_or_null<OpaqueValueExpr>(Node))
+    Node = Opaque->getSourceExpr();
+  const auto *List = dyn_cast_or_null<InitListExpr>(Node);
+  return Node && (Matches(*Node) || (List && anyNode(List->getArrayFiller(), Matches)) ||
+                  llvm::any_of(Node->children(), [&](const Stmt *Child) { return anyNode(Child, Matches); }));
+}
+
+// Whether the evaluator, which rounds no store, might give another value than the program.
+bool mayNeedRounding(const Session &Unit, const Expr &Value) {
+  return anyNode(&Value, [&](const Stmt &Node) {
+    const auto *Call = dyn_cast<CallExpr>(&Node);
+    const auto *Access = dyn_cast<MemberExpr>(&Node);
+    return (Call && Call->getBuiltinCallee() == 0) || isa<CXXConstructExpr>(Node) ||
+           (Access && Unit.member(Access->getMemberDecl()));
+  });
+}
+
+// A designator may change one member of an object that has a value already, and leave the others alone.
+bool keepsOldValue(const Expr *Value) {
+  const auto *List = dyn_cast_or_null<InitListExpr>(Value);
+  return isa_and_nonnull<NoInitExpr>(Value) ||
+         (List && (keepsOldValue(List->getArrayFiller()) || llvm::any_of(List->inits(), keepsOldValue)));
+}
+
+bool isZero(const Expr *Value) { return !Value || isa<ImplicitValueInitExpr>(Value); }
+
+Expr *thisPointer(const Nodes &Make, const RecordDecl &Class) {
+  const ASTContext &Context = Class.getASTContext();
+  return CXXThisExpr::Create(Context, Make.Position,
+                             Context.getPointerType(Context.getCanonicalTagType(&Class)), true);
+}
+
+// Inside a default initialiser, `this` is the aggregate under construction. Code generation does so in C too.
+Expr *objectUnderConstruction(const Nodes &Make, const Record &Packed) {
+  ASTContext &Context = Packed.Decl->getASTContext();
+  Expr *This = thisPointer(Make, *Packed.Decl);
+  auto *Holder = FieldDecl::Create(Context, Packed.Decl, {}, {}, nullptr, This->getType(), nullptr, nullptr,
+                                   false, ICIS_CopyInit);
+  return CXXDefaultInitExpr::Create(Context, Make.Position, Holder, Context.getTranslationUnitDecl(), This);
+}
+
+Expr *storeMember(Nodes &Make, Expr *Object, const Member &Packed, Expr *Value) {
+  ASTContext &Context = Packed.Field->getASTContext();
+  const Expr *Written = isa<CXXDefaultInitExpr>(Value) ? cast<CXXDefaultInitExpr>(Value)->getExpr() : Value;
+  Expr *Destination = Make.view(
+      Object, Packed, Written->getExprLoc().isValid() ? Written->getExprLoc() : Packed.Field->getLocation());
+  // A constructor needs a real object to work on. A list may read the elements that it has set so far.
+  if (Context.getBaseElementType(Packed.Natural)->isRecordType() && anyNode(Value, [&](const Stmt &Node) {
+        return isa<CXXConstructExpr, CallExpr>(Node) && cast<Expr>(Node).isPRValue() &&
+               cast<Expr>(Node).getType()->getBaseElementTypeUnsafe()->isRecordType();
+      })) {
+    auto *Temporary =
+        new (Context) CompoundLiteralExpr(Make.Position, Context.getTrivialTypeSourceInfo(Packed.Natural),
+                                          Packed.Natural, VK_LValue, Value, false);
+    Value = Make.dereference(Make.addressOf(Temporary));
+  }
+  return Make.assign(Destination, Value);
+}
+
+Expr *clearStorage(const Nodes &Make, Expr *Object, const Record &Packed) {
+  return Make.assign(Make.field(Object, true, Packed.Storage), Make.zero(Packed.Storage->getType()));
+}
+
+// Gives a slot its empty value, and does the work of the initialiser at its place in the order.
+Expr *slotAfter(const Nodes &Make, const ASTContext &Context, ArrayRef<Expr *> Steps) {
+  Expr *Result = Make.zero(slotType(Context));
+  for (Expr *Step : llvm::reverse(Steps))
+    Result = Make.sequence(Step, Result);
+  return Result;
+}
+
+Expr *ownerOfInitialized(const Nodes &Make, const CXXConstructorDecl &Constructor,
+                         const CXXCtorInitializer &Initializer) {
+  Expr *Object = thisPointer(Make, *Constructor.getParent());
+  if (const IndirectFieldDecl *Path = Initializer.getIndirectMember())
+    for (NamedDecl *Step : Path->chain().drop_back())
+      Object = Make.addressOf(Make.field(Object, true, cast<FieldDecl>(Step)));
+  return Object;
+}
+
+void setBody(FunctionDecl &Function, ArrayRef<Stmt *> Statements) {
+  const Stmt *Old = Function.getBody();
+  Function.setBody(
+      CompoundStmt::Create(Function.getASTContext(), Statements, {}, Old->getBeginLoc(), Old->getEndLoc()));
+}
+
+bool isTriviallyCopied(const Member &Packed) {
+  const ASTContext &Context = Packed.Field->getASTContext();
+  const CXXRecordDecl *Class = Context.getBaseElementType(Packed.Natural)->getAsCXXRecordDecl();
+  return !Class || Class->isTriviallyCopyable();
+}
+
+// Code generation copies the members in such a constructor by their offsets, and reads no initialiser of a
+// slot.
+void rewriteDefaultedCopy(Session &Unit, Nodes &Make, CXXConstructorDecl &Constructor, const Record &Packed) {
+  ASTContext &Context = Unit.context();
+  SmallVector<CXXCtorInitializer *> Kept;
+  SmallVector<Stmt *> Body;
+  for (CXXCtorInitializer *Initializer : Constructor.inits()) {
+    const Member *Each = Unit.member(Initializer->getMember());
+    if (!Each)
+      Kept.push_back(Initializer);
+    else if (!isTriviallyCopied(*Each))
+      Body.push_back(storeMember(Make, thisPointer(Make, *Packed.Decl), *Each, Initializer->getInit()));
+  }
+  const SourceLocation Where = Make.Position = Constructor.getLocation();
+  Expr *Source = Make.field(Make.name(Constructor.getParamDecl(0)), false, Packed.Storage);
+  Kept.push_back(new (Context) CXXCtorInitializer(Context, Packed.Storage, Where, Where, Source, Where));
+  auto **Array = new (Context) CXXCtorInitializer *[Kept.size()];
+  llvm::copy(Kept, Array);
+  Constructor.setCtorInitializers(Array);
+  Constructor.setNumCtorInitializers(Kept.size());
+  if (!Body.empty())
+    setBody(Constructor, Body);
+}
+
+} // namespace
+
+std::optional<std::string> constantStorage(Session &Unit, const Record &Packed, const InitListExpr &List,
+                                           bool IsInFunction) {
+  const ASTContext &Context = Unit.context();
+  std::string Storage(Context.getTypeSizeInChars(Packed.Storage->getType()).getQuantity(), 0);
+  const std::vector<unsigned> Positions = positionsInList(Packed);
+  for (const Member &Each : Packed.Members) {
+    const Expr *Value = valueAt(List, Positions[Each.Index]);
+    if (isZero(Value))
+      continue;
+    Expr::EvalResult Result;
+    if (keepsOldValue(Value) || mayNeedRounding(Unit, *Value) || !Value->EvaluateAsRValue(Result, Context) ||
+        Result.HasSideEffects)
+      return std::nullopt;
+    // A value out of range is left to a store where there can be one, so that a checked build sees it.
+    if (!encodeConstant(Each, Result.Val, Storage) && IsInFunction)
+      return std::nullopt;
+  }
+  return Storage;
+}
+
+InitListExpr *asList(ASTContext &Context, CXXParenListInitExpr &Parenthesized) {
+  auto *List = new (Context) InitListExpr(Context, Parenthesized.getBeginLoc(), Parenthesized.getInitExprs(),
+                                          Parenthesized.getEndLoc());
+  List->setType(Parenthesized.getType());
+  return List;
+}
+
+void rewriteList(Nodes &Make, const Record &Packed, InitListExpr &List,
+                 const std::optional<std::string> &Constant) {
+  ASTContext &Context = Packed.Decl->getASTContext();
+  const std::vector<unsigned> Positions = positionsInList(Packed);
+  const bool IsUpdate = llvm::any_of(Packed.Members, [&](const Member &Each) {
+    return keepsOldValue(valueAt(List, Positions[Each.Index]));
+  });
+  Make.Position = List.getBeginLoc();
+  // C leaves the members after the last one that is named out of the list.
+  List.resizeInits(Context, Positions.back() + 1);
+  Expr *Object = objectUnderConstruction(Make, Packed);
+  for (const Member &Each : Packed.Members) {
+    Expr *Value = List.getInit(Positions[Each.Index]);
+    SmallVector<Expr *> Steps;
+    if (!Constant && !IsUpdate && Each.Index == 0)
+      Steps.push_back(clearStorage(Make, Object, Packed));
+    if (!Constant && (IsUpdate ? Value && !isa<NoInitExpr>(Value) : !isZero(Value)))
+      Steps.push_back(storeMember(Make, Object, Each, Value));
+    List.setInit(Positions[Each.Index], slotAfter(Make, Context, Steps));
+  }
+  const QualType Type = Packed.Storage->getType();
+  Expr *Storage = new (Context) NoInitExpr(Type);
+  if (Constant)
+    Storage = Constant->find_first_not_of('\0') == std::string::npos ? Make.zero(Type)
+                                                                     : Make.bytes(*Constant, Type);
+  List.setInit(Positions.back(), Storage);
+}
+
+void rewriteConstructor(Session &Unit, Nodes &Make, CXXConstructorDecl &Constructor) {
+  const Record *Packed = Unit.record(Constructor.getParent());
+  if (Packed && Constructor.isDefaulted() && Constructor.isCopyOrMoveConstructor())
+    return rewriteDefaultedCopy(Unit, Make, Constructor, *Packed);
+  const auto IsOwnPacked = [&](const CXXCtorInitializer *Initializer) {
+    return Unit.member(Initializer->getMember()) != nullptr;
+  };
+  // If no old bit stays, the optimiser need not read any.
+  bool MayClear =
+      Packed && size_t(llvm::count_if(Constructor.inits(), IsOwnPacked)) == Packed->Members.size();
+  for (CXXCtorInitializer *Initializer : Constructor.inits()) {
+    const Member *Each = Unit.member(Initializer->getAnyMember());
+    if (!Each)
+      continue;
+    Make.Position = Initializer->getSourceLocation();
+    Expr *Object = ownerOfInitialized(Make, Constructor, *Initializer);
+    const auto *Construction = dyn_cast<CXXConstructExpr>(Initializer->getInit());
+    const bool DoesNothing = Construction && Construction->getConstructor()->isTrivial() &&
+                             Construction->getNumArgs() == 0 && !Construction->requiresZeroInitialization();
+    SmallVector<Expr *> Steps;
+    if (Each->Owner == Packed && std::exchange(MayClear, false))
+      Steps.push_back(clearStorage(Make, Object, *Packed));
+    if (!DoesNothing)
+      Steps.push_back(storeMember(Make, Object, *Each, Initializer->getInit()));
+    Initializer->Init = slotAfter(Make, Unit.context(), Steps);
+  }
+}
+
+void rewriteAssignment(Session &Unit, Nodes &Make, CXXMethodDecl &Operator) {
+  const Record &Packed = *Unit.record(Operator.getParent());
+  const auto IsCopiedWithStorage = [&](const Stmt &Node) {
+    const auto *Access = dyn_cast<MemberExpr>(&Node);
+    const Member *Each = Access ? Unit.member(Access->getMemberDecl()) : nullptr;
+    return Each && isTriviallyCopied(*Each);
+  };
+  Make.Position = Operator.getLocation();
+  const bool IsExplicit = Operator.isExplicitObjectMemberFunction();
+  Expr *Self =
+      IsExplicit ? Make.addressOf(Make.name(Operator.getParamDecl(0))) : thisPointer(Make, *Packed.Decl);
+  Expr *Copy = Make.assign(Make.field(Self, true, Packed.Storage),
+                           Make.field(Make.name(Operator.getNonObjectParameter(0)), false, Packed.Storage));
+  // Code generation merges the assignments that it recognises into one copy, of all bytes that lie between
+  // them.
+  const auto Hide = [&](Expr *Step) {
+    return new (Unit.context()) ParenExpr(Make.Position, Make.Position, Step);
+  };
+  SmallVector<Stmt *> Body{Hide(Copy)};
+  const auto IsPacked = [&](const Stmt &Node) {
+    return isa<MemberExpr>(Node) && Unit.member(cast<MemberExpr>(Node).getMemberDecl());
+  };
+  for (Stmt *Step : Operator.getBody()->children())
+    if (!anyNode(Step, IsCopiedWithStorage))
+      Body.push_back(isa<Expr>(Step) && anyNode(Step, IsPacked) ? Hide(cast<Expr>(Step)) : Step);
+  setBody(Operator, Body);
+}
+
+} // namespace tightpack

@@ -1,0 +1,98 @@
+#include "outline.h"
+
+#include "clang/AST/RecordLayout.h"
+#include "llvm/Support/StringSaver.h"
+
+namespace tightpack {
+namespace {
+
+// Owns what a `rust::Outline` borrows.
+struct OutlineBuilder {
+  Session &Unit;
+  llvm::BumpPtrAllocator Memory;
+  llvm::StringSaver Strings{Memory};
+  std::vector<rust::Plain> PlainMembers;
+  std::vector<rust::Packed> PackedMembers;
+
+  explicit OutlineBuilder(Session &Unit) : Unit(Unit) {}
+
+  rust::Text typeName(QualType Type) {
+    return rust::text(Strings.save(Type.getAsString(Unit.context().getPrintingPolicy())));
+  }
+
+  PresumedLoc position(const Decl &D) const {
+    return Unit.Compiler.getSourceManager().getPresumedLoc(D.getLocation());
+  }
+
+  void addBases(const CXXRecordDecl &Class, const ASTRecordLayout &Layout) {
+    for (const CXXBaseSpecifier &Base : Class.bases()) {
+      const CXXRecordDecl *Decl = Base.getType()->getAsCXXRecordDecl();
+      const CharUnits Offset =
+          Base.isVirtual() ? Layout.getVBaseClassOffset(Decl) : Layout.getBaseClassOffset(Decl);
+      const CharUnits Size = Unit.context().getASTRecordLayout(Decl).getNonVirtualSize();
+      if (!Decl->isEmpty())
+        PlainMembers.push_back(
+            {typeName(Base.getType()), uint64_t(Offset.getQuantity()), uint64_t(Size.getQuantity())});
+    }
+  }
+
+  rust::Outline build(const Record &Packed) {
+    const ASTContext &Context = Unit.context();
+    const ASTRecordLayout &Layout = Context.getASTRecordLayout(Packed.Decl);
+    if (const auto *Class = dyn_cast<CXXRecordDecl>(Packed.Decl))
+      addBases(*Class, Layout);
+    for (const FieldDecl *Field : Packed.Decl->fields()) {
+      const uint64_t Start = Layout.getFieldOffset(Field->getFieldIndex());
+      const uint64_t Bits =
+          Field->isBitField() ? Field->getBitWidthValue() : Context.getTypeSize(Field->getType());
+      if (Unit.member(Field))
+        PackedMembers.push_back({rust::text(Field->getName()), typeName(Field->getType()),
+                                 rust::text(position(*Field).getFilename()), position(*Field).getLine()});
+      else
+        PlainMembers.push_back(
+            {rust::text(Field->getName()), Start / 8, llvm::divideCeil((Start % 8) + Bits, 8)});
+    }
+    return {Packed.Layout,
+            rust::text(Packed.Name),
+            rust::text(position(*Packed.Decl).getFilename()),
+            position(*Packed.Decl).getLine(),
+            uint64_t(Layout.getSize().getQuantity()),
+            Packed.NaturalSize,
+            uint64_t(Layout.getAlignment().getQuantity()),
+            Packed.Storage ? Layout.getFieldOffset(Packed.Storage->getFieldIndex()) / 8 : 0,
+            rust::list(PlainMembers),
+            rust::list(PackedMembers)};
+  }
+};
+
+// Whether another file can mean the same struct.
+bool isShared(const RecordDecl &Decl) {
+  const LangOptions &Language = Decl.getASTContext().getLangOpts();
+  if (Language.CUDAIsDevice || Language.OpenMPIsTargetDevice || !Decl.hasNameForLinkage() ||
+      Decl.getParentFunctionOrMethod())
+    return false;
+  return !Language.CPlusPlus || Decl.isExternallyVisible();
+}
+
+} // namespace
+
+void publishLayouts(Session &Unit, Nodes &Make) {
+  ASTContext &Context = Unit.context();
+  llvm::StringSet<> Noted;
+  for (const Record &Packed : Unit.Records) {
+    OutlineBuilder Builder(Unit);
+    const rust::Outline Whole = Builder.build(Packed);
+    if (Unit.Flags.LayoutCheck && isShared(*Packed.Decl) && Noted.insert(Packed.Name).second) {
+      Make.Position = Packed.Decl->getLocation();
+      VarDecl *Note = Make.global(rust::string(tightpack_layout_note(&Whole)), Context.CharTy,
+                                  Make.integer(0, Context.CharTy));
+      Note->addAttr(UsedAttr::CreateImplicit(Context));
+    }
+    if (Packed.Layout && !Unit.Flags.ReportPath.empty())
+      if (const StringRef Error = rust::string(tightpack_report(rust::text(Unit.Flags.ReportPath), &Whole));
+          !Error.empty())
+        Unit.error(Packed.Decl->getLocation(), Error);
+  }
+}
+
+} // namespace tightpack

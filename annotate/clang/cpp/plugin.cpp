@@ -1,0 +1,174 @@
+// Joins Clang, and stands between Sema and code generation.
+
+#include "constants.h"
+#include "mpi.h"
+#include "outline.h"
+#include "records.h"
+#include "rewrite.h"
+
+#include "clang/AST/ASTMutationListener.h"
+#include "clang/Frontend/FrontendPluginRegistry.h"
+#include "clang/Frontend/MultiplexConsumer.h"
+#include "clang/Lex/Preprocessor.h"
+
+namespace tightpack {
+namespace {
+
+// Passes everything on at once until the first annotation, so that a file without any compiles as usual.
+class Gate : public MultiplexConsumer {
+public:
+  Gate(std::unique_ptr<ASTConsumer> Inner, Session &Unit) : MultiplexConsumer(std::move(Inner)), Unit(Unit) {}
+
+  // The inner consumers are in the middle of this call.
+  void Initialize(ASTContext & /*Context*/) override {}
+
+  bool HandleTopLevelDecl(DeclGroupRef Group) override {
+    if (!Unit.HoldsCodeGeneration)
+      return MultiplexConsumer::HandleTopLevelDecl(Group);
+    llvm::for_each(Group, [&](Decl *Each) { keepBitCastAtRunTime(dyn_cast<FunctionDecl>(Each)); });
+    Held.emplace_back([=, this] { MultiplexConsumer::HandleTopLevelDecl(Group); });
+    return true;
+  }
+
+  void HandleTagDeclDefinition(TagDecl *Tag) override {
+    if (const auto *Decl = dyn_cast<RecordDecl>(Tag))
+      applyTrailingAttributes(Unit, *Decl);
+    pass([=, this] { MultiplexConsumer::HandleTagDeclDefinition(Tag); });
+  }
+
+#define TIGHTPACK_PASS(Callback, Type)                                                                       \
+  void Callback(Type Argument) override {                                                                    \
+    pass([=, this] { MultiplexConsumer::Callback(Argument); });                                              \
+  }
+  TIGHTPACK_PASS(HandleInlineFunctionDefinition, FunctionDecl *)
+  TIGHTPACK_PASS(HandleInterestingDecl, DeclGroupRef)
+  TIGHTPACK_PASS(HandleTagDeclRequiredDefinition, const TagDecl *)
+  TIGHTPACK_PASS(HandleCXXImplicitFunctionInstantiation, FunctionDecl *)
+  TIGHTPACK_PASS(HandleCXXStaticMemberVarInstantiation, VarDecl *)
+  TIGHTPACK_PASS(HandleImplicitImportDecl, ImportDecl *)
+  TIGHTPACK_PASS(CompleteTentativeDefinition, VarDecl *)
+  TIGHTPACK_PASS(CompleteExternalDeclaration, DeclaratorDecl *)
+  TIGHTPACK_PASS(AssignInheritanceModel, CXXRecordDecl *)
+  TIGHTPACK_PASS(HandleVTable, CXXRecordDecl *)
+#undef TIGHTPACK_PASS
+
+  void HandleTranslationUnit(ASTContext &Context) override {
+    const auto IsSound = [&] { return !Context.getDiagnostics().hasUncompilableErrorOccurred(); };
+    if (Unit.HoldsCodeGeneration && IsSound()) {
+      Nodes Make(Unit);
+      publishLayouts(Unit, Make);
+      mpi::finish(Unit, Make);
+      rewrite(Unit, Make);
+    }
+    if (IsSound()) {
+      // A precompiled header must hold nothing of ours.
+      if (!Context.getLangOpts().CompilingPCH)
+        for (Decl *Ours : Unit.Synthesized)
+          MultiplexConsumer::HandleTopLevelDecl(DeclGroupRef(Ours));
+      // Code generation may load declarations from a precompiled header, and those come back here.
+      Unit.HoldsCodeGeneration = false;
+      for (const auto &Callback : Held)
+        Callback();
+    }
+    MultiplexConsumer::HandleTranslationUnit(Context);
+  }
+
+private:
+  template <class Function> void pass(Function Callback) {
+    if (Unit.HoldsCodeGeneration)
+      Held.emplace_back(Callback);
+    else
+      Callback();
+  }
+
+  // The evaluator knows only the logical form, whose bytes are not the program's.
+  void keepBitCastAtRunTime(FunctionDecl *Function) {
+    if (!Function || !Function->isConstexpr() || !Function->getIdentifier() ||
+        Function->getNumParams() != 1 || Function->getName().trim('_') != "bit_cast" ||
+        Function->isTemplated())
+      return;
+    if (Unit.packedInside(Function->getReturnType()) ||
+        Unit.packedInside(Function->getParamDecl(0)->getType().getNonReferenceType()))
+      Function->setConstexprKind(ConstexprSpecKind::Unspecified);
+  }
+
+  Session &Unit;
+  std::vector<std::function<void()>> Held;
+};
+
+class Listener : public ASTConsumer, ASTMutationListener {
+public:
+  Listener(CompilerInstance &Compiler, Options Flags) : Unit(Compiler, std::move(Flags)) {}
+
+  ASTMutationListener *GetASTMutationListener() override { return this; }
+
+  void Initialize(ASTContext & /*Context*/) override {
+    Preprocessor &Macros = Unit.Compiler.getPreprocessor();
+    std::string Predefines = mpi::predefines(Unit);
+    if (Unit.Flags.Enabled)
+      Predefines += "#define __PACKED_ATTRIBUTES_LANGUAGE_EXTENSION__ 1\n#define "
+                    "__MPI_ATTRIBUTES_LANGUAGE_EXTENSION__ 1\n";
+    // In front, since the text ends with the files that `-include` names.
+    Macros.setPredefines("# 1 \"<built-in>\" 3\n" + Predefines + Macros.getPredefines());
+    Unit.Compiler.setASTConsumer(std::make_unique<Gate>(Unit.Compiler.takeASTConsumer(), Unit));
+  }
+
+  void CompletedTagDefinition(const TagDecl *Tag) override {
+    if (const auto *Decl = dyn_cast<RecordDecl>(Tag))
+      packRecord(Unit, const_cast<RecordDecl &>(*Decl));
+    if (!Unit.Records.empty() && !std::exchange(IsWatching, true))
+      Unit.Compiler.getPreprocessor().setTokenWatcher([this](const Token &) { roundLatestConstant(); });
+  }
+
+private:
+  // A constant that reads another must see it rounded. Clang tells nobody when it has evaluated a variable,
+  // but it has done so by the token after the declarator.
+  void roundLatestConstant() {
+    const DeclContext *Scope = Unit.Compiler.hasSema() ? Unit.Compiler.getSema().CurContext : nullptr;
+    auto *Variable = Scope ? dyn_cast_or_null<VarDecl>(Scope->LastDecl) : nullptr;
+    if (!Variable || Variable == LastRounded || Variable->isInvalidDecl())
+      return;
+    if (APValue *Value = Variable->getEvaluatedValue()) {
+      roundConstant(Unit, Variable->getType(), *Value);
+      LastRounded = Variable;
+    }
+  }
+
+  Session Unit;
+  bool IsWatching = false;
+  const VarDecl *LastRounded = nullptr;
+};
+
+class Action : public PluginASTAction {
+public:
+  std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &Compiler, StringRef /*File*/) override {
+    return std::make_unique<Listener>(Compiler, Flags);
+  }
+
+  bool ParseArgs(const CompilerInstance &Compiler, const std::vector<std::string> &Arguments) override {
+    for (StringRef Argument : Arguments) {
+      if (Argument == "off") {
+        Flags.Enabled = false;
+      } else if (Argument == "no-layout-check") {
+        Flags.LayoutCheck = false;
+      } else if (Argument.consume_front("report=")) {
+        Flags.ReportPath = Argument;
+      } else {
+        DiagnosticsEngine &Engine = Compiler.getDiagnostics();
+        Engine.Report(Engine.getCustomDiagID(DiagnosticsEngine::Error, "tightpack has no option '%0'"))
+            << Argument;
+      }
+    }
+    return true;
+  }
+
+  ActionType getActionType() override { return AddBeforeMainAction; }
+
+private:
+  Options Flags;
+};
+
+const FrontendPluginRegistry::Add<Action> Plugin("tightpack", "packs annotated members");
+
+} // namespace
+} // namespace tightpack

@@ -1,0 +1,212 @@
+#include "records.h"
+#include "shape.h"
+
+#include "clang/AST/RecordLayout.h"
+
+namespace tightpack {
+
+QualType byteArray(const ASTContext &Context, uint64_t Size) {
+  return Context.getConstantArrayType(Context.UnsignedCharTy, llvm::APInt(64, Size), nullptr,
+                                      ArraySizeModifier::Normal, 0);
+}
+
+namespace {
+
+// Removes our annotations from a field, so that code generation does not pass them on.
+SmallVector<const AnnotateAttr *> takeAnnotations(FieldDecl &Field) {
+  SmallVector<const AnnotateAttr *> Ours;
+  for (const auto *Annotation : Field.specific_attrs<AnnotateAttr>())
+    if (Annotation->getAnnotation().starts_with(AnnotationPrefix))
+      Ours.push_back(Annotation);
+  if (Ours.empty())
+    return Ours;
+  llvm::erase_if(Field.getAttrs(), [&](const Attr *Any) { return llvm::is_contained(Ours, Any); });
+  if (Field.getAttrs().empty())
+    Field.dropAttrs();
+  return Ours;
+}
+
+rust::Argument readArgument(const ASTContext &Context, const Expr &Value) {
+  Expr::EvalResult Result;
+  if (const auto *Word = dyn_cast<StringLiteral>(Value.IgnoreParenImpCasts()))
+    return {false, {}, rust::text(Word->getBytes())};
+  if (!Value.isValueDependent() && Value.EvaluateAsInt(Result, Context, Expr::SE_NoSideEffects, true))
+    return {true, rust::number(Result.Val.getInt()), {}};
+  return {};
+}
+
+// Adds a member to the builder, and returns the size of its elements, or nothing after an error.
+std::optional<uint64_t> addMember(Session &Unit, rust::RecordBuilder *Builder, const FieldDecl &Field,
+                                  ArrayRef<const AnnotateAttr *> Attributes) {
+  std::deque<std::vector<rust::Argument>> Arguments;
+  std::vector<rust::Annotation> Annotations;
+  for (const AnnotateAttr *Attribute : Attributes) {
+    auto &Values = Arguments.emplace_back();
+    for (const Expr *Value : Attribute->args())
+      Values.push_back(readArgument(Unit.context(), *Value));
+    const StringRef Name = Attribute->getAnnotation().drop_front(AnnotationPrefix.size());
+    Annotations.push_back({rust::text(Name), rust::list(Values)});
+  }
+  const Shape Row = shapeOf(Unit, Field);
+  const rust::Field Described{rust::text(Field.getName()),
+                              rust::list(Annotations),
+                              Row.Hindrance,
+                              Row.Element,
+                              Row.Size,
+                              Row.Count,
+                              Row.Bits,
+                              rust::list(Row.Enumerators)};
+  const StringRef Error = rust::string(tightpack_add_member(Builder, &Described));
+  if (Error.empty())
+    return Row.Size;
+  Unit.error(Attributes.front()->getLocation(), Error);
+  return std::nullopt;
+}
+
+std::string nameOf(const RecordDecl &Decl) {
+  PrintingPolicy Policy = Decl.getASTContext().getPrintingPolicy();
+  Policy.SuppressTagKeyword = Policy.PrintAsCanonical = true;
+  Policy.AnonymousTagLocations = Policy.UsePreferredNames = false;
+  // C has no scopes, and C and C++ must agree on the name of a struct that they share.
+  if (!Decl.getASTContext().getLangOpts().CPlusPlus && Decl.getIdentifier())
+    return Decl.getName().str();
+  return QualType(Decl.getASTContext().getCanonicalTagType(&Decl)).getAsString(Policy);
+}
+
+// Links the storage in by hand: `addDecl` would change the class's traits, such as its being an aggregate.
+void enterPhysicalForm(const Record &Packed) {
+  for (const Member &Each : Packed.Members)
+    Each.Field->setType(slotType(Packed.Decl->getASTContext()));
+  Packed.Decl->LastDecl->NextInContextAndBits.setPointer(Packed.Storage);
+  Packed.Decl->LastDecl = Packed.Storage;
+}
+
+void forgetLayout(ASTContext &Context, const RecordDecl &Decl) {
+  Context.ASTRecordLayouts.erase(&Decl);
+  for (auto *Cache = &Context.MemoizedTypeInfo; auto &Entry : llvm::make_early_inc_range(*Cache))
+    if (Entry.first->getBaseElementTypeUnsafe()->getAsRecordDecl() == &Decl)
+      Cache->erase(Entry.first);
+}
+
+const ASTRecordLayout &cachePhysicalLayout(ASTContext &Context, const Record &Packed) {
+  Decl *const Last = Packed.Decl->LastDecl;
+  Context.ASTRecordLayouts.erase(Packed.Decl);
+  enterPhysicalForm(Packed);
+  Packed.Storage->getFieldIndex();
+  const ASTRecordLayout &Layout = Context.getASTRecordLayout(Packed.Decl);
+  Last->NextInContextAndBits.setPointer(nullptr);
+  Packed.Decl->LastDecl = Last;
+  for (const Member &Each : Packed.Members)
+    Each.Field->setType(Each.Natural);
+  return Layout;
+}
+
+FieldDecl *makeStorage(ASTContext &Context, const Record &Packed) {
+  // Members with a single value need no bits, but a struct of no size would break every array of it.
+  const bool HasOtherFields = Packed.Decl->getNumFields() != Packed.Members.size();
+  const QualType Type =
+      byteArray(Context, std::max<uint64_t>(tightpack_storage_size(Packed.Layout), !HasOtherFields));
+  const SourceLocation Where = Packed.Decl->getLocation();
+  auto *Storage =
+      FieldDecl::Create(Context, Packed.Decl, Where, Where, &Context.Idents.get("__tightpack"), Type,
+                        Context.getTrivialTypeSourceInfo(Type), nullptr, false, ICIS_NoInit);
+  Storage->setAccess(Packed.Members.back().Field->getAccess());
+  return Storage;
+}
+
+// Why the record cannot be packed, whatever its members are.
+StringRef obstacleInRecord(const Session &Unit, const RecordDecl &Decl) {
+  const LangOptions &Language = Unit.context().getLangOpts();
+  if (Language.CompilingPCH || Language.isCompilingModule() || Decl.isInNamedModule() ||
+      Decl.isFromGlobalModule())
+    return "a precompiled header or a module cannot hold a packed struct; include its header in the usual "
+           "way";
+  if (Language.EnableNewConstInterp)
+    return "packing needs the usual constant evaluator; remove -fexperimental-new-constant-interpreter";
+  const FieldDecl *Last = nullptr;
+  for (const FieldDecl *Field : Decl.fields())
+    Last = Field;
+  // The storage would lie where the array's elements go. Code from before C99 gives such an array no
+  // elements.
+  const ConstantArrayType *Array = Unit.context().getAsConstantArrayType(Last->getType());
+  if (Decl.hasFlexibleArrayMember() || Last->getType()->isIncompleteArrayType() ||
+      (Array && Array->isZeroSize()))
+    return "it ends in a flexible array; move the packed members into a struct of their own, in front of the "
+           "array";
+  return "";
+}
+
+} // namespace
+
+void packRecord(Session &Unit, RecordDecl &Decl) {
+  if (Decl.isDependentType() || Decl.isInvalidDecl())
+    return;
+  SmallVector<std::pair<FieldDecl *, SmallVector<const AnnotateAttr *>>> Annotated;
+  for (FieldDecl *Field : Decl.fields())
+    if (Field->hasAttrs())
+      if (auto Attributes = takeAnnotations(*Field); !Attributes.empty())
+        Annotated.emplace_back(Field, std::move(Attributes));
+  const auto IsInvalid = [](const FieldDecl *Field) { return Field->isInvalidDecl(); };
+  if (Annotated.empty() || llvm::any_of(Decl.fields(), IsInvalid))
+    return;
+  Record Packed;
+  Packed.Decl = &Decl;
+  Packed.Name = nameOf(Decl);
+  if (!Unit.Flags.Enabled)
+    return Unit.add(std::move(Packed));
+
+  rust::RecordBuilder *Builder = rust::tightpack_begin_record();
+  for (const auto &[Field, Attributes] : Annotated)
+    if (const auto Size = addMember(Unit, Builder, *Field, Attributes))
+      Packed.Members.push_back({nullptr, Field, Field->getType(), unsigned(Packed.Members.size()), *Size});
+  const StringRef Error =
+      rust::string(tightpack_finish_record(Builder, rust::text(Packed.Name), &Packed.Layout));
+  if (Packed.Members.size() != Annotated.size())
+    return;
+  if (!Error.empty())
+    return Unit.error(Decl.getLocation(), Error);
+  if (const StringRef Obstacle = obstacleInRecord(Unit, Decl); !Obstacle.empty())
+    return Unit.error(Decl.getLocation(), "cannot pack '" + Packed.Name + "': " + Obstacle);
+
+  ASTContext &Context = Unit.context();
+  if (!Unit.Flags.ReportPath.empty())
+    Packed.NaturalSize = Context.getASTRecordLayout(&Decl).getSize().getQuantity();
+  Packed.Storage = makeStorage(Context, Packed);
+  cachePhysicalLayout(Context, Packed);
+  Unit.add(std::move(Packed));
+}
+
+void applyTrailingAttributes(Session &Unit, const RecordDecl &Decl) {
+  const Record *Packed = Unit.record(&Decl);
+  if (!Packed || !Decl.hasAttrs())
+    return;
+  ASTContext &Context = Unit.context();
+  const ASTRecordLayout &Old = Context.getASTRecordLayout(&Decl),
+                        &New = cachePhysicalLayout(Context, *Packed);
+  if (Old.getSize() == New.getSize() && Old.getAlignment() == New.getAlignment())
+    return;
+  // The bodies of member functions were parsed in between.
+  const auto *Class = dyn_cast<CXXRecordDecl>(&Decl);
+  const auto HasBody = [](const CXXMethodDecl *Method) { return !Method->isImplicit() && Method->hasBody(); };
+  const auto IsOfRecord = [&](auto &Entry) { return Entry.first->getAsRecordDecl() == &Decl; };
+  if (Class && llvm::any_of(Class->methods(), HasBody) && llvm::any_of(Context.MemoizedTypeInfo, IsOfRecord))
+    Unit.error(Decl.getBraceRange().getEnd(),
+               "the attribute behind packed struct '" + Packed->Name +
+                   "' changes a size that was already used; put it in front of the name");
+  forgetLayout(Context, Decl);
+  cachePhysicalLayout(Context, *Packed);
+}
+
+void makePhysical(Session &Unit) {
+  for (const Record &Packed : Unit.Records) {
+    if (!Packed.Layout)
+      continue;
+    enterPhysicalForm(Packed);
+    // The pass refuses any access that still goes through a slot.
+    for (const Member &Each : Packed.Members)
+      Each.Field->addAttr(AnnotateAttr::CreateImplicit(Unit.context(), "tightpack.unrewritten", nullptr, 0,
+                                                       Each.Field->getLocation()));
+  }
+}
+
+} // namespace tightpack

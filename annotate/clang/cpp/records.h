@@ -1,0 +1,19 @@
+// Finds annotated records, and switches them between their logical and their physical form.
+
+#pragma once
+
+#include "session.h"
+
+namespace tightpack {
+
+// Lays a record out in its physical form. Clang caches that, so `sizeof` is packed from here on.
+void packRecord(Session &Unit, RecordDecl &Decl);
+// Attributes behind the closing brace arrive after `packRecord`.
+void applyTrailingAttributes(Session &Unit, const RecordDecl &Decl);
+// For good. Sema must be done.
+void makePhysical(Session &Unit);
+
+QualType byteArray(const ASTContext &Context, uint64_t Size);
+inline QualType slotType(const ASTContext &Context) { return byteArray(Context, 0); }
+
+} // namespace tightpack

@@ -1,0 +1,225 @@
+// The walk only checks, evaluates and takes notes, since Clang's evaluator needs the whole tree in one form.
+
+#include "rewrite.h"
+#include "constants.h"
+#include "initializers.h"
+#include "records.h"
+#include "uses.h"
+#include "walk.h"
+
+#include "clang/AST/ASTLambda.h"
+#include "clang/AST/DeclTemplate.h"
+#include "clang/Basic/Builtins.h"
+
+namespace tightpack {
+namespace {
+
+class Rewriter : public Walk {
+public:
+  Rewriter(Session &Unit, Nodes &Make) : Walk(Unit), Context(Unit.context()), Make(Make), Checker(Unit) {}
+
+  void survey() {
+    walkDecl(Context.getTranslationUnitDecl());
+    Checker.checkOffsets();
+    for (TemplateParamObjectDecl &Object : Context.TemplateParamObjectDecls)
+      noteConstant(Object.getType(), const_cast<APValue &>(Object.getValue()), Object.getLocation());
+  }
+
+  void change() {
+    for (const auto &[Value, Type] : Constants)
+      makeConstantPhysical(Unit, Type, *Value);
+    for (VarDecl *Variable : NoLongerConstant)
+      forgetValue(*Variable);
+    // These three write to slots, which the later steps move.
+    for (Stmt **Slot : Reloads)
+      *Slot = reload(cast<Expr>(*Slot));
+    for (const auto &[Slot, Mutably] : Checker.Loans)
+      *Slot = Make.lend(cast<Expr>(*Slot), Mutably);
+    for (const auto &[Slot, Parenthesized] : ParenthesizedLists) {
+      InitListExpr *List = asList(Context, *Parenthesized);
+      Lists[List] = std::nullopt;
+      *Slot = List;
+    }
+    for (CXXMethodDecl *Operator : Assignments)
+      rewriteAssignment(Unit, Make, *Operator);
+    for (CXXConstructorDecl *Constructor : Constructors)
+      rewriteConstructor(Unit, Make, *Constructor);
+    for (const auto &[List, Constant] : Lists)
+      rewriteList(Make, *Unit.record(List->getType()->getAsRecordDecl()), *List, Constant);
+    for (MemberExpr *Access : Accesses)
+      Make.redirect(*Access, *Unit.member(Access->getMemberDecl()));
+    makePhysical(Unit);
+  }
+
+private:
+  void visitDecl(Decl &D) override {
+    if (auto *Variable = dyn_cast<VarDecl>(&D))
+      return visitVariable(*Variable);
+    auto *Method = dyn_cast<CXXMethodDecl>(&D);
+    if (!Method || !Method->doesThisDeclarationHaveABody() || !Method->getBody() ||
+        !Unit.packedInside(Context.getCanonicalTagType(Method->getParent())))
+      return;
+    if (auto *Constructor = dyn_cast<CXXConstructorDecl>(Method))
+      Constructors.push_back(Constructor);
+    else if (Method->isDefaulted() && Method->getOverloadedOperator() == OO_Equal &&
+             Unit.record(Method->getParent()))
+      Assignments.push_back(Method);
+  }
+
+  void visitVariable(VarDecl &Variable) {
+    Checker.check(Variable);
+    if (!Variable.hasInit() || isa<ParmVarDecl>(Variable) || Variable.getInit()->isValueDependent())
+      return;
+    // C++ has computed the values of static variables by now. C does so later, when it no longer could.
+    if (!Context.getLangOpts().CPlusPlus && Variable.hasGlobalStorage() &&
+        std::exchange(NeedsEvaluator, false))
+      Variable.evaluateValue();
+    APValue *Value = Variable.getEvaluatedValue();
+    if (Value && Variable.hasLocalStorage() && packedTarget(Unit, *Value))
+      NoLongerConstant.insert(&Variable);
+    else if (Value)
+      noteConstant(Variable.getType(), *Value, Variable.getLocation());
+  }
+
+  void visitStmt(Stmt *&Slot, Stmt *Parent) override {
+    // A defaulted assignment takes the addresses of arrays, in statements that are about to go.
+    if (!Function || !Function->isDefaulted() || !isa<UnaryOperator>(Slot))
+      Checker.check(*Slot);
+    if (auto *Access = dyn_cast<MemberExpr>(Slot)) {
+      if (Unit.member(Access->getMemberDecl()))
+        NeedsEvaluator |= Accesses.insert(Access);
+    } else if (auto *Name = dyn_cast<DeclRefExpr>(Slot)) {
+      visitName(*Name);
+    } else if (auto *List = dyn_cast<InitListExpr>(Slot)) {
+      const Record *Packed =
+          List->getType().isNull() ? nullptr : Unit.record(List->getType()->getAsRecordDecl());
+      if (Packed && !List->isTransparent() && !Lists.contains(List))
+        NeedsEvaluator |= !(Lists[List] = constantStorage(Unit, *Packed, *List, Function != nullptr));
+    } else if (auto *Parenthesized = dyn_cast<CXXParenListInitExpr>(Slot)) {
+      if (Unit.record(Parenthesized->getType()->getAsRecordDecl()))
+        ParenthesizedLists.insert({&Slot, Parenthesized});
+    } else if (isStore(*Slot)) {
+      const auto *Block = dyn_cast_or_null<CompoundStmt>(Parent);
+      if (!Block || Block->body_back() == Slot)
+        Reloads.insert(&Slot);
+    } else {
+      visitConstantContext(*Slot);
+    }
+  }
+
+  // Code generation asks the evaluator for these values, or takes the ones that it has cached.
+  void visitConstantContext(Stmt &Node) {
+    if (auto *Constant = dyn_cast<ConstantExpr>(&Node)) {
+      if (Constant->getResultStorageKind() == ConstantResultStorageKind::APValue)
+        noteConstant(Constant->getType(), Constant->APValueResult(), Constant->getExprLoc());
+    } else if (auto *Temporary = dyn_cast<MaterializeTemporaryExpr>(&Node)) {
+      if (auto *Extended = Temporary->getLifetimeExtendedTemporaryDecl(); Extended && Extended->getValue())
+        noteConstant(Temporary->getType(), *Extended->getValue(), Temporary->getExprLoc());
+    } else if (auto *Literal = dyn_cast<CompoundLiteralExpr>(&Node)) {
+      if (Literal->StaticValue)
+        noteConstant(Literal->getType(), *Literal->StaticValue, Literal->getExprLoc());
+    } else if (auto *Call = dyn_cast<CallExpr>(&Node); Call && Call->getBuiltinCallee() != 0) {
+      unsigned Immediates = 0;
+      ASTContext::GetBuiltinTypeError Error{};
+      Context.GetBuiltinType(Call->getBuiltinCallee(), Error, &Immediates);
+      for (unsigned I = 0; I < std::min(Call->getNumArgs(), 32U); ++I)
+        if ((Immediates >> I & 1) != 0 || Call->getBuiltinCallee() == Builtin::BI__builtin_prefetch)
+          fold(Call->getArgs()[I]);
+    } else if (auto *Attributed = dyn_cast<AttributedStmt>(&Node)) {
+      for (const Attr *Attribute : Attributed->getAttrs())
+        if (const auto *Hint = dyn_cast<LoopHintAttr>(Attribute); Hint && Hint->getValue())
+          fold(const_cast<LoopHintAttr *>(Hint)->value);
+    } else if (auto *Cast = dyn_cast<BuiltinBitCastExpr>(&Node)) {
+      visitBitCast(*Cast);
+    }
+  }
+
+  // The evaluator would place the logical members at the physical offsets.
+  void visitBitCast(const BuiltinBitCastExpr &Cast) {
+    const Member *Packed = Unit.packedInside(Cast.getType());
+    Packed = Packed ? Packed : Unit.packedInside(Cast.getSubExpr()->getType());
+    if (Packed && (!Function || Function->isConstexpr() || Cast.getSubExpr()->isEvaluatable(Context)))
+      Unit.refuse(Cast.getBeginLoc(), rust::Misuse::ConstantBitCast, *Packed);
+  }
+
+  // Code generation would put the constant address of the slot in place of such a reference.
+  void visitName(DeclRefExpr &Name) {
+    auto *Variable = dyn_cast<VarDecl>(Name.getDecl());
+    if (Name.isNonOdrUse() != NOUR_Constant || !NoLongerConstant.contains(Variable))
+      return;
+    if (Name.refersToEnclosingVariableOrCapture() ||
+        (Function &&
+         Variable->getDeclContext()->getNonClosureAncestor() != Function->getNonClosureAncestor()) ||
+        (Function && isLambdaCallOperator(Function) && Variable->getDeclContext() != Function))
+      Unit.refuse(Name.getLocation(), rust::Misuse::LastingReference,
+                  *packedTarget(Unit, *Variable->getEvaluatedValue()));
+    Name.DeclRefExprBits.NonOdrUseReason = NOUR_None;
+  }
+
+  void noteConstant(QualType Type, APValue &Value, SourceLocation Where) {
+    if (const Member *Packed = packedTarget(Unit, Value))
+      Unit.refuse(Where,
+                  Value.isMemberPointer() ? rust::Misuse::MemberPointer : rust::Misuse::LastingReference,
+                  *Packed);
+    if (Unit.packedInside(Type))
+      Constants.insert({&Value, Type});
+  }
+
+  void fold(Expr *&Value) const {
+    Expr::EvalResult Result;
+    if (!isa<IntegerLiteral>(Value) && Value->isPRValue() && Value->EvaluateAsInt(Result, Context))
+      Value = ConstantExpr::Create(Context, Value, Result.Val);
+  }
+
+  static void forgetValue(VarDecl &Variable) {
+    EvaluatedStmt *Cache = Variable.ensureEvaluatedStmt();
+    Cache->Evaluated = APValue();
+    Cache->HasConstantInitialization = false;
+    Variable.setConstexpr(false);
+  }
+
+  bool isStore(const Stmt &Node) {
+    const auto *Binary = dyn_cast<BinaryOperator>(&Node);
+    const auto *Unary = dyn_cast<UnaryOperator>(&Node);
+    const Expr *Target = Binary && Binary->isAssignmentOp() ? Binary->getLHS() : nullptr;
+    Target = Unary && Unary->isPrefix() ? Unary->getSubExpr() : Target;
+    return Target && !Target->getType()->isRecordType() && Target->isOrdinaryOrBitFieldObject() &&
+           Checker.Where.of(Target);
+  }
+
+  // The value of an assignment is the stored one, but code generation would reuse the one from before the
+  // store.
+  Expr *reload(Expr *Store) {
+    Make.Position = Store->getExprLoc();
+    Expr *Stored = Make.dereference(Make.addressOf(Store));
+    return Store->isGLValue() ? Stored : Make.convert(Stored, Store->getType(), CK_LValueToRValue);
+  }
+
+  ASTContext &Context;
+  Nodes &Make;
+  Uses Checker;
+  // Whether something was met, since the last static variable, that code generation could not fold.
+  bool NeedsEvaluator = false;
+
+  llvm::SetVector<MemberExpr *> Accesses;
+  llvm::SetVector<Stmt **> Reloads;
+  llvm::MapVector<Stmt **, CXXParenListInitExpr *> ParenthesizedLists;
+  llvm::MapVector<InitListExpr *, std::optional<std::string>> Lists;
+  std::vector<CXXConstructorDecl *> Constructors;
+  std::vector<CXXMethodDecl *> Assignments;
+  llvm::MapVector<APValue *, QualType> Constants;
+  llvm::SetVector<VarDecl *> NoLongerConstant;
+};
+
+} // namespace
+
+void rewrite(Session &Unit, Nodes &Make) {
+  if (llvm::none_of(Unit.Records, [](const Record &Each) { return Each.Layout != nullptr; }))
+    return;
+  Rewriter Pass(Unit, Make);
+  Pass.survey();
+  if (!Unit.Compiler.getDiagnostics().hasUncompilableErrorOccurred())
+    Pass.change();
+}
+
+} // namespace tightpack

@@ -1,0 +1,85 @@
+// What the front end knows about one translation unit.
+//
+// A record has two forms. Sema sees the logical one, exactly as written, though with the size of the physical
+// one. Code generation sees the physical one: each packed member is an empty slot, and a last field is the
+// storage.
+
+#pragma once
+
+#include "rust.h"
+
+#include "clang/AST/ASTContext.h"
+#include "clang/AST/Attr.h"
+#include "clang/AST/ExprCXX.h"
+#include "clang/Frontend/CompilerInstance.h"
+#include "clang/Sema/Sema.h"
+
+#include <deque>
+
+namespace tightpack {
+using namespace clang;
+
+inline constexpr StringRef AnnotationPrefix = "tightpack.";
+
+struct Record;
+
+struct Member {
+  Record *Owner;
+  FieldDecl *Field;
+  // The declared type. The field has it only in the logical form.
+  QualType Natural;
+  // Its position among the packed members.
+  unsigned Index;
+  uint64_t ElementSize;
+};
+
+struct Record {
+  RecordDecl *Decl = nullptr;
+  std::string Name;
+  // Null if packing is off, and then it has no members either.
+  const rust::Record *Layout = nullptr;
+  std::vector<Member> Members;
+  FieldDecl *Storage = nullptr;
+  uint64_t NaturalSize = 0;
+};
+
+struct Options {
+  bool Enabled = true;
+  bool LayoutCheck = true;
+  std::string ReportPath;
+};
+
+class Session {
+public:
+  Session(CompilerInstance &Compiler, Options Flags);
+  ~Session();
+  // The session of the file that this thread compiles, if any.
+  static Session *current();
+
+  CompilerInstance &Compiler;
+  const Options Flags;
+  std::deque<Record> Records;
+  // Once this is set, code generation waits until the whole file is parsed and rewritten.
+  bool HoldsCodeGeneration = false;
+  // Declarations of our own, which code generation gets before those that it waited for.
+  std::vector<Decl *> Synthesized;
+
+  ASTContext &context() const { return Compiler.getASTContext(); }
+  void add(Record New);
+  const Record *record(const RecordDecl *Decl) const;
+  const Member *member(const Decl *Field) const;
+  // A packed member somewhere inside an object of this type, or null.
+  const Member *packedInside(QualType Type);
+
+  void error(SourceLocation Where, const Twine &Message) const;
+  void note(SourceLocation Where, const Twine &Message) const;
+  void refuse(SourceLocation Where, rust::Misuse Kind, const Member &Packed);
+
+private:
+  llvm::DenseMap<const Decl *, const Record *> ByDecl;
+  llvm::DenseMap<const Decl *, const Member *> ByField;
+  llvm::DenseMap<const Decl *, const Member *> Inside;
+  llvm::DenseSet<SourceLocation> Refused;
+};
+
+} // namespace tightpack

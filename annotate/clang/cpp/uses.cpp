@@ -1,0 +1,234 @@
+#include "uses.h"
+
+#include "clang/AST/DeclOpenMP.h"
+#include "clang/AST/DynamicRecursiveASTVisitor.h"
+#include "clang/AST/StmtOpenMP.h"
+
+namespace tightpack {
+namespace {
+
+using rust::Misuse;
+
+bool isConst(QualType Type) {
+  return Type->getAsArrayTypeUnsafe()
+             ? isConst(Type->getAsArrayTypeUnsafe()->getElementType()) || Type.isConstQualified()
+             : Type.isConstQualified();
+}
+
+bool isWrittenAsRValue(QualType Reference) {
+  return !Reference->castAs<ReferenceType>()->isSpelledAsLValue();
+}
+
+bool isGenericParameter(const FunctionDecl &Callee, unsigned Index) {
+  const FunctionDecl *Pattern = Callee.getTemplateInstantiationPattern(false);
+  if (!Pattern || Pattern->getNumParams() == 0)
+    return false;
+  const ParmVarDecl *Written = Pattern->getParamDecl(std::min(Index, Pattern->getNumParams() - 1));
+  return Written->getType().getNonPackExpansionType()->isRValueReferenceType();
+}
+
+bool isStandard(const Decl &Callee) {
+  for (const DeclContext *Scope = Callee.getDeclContext(); Scope; Scope = Scope->getParent())
+    if (Scope->isStdNamespace())
+      return true;
+  return false;
+}
+
+// Whether a value of type `Holder` has room for the address of a `Target`, or of an element of it.
+bool canPointTo(const ASTContext &Context, QualType Holder, QualType Target, const Member &Packed) {
+  Holder = Context.getBaseElementType(Holder);
+  if (Holder->isPointerType() || Holder->isReferenceType()) {
+    const QualType Pointee = Context.getBaseElementType(Holder->getPointeeType());
+    const bool IsElement = Pointee->isArithmeticType() && !Pointee->isIncompleteType() &&
+                           Context.getTypeSizeInChars(Pointee).getQuantity() == int64_t(Packed.ElementSize);
+    return IsElement || Context.hasSameUnqualifiedType(Pointee, Context.getBaseElementType(Target));
+  }
+  const RecordDecl *Class = Holder->getAsRecordDecl();
+  // The standard containers point to elements that they own.
+  if (!Class || !Class->getDefinition() || (isStandard(*Class) && !Holder.isTriviallyCopyableType(Context)))
+    return false;
+  return llvm::any_of(Class->getDefinition()->fields(), [&](const FieldDecl *Field) {
+    return canPointTo(Context, Field->getType(), Target, Packed);
+  });
+}
+
+const ImplicitCastExpr *asDecay(const Stmt *Node) {
+  const auto *Cast = dyn_cast_or_null<ImplicitCastExpr>(Node);
+  return Cast && Cast->getCastKind() == CK_ArrayToPointerDecay ? Cast : nullptr;
+}
+
+struct OffsetFinder : DynamicRecursiveASTVisitor {
+  Session &Unit;
+
+  explicit OffsetFinder(Session &Unit) : Unit(Unit) { ShouldVisitTemplateInstantiations = true; }
+
+  bool TraverseDecl(Decl *D) override {
+    const bool IsLibrary = D && Unit.Compiler.getSourceManager().isInSystemHeader(D->getLocation());
+    return IsLibrary || DynamicRecursiveASTVisitor::TraverseDecl(D);
+  }
+
+  bool VisitOffsetOfExpr(OffsetOfExpr *Offset) override {
+    for (unsigned I = 0; I < Offset->getNumComponents(); ++I)
+      if (const OffsetOfNode &Step = Offset->getComponent(I); Step.getKind() == OffsetOfNode::Field)
+        if (const Member *Packed = Unit.member(Step.getField()))
+          Unit.refuse(Offset->getBeginLoc(), Misuse::Offset, *Packed);
+    return true;
+  }
+};
+
+} // namespace
+
+void Uses::checkOffsets() { OffsetFinder(Unit).TraverseAST(Unit.context()); }
+
+void Uses::refuseIfPacked(const Expr *Value, Misuse Kind) {
+  if (const Place Found = Where.of(Value); Found && Found.IsCertain)
+    Unit.refuse(Value->getExprLoc(), Kind, *Found.Packed);
+}
+
+void Uses::check(Stmt &Node) {
+  if (!isa<ArraySubscriptExpr, DeclStmt, UnaryExprOrTypeTraitExpr, CXXNoexceptExpr, GenericSelectionExpr>(
+          Node))
+    checkDecays(Node);
+  if (auto *Unary = dyn_cast<UnaryOperator>(&Node); Unary && Unary->getOpcode() == UO_AddrOf) {
+    const auto *Name = dyn_cast<DeclRefExpr>(Unary->getSubExpr());
+    if (const Member *Packed = Name ? Unit.member(Name->getDecl()) : nullptr)
+      Unit.refuse(Unary->getOperatorLoc(), Misuse::MemberPointer, *Packed);
+    refuseIfPacked(Unary->getSubExpr(), Misuse::Address);
+  } else if (auto *Return = dyn_cast<ReturnStmt>(&Node)) {
+    if (Return->getRetValue() && Return->getRetValue()->isGLValue())
+      refuseIfPacked(Return->getRetValue(), Misuse::Returned);
+  } else if (auto *Call = dyn_cast<CallExpr>(&Node)) {
+    QualType Type = Call->getCallee()->getType();
+    if (Type->isSpecificPlaceholderType(BuiltinType::BoundMember))
+      Type = Expr::findBoundMemberType(Call->getCallee());
+    checkCall(*Call, Call->getDirectCallee(), Type,
+              {reinterpret_cast<Stmt **>(Call->getArgs()), Call->getNumArgs()});
+  } else if (auto *Construction = dyn_cast<CXXConstructExpr>(&Node)) {
+    checkCall(*Construction, Construction->getConstructor(), Construction->getConstructor()->getType(),
+              {reinterpret_cast<Stmt **>(Construction->getArgs()), Construction->getNumArgs()});
+  } else if (auto *Assembly = dyn_cast<AsmStmt>(&Node)) {
+    for (const Stmt *Operand : Assembly->children())
+      if (const auto *Value = dyn_cast_or_null<Expr>(Operand); Value && Value->isGLValue())
+        refuseIfPacked(Value, Misuse::Assembly);
+  } else if (auto *Directive = dyn_cast<OMPExecutableDirective>(&Node)) {
+    checkDirective(*Directive);
+  }
+}
+
+void Uses::checkDecays(Stmt &Parent) {
+  const auto *Unary = dyn_cast<UnaryOperator>(&Parent);
+  const auto *Access = dyn_cast<MemberExpr>(&Parent);
+  if ((Unary && Unary->getOpcode() == UO_Deref) || (Access && Access->isArrow()))
+    return;
+  for (const Stmt *Child : Parent.children())
+    if (const ImplicitCastExpr *Decay = asDecay(Child)) {
+      // A range-based `for` counts with pointers.
+      const auto *Name = dyn_cast<DeclRefExpr>(Decay->getSubExpr());
+      if (!Name || !Name->getDecl()->isImplicit())
+        refuseIfPacked(Decay->getSubExpr(), Misuse::Decay);
+    }
+}
+
+void Uses::check(VarDecl &Variable) {
+  const Expr *Initializer = Variable.hasInit() ? Variable.getInit() : nullptr;
+  if (!Initializer || (Variable.isImplicit() && !Variable.hasGlobalStorage()) ||
+      isa<OMPCapturedExprDecl>(Variable))
+    return;
+  if (const ImplicitCastExpr *Decay = asDecay(Initializer))
+    refuseIfPacked(Decay->getSubExpr(), Misuse::Decay);
+  const QualType Type = Variable.getType();
+  if (!Type->isReferenceType() || !Where.of(Initializer))
+    return;
+  if (Variable.hasGlobalStorage())
+    return refuseIfPacked(Initializer, Misuse::LastingReference);
+  rust::Binding Reference{};
+  Reference.IsConst = isConst(Type->getPointeeType());
+  Reference.IsGeneric =
+      isWrittenAsRValue(Type) || Variable.isCXXForRangeDecl() || isa<DecompositionDecl>(Variable);
+  Reference.IsClass = Type->getPointeeType()->isRecordType();
+  if (tightpack_judge(&Reference) == rust::Verdict::Refuse)
+    refuseIfPacked(Initializer, Misuse::MutableReference);
+}
+
+void Uses::checkCall(Expr &Call, const FunctionDecl *Callee, QualType CalleeType,
+                     MutableArrayRef<Stmt *> Arguments) {
+  const unsigned Builtin = Callee ? Callee->getBuiltinID() : 0;
+  if (Builtin == Builtin::BIaddressof || Builtin == Builtin::BI__addressof ||
+      Builtin == Builtin::BI__builtin_addressof)
+    return refuseIfPacked(cast<Expr>(Arguments[0]), Misuse::Address);
+  // Such as `std::move`: no call is made.
+  if (Builtin != 0 || CalleeType.isNull())
+    return;
+  if (const auto *Method = dyn_cast_or_null<CXXMethodDecl>(Callee);
+      Method && !isa<CXXConstructorDecl>(Method)) {
+    auto *Access = isa<CXXMemberCallExpr>(Call)
+                       ? dyn_cast<MemberExpr>(cast<CallExpr>(Call).getCallee()->IgnoreParens())
+                       : nullptr;
+    Stmt **Object = Access && !Access->isArrow() ? &*Access->child_begin() : nullptr;
+    if (isa<CXXOperatorCallExpr>(Call) && !Method->isExplicitObjectMemberFunction()) {
+      Object = &Arguments.front();
+      Arguments = Arguments.drop_front();
+    }
+    rust::Binding This{};
+    This.IsConst = Method->isConst();
+    This.CalleeBelongsToClass = true;
+    if (Object && Method->isInstance())
+      checkArgument(*Object, Call, Callee, This);
+  }
+  const QualType Pointee = CalleeType->getPointeeType();
+  const auto *Prototype = (Pointee.isNull() ? CalleeType : Pointee)->getAs<FunctionProtoType>();
+  for (unsigned I = 0; Prototype && I < std::min<size_t>(Prototype->getNumParams(), Arguments.size()); ++I) {
+    const QualType Parameter = Prototype->getParamType(I);
+    if (!Parameter->isReferenceType() || !Where.of(cast<Expr>(Arguments[I])))
+      continue;
+    rust::Binding Reference{};
+    Reference.IsConst = isConst(Parameter->getPointeeType());
+    Reference.IsGeneric = isWrittenAsRValue(Parameter) || (Callee && isGenericParameter(*Callee, I));
+    Reference.CalleeBelongsToClass = Callee && Callee->isOverloadedOperator();
+    checkArgument(Arguments[I], Call, Callee, Reference);
+  }
+}
+
+void Uses::checkArgument(Stmt *&Slot, const Expr &Call, const FunctionDecl *Callee, rust::Binding Reference) {
+  const Expr *Argument = cast<Expr>(Slot);
+  const Place Found = Where.of(Argument);
+  if (!Found || !Argument->isGLValue() || Argument->getType()->isIncompleteType() ||
+      Argument->getType()->isFunctionType())
+    return;
+  ASTContext &Context = Unit.context();
+  const QualType Result = Call.isGLValue() ? Context.getPointerType(Call.getType()) : Call.getType();
+  Reference.IsParameter = true;
+  Reference.IsClass = Argument->getType()->isRecordType();
+  Reference.CalleeIsStandard = Callee && isStandard(*Callee);
+  // The pass makes a result that points into a copy which it stores back point into the member again.
+  const bool IsRedirected = !Reference.IsConst && Result->isPointerType();
+  Reference.CalleeMayKeep = !(Callee && Callee->hasBody()) && !IsRedirected &&
+                            canPointTo(Context, Result, Argument->getType(), *Found.Packed);
+  switch (tightpack_judge(&Reference)) {
+  case rust::Verdict::Follow:
+    break;
+  case rust::Verdict::Lend:
+  case rust::Verdict::LendMutably:
+    Loans.insert({&Slot, !Reference.IsConst});
+    break;
+  case rust::Verdict::Refuse:
+    refuseIfPacked(Argument, Misuse::MutableReference);
+  }
+}
+
+void Uses::checkDirective(OMPExecutableDirective &Directive) {
+  if (const auto *Atomic = dyn_cast<OMPAtomicDirective>(&Directive))
+    if (const Place Found = Where.of(Atomic->getX()))
+      Unit.refuse(Atomic->getX()->getExprLoc(), Misuse::Atomic, *Found.Packed);
+  for (OMPClause *Clause : Directive.clauses())
+    for (const Stmt *Child : Clause->children()) {
+      const auto *Item = dyn_cast_or_null<Expr>(Child);
+      while (const auto *Section = dyn_cast_or_null<ArraySectionExpr>(Item))
+        Item = Section->getBase()->IgnoreParenImpCasts();
+      if (const Place Found = Item && Item->isGLValue() ? Where.of(Item) : Place())
+        Unit.refuse(Clause->getBeginLoc().isValid() ? Clause->getBeginLoc() : Item->getExprLoc(),
+                    Misuse::Clause, *Found.Packed);
+    }
+}
+
+} // namespace tightpack

@@ -1,0 +1,174 @@
+//! The layout crate, as C++ calls it.
+
+use std::slice;
+
+use tightpack_layout::{Bits, Bytes, Declared, Element, FloatFormat, Kind, Member, Record, RecordBuilder};
+
+use crate::{
+    attribute::{self, Annotation},
+    text::{List, Text, Wide},
+};
+
+/// The innermost type of a member.
+#[repr(u8)]
+#[derive(Clone, Copy)]
+#[expect(dead_code, reason = "C++ makes the values")]
+pub enum Leaf {
+    Other,
+    Bool,
+    Signed,
+    Unsigned,
+    Enum,
+    Bitset,
+    Binary32,
+    Binary64,
+    X87,
+    Binary128,
+}
+
+/// What keeps a member from being packed, whatever its elements are.
+#[repr(u8)]
+#[derive(Clone, Copy)]
+#[expect(dead_code, reason = "C++ makes the values")]
+pub enum Obstacle {
+    None,
+    InUnion,
+    BitField,
+    Aligned,
+    Atomic,
+    MixedClass,
+    ComplexClass,
+}
+
+/// A member's declaration, with its type flattened into a row of equal elements.
+#[repr(C)]
+pub struct Field<'a> {
+    name: Text<'a>,
+    annotations: List<'a, Annotation<'a>>,
+    obstacle: Obstacle,
+    leaf: Leaf,
+    size: u64,
+    count: u64,
+    /// For a bit set.
+    bits: u64,
+    /// For an enum, in any order.
+    enumerators: List<'a, Wide>,
+}
+
+impl Obstacle {
+    fn check(self) -> Result<(), String> {
+        Err(String::from(match self {
+            Self::None => return Ok(()),
+            Self::InUnion => "the members of a union share their bytes; put it in a struct inside the union",
+            Self::BitField => "it is a bit-field; remove the width, or the attribute",
+            Self::Aligned => "it asks for an alignment, which bits cannot have; align the struct instead",
+            Self::Atomic => "it is atomic, and needs bytes of its own; remove the attribute",
+            Self::MixedClass => {
+                "its class is not a row of floats of one type with no padding; annotate the members of that \
+                 class instead"
+            }
+            Self::ComplexClass => {
+                "its class has a destructor, virtual functions or packed members of its own; annotate the \
+                 members of that class instead"
+            }
+        }))
+    }
+}
+
+fn push(builder: &mut RecordBuilder, field: &Field<'_>) -> Result<(), String> {
+    let request = attribute::read(field.annotations.items())?;
+    field.obstacle.check()?;
+    let mut values: Vec<i128> = field.enumerators.items().iter().map(|&value| value.into()).collect();
+    values.sort_unstable();
+    values.dedup();
+    let element = match field.leaf {
+        Leaf::Other => Element::Other,
+        Leaf::Bool => Element::Bool,
+        Leaf::Signed => Element::Signed,
+        Leaf::Unsigned => Element::Unsigned,
+        Leaf::Enum => Element::Enum(&values),
+        Leaf::Bitset => Element::Bitset(Bits(field.bits)),
+        Leaf::Binary32 => Element::Float(FloatFormat::Binary32),
+        Leaf::Binary64 => Element::Float(FloatFormat::Binary64),
+        Leaf::X87 => Element::Float(FloatFormat::X87),
+        Leaf::Binary128 => Element::Float(FloatFormat::Binary128),
+    };
+    let declared = Declared { element, size: Bytes(field.size), count: field.count };
+    let name = field.name.string();
+    Member::new(&name, &request.group, declared, request.attribute)
+        .and_then(|member| request.rounding.map_or(Ok(member), |mode| member.rounded(mode)))
+        .and_then(|member| builder.push(&member))
+        .map_err(|error| error.to_string())
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_begin_record() -> Box<RecordBuilder> {
+    Box::default()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_add_member(builder: &mut RecordBuilder, field: &Field<'_>) -> Text<'static> {
+    Text::error(
+        push(builder, field).map_err(|why| format!("cannot pack member '{}': {why}", field.name.string())),
+    )
+}
+
+/// Places the members. The record stays until the compiler exits.
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_finish_record(
+    builder: Box<RecordBuilder>,
+    name: Text<'_>,
+    record: &mut Option<&'static Record>,
+) -> Text<'static> {
+    let name = name.string();
+    let placed = builder.finish(&name).map(|placed| *record = Some(Box::leak(Box::new(placed))));
+    Text::error(placed.map_err(|error| format!("cannot pack '{name}': {error}")))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_storage_size(record: &Record) -> u64 {
+    record.storage().0
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_member_bits(record: &Record, member: usize) -> u64 {
+    record.member(member).total_width().0
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_descriptor(record: &Record) -> Text<'static> {
+    Text::leak(record.descriptor())
+}
+
+/// The native bits that an element has once `native` is stored in it.
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_stored_value(record: &Record, member: usize, native: Wide) -> Wide {
+    let member = record.member(member);
+    member.decode(member.encode(native.into())).into()
+}
+
+/// Stores a constant in an element whose bits are still zero, and says whether the member allows that value.
+///
+/// # Safety
+///
+/// `storage` has the size of the record's storage.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn tightpack_store_constant(
+    record: &Record,
+    member: usize,
+    index: u64,
+    native: Wide,
+    storage: *mut u8,
+) -> bool {
+    let (placement, member, native) = (record.placement(member), record.member(member), native.into());
+    // SAFETY: the caller's promise.
+    let storage = unsafe { slice::from_raw_parts_mut(storage, record.storage().0 as usize) };
+    placement.store(&member, index, native, storage);
+    let unused = 128 - member.size.bits().0 as u32;
+    let signed = ((native << unused) as i128) >> unused;
+    match member.kind {
+        Kind::Range(min, max) => (min..=max).contains(&if min < 0 { signed } else { native as i128 }),
+        Kind::Enum(_) => member.decode(member.encode(native)) == native,
+        _ => true,
+    }
+}
