@@ -150,7 +150,10 @@ fn expect_panic(part: &str, action: fn() -> mpi::datatype::SystemDatatype) {
 }
 
 fn main() {
+    assert_eq!(is_packed!(), cfg!(packed));
     assert_eq!(Halo::SIZE, if is_packed!() { 24 + 5 } else { 24 + 8 });
+    let sample = particles(1)[2];
+    assert_eq!((sample.v, sample.rho, sample.level), ([9.5, 18.0, 16.0], 9.25, 9));
     expect_panic("the MPI datatype of `Halo` is used before MPI_Init", Halo::datatype);
 
     let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Multiple).unwrap();

@@ -11,14 +11,14 @@ pub const HANDLE_SIZE: u64 = size_of::<MPI_Datatype>() as u64;
 
 // Nothing defines this: the pass replaces each call. The hidden location is the marker's `site`.
 unsafe extern "Rust" {
-    /// Like [`build`], with the calls that the pass generates from the constant `description`.
+    /// A function like [`build`], which the pass generates from the constant `description`. Unless `remark` is
+    /// zero, the pass also says which members the view carries without naming them.
     #[track_caller]
-    pub fn __tightpack_mpi_build(
+    pub fn __tightpack_mpi_factory(
         description: *const u8,
         handle_size: u64,
-        basics: *const MPI_Datatype,
-        out: *mut MPI_Datatype,
-    ) -> c_int;
+        remark: i32,
+    ) -> unsafe extern "C" fn(basics: *const MPI_Datatype, out: *mut MPI_Datatype) -> c_int;
 }
 
 /// The handles of the predefined types that Rust has, in the order of the layout crate's `Basic`.

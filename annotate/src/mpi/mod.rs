@@ -117,7 +117,7 @@ pub mod __private {
     pub use tightpack_layout::mpi::{Field, Role, Route, Shape};
 
     pub use super::{
-        build::{__tightpack_mpi_build, HANDLE_SIZE, build},
+        build::{__tightpack_mpi_factory, HANDLE_SIZE, build},
         cache::Cache,
         shape::*,
     };

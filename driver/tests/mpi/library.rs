@@ -62,6 +62,7 @@ impl Mpi {
         let flags = FLAGS[self as usize].get_or_init(|| self.build_crates());
         let mut rustc = command(if packed { DRIVER } else { "env" });
         rustc.arg("rustc").args(flags.as_ref().map_err(|error| anyhow!("{error:#}"))?);
+        rustc.args(packed.then_some("--cfg=packed"));
         Ok(rustc)
     }
 

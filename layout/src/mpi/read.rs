@@ -1,6 +1,6 @@
 //! Reads the description of a view, trusting nothing in it, and merges its blocks.
 
-use alloc::{boxed::Box, string::String, vec::Vec};
+use alloc::{boxed::Box, format, string::String, vec::Vec};
 
 use super::{Basic, MAGIC, route::MAX_DEPTH, tag};
 use crate::{Bytes, FORMAT_VERSION, descriptor::Malformed};
@@ -51,6 +51,24 @@ pub enum Element {
     Basic(Basic, Bytes),
     /// A struct of a long array.
     Nested(Box<Datatype>),
+}
+
+impl View {
+    /// What to tell the user, if the view carries members that it does not name.
+    pub fn remark(&self) -> Option<String> {
+        const SHOWN: usize = 8;
+        let View { record, name, unnamed, .. } = self;
+        let mut members = format!("'{}'", unnamed[..unnamed.len().min(SHOWN)].join("', '"));
+        if unnamed.len() > SHOWN {
+            members += &format!(" and {} more", unnamed.len() - SHOWN);
+        }
+        (!unnamed.is_empty()).then(|| {
+            format!(
+                "MPI view '{name}' of '{record}' also carries {members}, packed with members that it names, so \
+                 receiving overwrites them; name them too, or move them to another group"
+            )
+        })
+    }
 }
 
 impl Block {

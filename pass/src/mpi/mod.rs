@@ -1,9 +1,11 @@
 //! Generates the functions that build MPI datatypes.
 //!
-//! A front end leaves `i32 __tightpack_mpi_build(ptr description, i64 handle_size, ptr basics, ptr out, ptr site)`.
-//! `basics` is its table of MPI's predefined types, so the pass needs no `mpi.h`. `docs/mpi.md` has the rest.
+//! A front end leaves `ptr __tightpack_mpi_factory(ptr description, i64 handle_size, i32 remark, ptr site)`, which
+//! becomes the address of such a function. `docs/mpi.md` specifies both.
 
 mod factory;
+
+use std::io::{self, Write};
 
 use tightpack_layout::{
     Bits,
@@ -11,22 +13,20 @@ use tightpack_layout::{
 };
 
 use crate::{
+    diagnostics::Site,
     llvm::{Builder, Module, Type, Value},
     markers,
 };
 
-const BUILD: &str = "__tightpack_mpi_build";
+const MARKER: &str = "__tightpack_mpi_factory";
 
 fn has_signature(marker: Value) -> bool {
-    let is_pointer = |index| marker.operand(index).ty().is_pointer();
-    marker.argument_count() == 5
-        && [0, 2, 3].into_iter().all(is_pointer)
-        && marker.ty() == marker.function().module().int(Bits(32))
+    marker.argument_count() == 4 && marker.ty().is_pointer() && marker.operand(0).ty().is_pointer()
 }
 
 fn view(marker: Value) -> Result<View, String> {
     if !has_signature(marker) {
-        return Err(format!("'{BUILD}' takes a description, a handle's size, two pointers and a site"));
+        return Err(format!("'{MARKER}' takes a description, a handle's size, a flag and a site"));
     }
     let contents = marker.operand(0).without_casts().constant_contents();
     let bytes = contents.and_then(|contents| contents.bytes(marker.function().module()));
@@ -43,22 +43,27 @@ fn handle(marker: Value) -> Result<Type, String> {
     found.ok_or_else(|| "this MPI's datatype handles are neither pointers nor 32-bit integers".into())
 }
 
-fn replace(marker: Value) -> Result<Value, String> {
-    let factory = factory::define(marker.function().module(), &view(marker)?, handle(marker)?);
-    Ok(Builder::before(marker).call(factory, &[marker.operand(2), marker.operand(3)]))
+fn factory_for(marker: Value) -> Result<Value, String> {
+    let view = view(marker)?;
+    // rustc shows no remark of a pass unless it is asked to, and this one warns of lost data.
+    if let Some(remark) = view.remark().filter(|_| !marker.operand(2).is_zero()) {
+        let Site { file, line, column } = markers::site(marker);
+        let _ = writeln!(io::stderr(), "{file}:{line}:{column}: remark: {remark}");
+    }
+    Ok(factory::define(marker.function().module(), &view, handle(marker)?))
 }
 
 /// The views whose markers are still in the module.
 pub fn views(module: Module) -> Vec<View> {
-    markers::calls(module, BUILD).into_iter().filter_map(|marker| view(marker).ok()).collect()
+    markers::calls(module, MARKER).into_iter().filter_map(|marker| view(marker).ok()).collect()
 }
 
 /// Says whether the module changed.
 pub fn run(module: Module) -> bool {
-    let Some(declaration) = module.function(BUILD) else { return false };
-    for marker in markers::calls(module, BUILD).into_iter().map(Value::into_plain_call) {
-        match replace(marker) {
-            Ok(call) => marker.replace_uses(call),
+    let Some(declaration) = module.function(MARKER) else { return false };
+    for marker in markers::calls(module, MARKER).into_iter().map(Value::into_plain_call) {
+        match factory_for(marker) {
+            Ok(factory) => marker.replace_uses(Builder::before(marker).pointer_cast(factory, marker.ty())),
             Err(message) => markers::site(marker).error(marker.function(), &message),
         }
         marker.erase();
@@ -66,7 +71,7 @@ pub fn run(module: Module) -> bool {
     if declaration.is_unused() {
         declaration.delete_function();
     } else {
-        module.error(&format!("tightpack: '{BUILD}' is used other than as a marker"));
+        module.error(&format!("tightpack: '{MARKER}' is used other than as a marker"));
     }
     true
 }

@@ -120,12 +120,11 @@ fn implementation(record: &Record, view: &MpiView, form: Form, generics: &Generi
     let build = match form {
         Form::Packed => quote_spanned! {here(view.span)=>
             |basics, out| unsafe {
-                __mpi::__tightpack_mpi_build(
+                __mpi::__tightpack_mpi_factory(
                     &Self::__TIGHTPACK_DESCRIPTION as *const _ as *const ::core::primitive::u8,
                     __mpi::HANDLE_SIZE,
-                    basics,
-                    out,
-                )
+                    1,
+                )(basics, out)
             }
         },
         _ => quote!(|basics, out| unsafe { __mpi::build(&Self::__TIGHTPACK_DESCRIPTION, basics, out) }),
