@@ -7,6 +7,7 @@
 mod callees;
 mod holders;
 mod policy;
+mod rust;
 mod write_back;
 
 use std::collections::HashMap;

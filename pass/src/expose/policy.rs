@@ -6,7 +6,7 @@ use tightpack_layout::{Bits, Bytes};
 use super::{
     Steps,
     callees::{Callees, Effects},
-    holders,
+    holders, rust,
 };
 use crate::{
     diagnostics::Fault,
@@ -14,7 +14,6 @@ use crate::{
     llvm::{Opcode, Use, Value},
     markers,
     program::Program,
-    usage,
 };
 
 /// The widest member for which a table of all values is made.
@@ -68,6 +67,8 @@ fn wants_inlining(program: &Program, callees: &Callees, origin: &Origin, edge: U
     let effects = callees.effects(edge);
     if origin.lent {
         !only_reads(effects) || callees.touches(program, edge.user, &origin.targets)
+    } else if rust::only_prints(origin, edge) || rust::may_hold_broken_text(program, origin) {
+        false
     } else {
         // A table costs a load, so a callee that merely looks is inlined all the same.
         !(has_table(program, origin) && (effects.kept || effects.leaves))
@@ -90,7 +91,8 @@ pub fn plan(
             steps.inline.insert(user);
         }
     } else if user.has_opcode(Opcode::LLVMStore) {
-        if user.operand(1).is_promotable() || !has_table(program, origin) {
+        if user.operand(1).is_promotable() || !(has_table(program, origin) || rust::only_prints(origin, edge))
+        {
             holders::dissolve(program, callees, user.operand(1), steps, seen);
         }
     } else if user.has_opcode(Opcode::LLVMInsertValue) {
@@ -107,12 +109,13 @@ pub fn stand_in(program: &Program, callees: &Callees, origin: &Origin, edge: Use
     if has_table(program, origin) {
         return Ok(StandIn::Table);
     }
+    if rust::only_prints(origin, edge) {
+        return Ok(StandIn::CopyMember);
+    }
     if is_argument(edge) {
         let effects = callees.effects(edge);
         // Only a lender vouches for functions whose body is unknown.
-        let is_safe = origin.lent && only_reads(effects)
-            || origin.shared
-                && (only_reads(effects) && !effects.leaves || usage::is_rust_panic(&user.callee_name()));
+        let is_safe = only_reads(effects) && (origin.lent || origin.shared && !effects.leaves);
         let copy = consumed(program, edge).or_else(|| is_safe.then(|| lent_copy(edge.value())));
         return copy.ok_or_else(|| Fault::Passed(user.callee_name()));
     }

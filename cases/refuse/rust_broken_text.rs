@@ -1,0 +1,14 @@
+//! Storing `a` would leave the byte 225 here, and safe code would hold a `str` that is not UTF-8.
+
+#[tightpack::packed]
+#[derive(Default)]
+struct Word {
+    #[pack_range(192, 255)]
+    bytes: [u8; 2],
+}
+
+fn main() {
+    let mut word = Word::default();
+    let text = 'a'.encode_utf8(&mut word.bytes); // error: needs a real address
+    println!("{:?}", text.chars().next());
+}

@@ -1,0 +1,36 @@
+//! Formatting macros and assertions take references to arrays of one-byte elements, which are too wide for a
+//! table of all values.
+#![forbid(unsafe_code)]
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, tightpack::Pack)]
+enum State {
+    #[default]
+    Idle,
+    Moving,
+    Gone,
+}
+
+#[tightpack::packed]
+#[derive(Clone, Copy, Default)]
+struct Cell {
+    #[pack]
+    faces: [bool; 30],
+    #[pack]
+    states: [State; 9],
+}
+
+fn main() {
+    let mut cells = [Cell::default(); 3];
+    for (index, cell) in cells.iter_mut().enumerate() {
+        cell.faces[7 * index] = true;
+        cell.states[index] = State::Gone;
+        println!("{:?} {} {:?}", cell.faces, cell.faces[7], cell.states[1]);
+    }
+    let [first, second, _] = &cells;
+    let both = format_args!("{:?} {:?}", first.states, second.states);
+    println!("{both} {}", format!("{:>6}", second.faces[7]).len());
+    assert_eq!(first.states[1], State::Idle);
+    assert_ne!(first.states[0], State::Moving, "{:?}", first.faces);
+    std::panic::set_hook(Box::new(|panic| println!("{}", panic.payload_as_str().unwrap())));
+    assert!(std::panic::catch_unwind(|| assert_eq!(first.states[1], second.states[1])).is_err());
+}
