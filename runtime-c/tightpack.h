@@ -20,6 +20,13 @@
 #define TIGHTPACK_GROUP(name) __attribute__((annotate("tightpack.group", #name)))
 #define TIGHTPACK_ROUNDING(mode) __attribute__((annotate("tightpack.rounding", #mode)))
 
+/* Seeds stochastic rounding in the calling thread. The plugin defines the function. */
+#define TIGHTPACK_SEED(seed) __tightpack_seed(seed)
+#ifdef __cplusplus
+extern "C"
+#endif
+    void __tightpack_seed(__UINT64_TYPE__ seed); /* NOLINT(bugprone-reserved-identifier) */
+
 #else
 
 #define TIGHTPACK_IS_PACKING 0
@@ -28,6 +35,7 @@
 #define TIGHTPACK_MANTISSA(...)
 #define TIGHTPACK_GROUP(name)
 #define TIGHTPACK_ROUNDING(mode)
+#define TIGHTPACK_SEED(seed) ((void)(seed))
 
 #endif
 

@@ -1,5 +1,7 @@
 // Every form of initialisation in C.
 
+// flags: -Wno-initializer-overrides -Wno-braced-scalar-init
+
 #include "../check.h"
 
 #include <stdarg.h>

@@ -90,8 +90,8 @@ Expr *clearStorage(const Nodes &Make, Expr *Object, const Record &Packed) {
 }
 
 // Gives a slot its empty value, and does the work of the initialiser at its place in the order.
-Expr *slotAfter(const Nodes &Make, const ASTContext &Context, ArrayRef<Expr *> Steps) {
-  Expr *Result = Make.zero(slotType(Context));
+Expr *slotAfter(const Nodes &Make, const Member &Packed, ArrayRef<Expr *> Steps) {
+  Expr *Result = Make.zero(Packed.Slot);
   for (Expr *Step : llvm::reverse(Steps))
     Result = Make.sequence(Step, Result);
   return Result;
@@ -189,7 +189,7 @@ void rewriteList(Nodes &Make, const Record &Packed, InitListExpr &List,
       Steps.push_back(clearStorage(Make, Object, Packed));
     if (!Constant && (IsUpdate ? Value && !isa<NoInitExpr>(Value) : !isZero(Value)))
       Steps.push_back(storeMember(Make, Object, Each, Value));
-    List.setInit(Positions[Each.Index], slotAfter(Make, Context, Steps));
+    List.setInit(Positions[Each.Index], slotAfter(Make, Each, Steps));
   }
   const QualType Type = Packed.Storage->getType();
   Expr *Storage = new (Context) NoInitExpr(Type);
@@ -223,7 +223,7 @@ void rewriteConstructor(Session &Unit, Nodes &Make, CXXConstructorDecl &Construc
       Steps.push_back(clearStorage(Make, Object, *Packed));
     if (!DoesNothing)
       Steps.push_back(storeMember(Make, Object, *Each, Initializer->getInit()));
-    Initializer->Init = slotAfter(Make, Unit.context(), Steps);
+    Initializer->Init = slotAfter(Make, *Each, Steps);
   }
 }
 

@@ -105,23 +105,6 @@ Expr *Nodes::descriptor(const Record &Packed) {
   return Known = opaque(addressOf(Array));
 }
 
-// The only field of a struct that stands for the member alone. Nothing is known about its alignment.
-FieldDecl *Nodes::standIn(const Member &Packed) {
-  FieldDecl *&Field = StandIns[&Packed];
-  if (!Field) {
-    RecordDecl *Holder = Context.buildImplicitRecord("__tightpack_member");
-    Holder->addAttr(PackedAttr::CreateImplicit(Context));
-    Holder->addAttr(NoDebugAttr::CreateImplicit(Context));
-    Holder->startDefinition();
-    Field = FieldDecl::Create(Context, Holder, {}, {}, Packed.Field->getIdentifier(), Packed.Natural, nullptr,
-                              nullptr, Packed.Field->isMutable(), ICIS_NoInit);
-    Field->setAccess(AS_public);
-    Holder->addDecl(Field);
-    Holder->completeDefinition();
-  }
-  return Field;
-}
-
 void Nodes::redirect(MemberExpr &Access, const Member &Packed) {
   const SourceManager &Sources = Context.getSourceManager();
   Position = Access.getMemberLoc().isValid() ? Access.getMemberLoc() : Packed.Field->getLocation();
@@ -134,7 +117,7 @@ void Nodes::redirect(MemberExpr &Access, const Member &Packed) {
   Expr *View = call("__tightpack_view", Context.VoidPtrTy,
                     {opaque(addressOf(Storage)), descriptor(*Packed.Owner),
                      integer(Packed.Index, Context.IntTy), opaque(string(Where))});
-  FieldDecl *Field = standIn(Packed);
+  FieldDecl *Field = Packed.StandIn;
   QualType Holder = Context.getCanonicalTagType(Field->getParent());
   if (Context.getBaseElementType(Access.getType()).isVolatileQualified())
     Holder.addVolatile();

@@ -41,13 +41,11 @@ public:
 private:
   Expr *opaque(Expr *Pointer) const;
   Expr *descriptor(const Record &Packed);
-  FieldDecl *standIn(const Member &Packed);
 
   Session &Unit;
   ASTContext &Context;
   llvm::StringMap<FunctionDecl *> Functions;
   llvm::DenseMap<const Record *, Expr *> Descriptors;
-  llvm::DenseMap<const Member *, FieldDecl *> StandIns;
 };
 
 } // namespace tightpack

@@ -10,6 +10,7 @@
 #include "clang/Frontend/FrontendPluginRegistry.h"
 #include "clang/Frontend/MultiplexConsumer.h"
 #include "clang/Lex/Preprocessor.h"
+#include "llvm/Support/Process.h"
 
 namespace tightpack {
 namespace {
@@ -23,6 +24,7 @@ public:
   void Initialize(ASTContext & /*Context*/) override {}
 
   bool HandleTopLevelDecl(DeclGroupRef Group) override {
+    mpi::afterTopLevelDecl(Unit, Group);
     if (!Unit.HoldsCodeGeneration)
       return MultiplexConsumer::HandleTopLevelDecl(Group);
     llvm::for_each(Group, [&](Decl *Each) { keepBitCastAtRunTime(dyn_cast<FunctionDecl>(Each)); });
@@ -113,6 +115,8 @@ public:
     Unit.Compiler.setASTConsumer(std::make_unique<Gate>(Unit.Compiler.takeASTConsumer(), Unit));
   }
 
+  void DeclarationMarkedUsed(const Decl *Used) override { mpi::markedUsed(Unit, Used); }
+
   void CompletedTagDefinition(const TagDecl *Tag) override {
     if (const auto *Decl = dyn_cast<RecordDecl>(Tag))
       packRecord(Unit, const_cast<RecordDecl &>(*Decl));
@@ -146,11 +150,16 @@ public:
   }
 
   bool ParseArgs(const CompilerInstance &Compiler, const std::vector<std::string> &Arguments) override {
+    // `tightpack tune` cannot add flags to the user's build.
+    Flags.ReportPath = llvm::sys::Process::GetEnv("TIGHTPACK_REPORT").value_or("");
     for (StringRef Argument : Arguments) {
       if (Argument == "off") {
         Flags.Enabled = false;
       } else if (Argument == "no-layout-check") {
         Flags.LayoutCheck = false;
+      } else if (Argument == "check") {
+        // The pass takes no arguments.
+        setenv("TIGHTPACK_CHECKING", "1", 1);
       } else if (Argument.consume_front("report=")) {
         Flags.ReportPath = Argument;
       } else {

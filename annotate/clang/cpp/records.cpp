@@ -76,7 +76,7 @@ std::string nameOf(const RecordDecl &Decl) {
 // Links the storage in by hand: `addDecl` would change the class's traits, such as its being an aggregate.
 void enterPhysicalForm(const Record &Packed) {
   for (const Member &Each : Packed.Members)
-    Each.Field->setType(slotType(Packed.Decl->getASTContext()));
+    Each.Field->setType(Each.Slot);
   Packed.Decl->LastDecl->NextInContextAndBits.setPointer(Packed.Storage);
   Packed.Decl->LastDecl = Packed.Storage;
 }
@@ -99,6 +99,21 @@ const ASTRecordLayout &cachePhysicalLayout(ASTContext &Context, const Record &Pa
   for (const Member &Each : Packed.Members)
     Each.Field->setType(Each.Natural);
   return Layout;
+}
+
+void makeStandIn(ASTContext &Context, Member &Packed) {
+  RecordDecl *Holder = Context.buildImplicitRecord("");
+  Holder->setDeclName(DeclarationName());
+
+  Holder->startDefinition();
+  Packed.StandIn = FieldDecl::Create(Context, Holder, {}, {}, Packed.Field->getIdentifier(), Packed.Natural,
+                                     nullptr, nullptr, Packed.Field->isMutable(), ICIS_NoInit);
+  Packed.StandIn->setAccess(AS_public);
+  Packed.StandIn->addAttr(PackedAttr::CreateImplicit(Context));
+  Holder->addDecl(Packed.StandIn);
+  Holder->completeDefinition();
+  Packed.Slot = Context.getConstantArrayType(Context.getCanonicalTagType(Holder), llvm::APInt(64, 0), nullptr,
+                                             ArraySizeModifier::Normal, 0);
 }
 
 FieldDecl *makeStorage(ASTContext &Context, const Record &Packed) {
@@ -171,6 +186,8 @@ void packRecord(Session &Unit, RecordDecl &Decl) {
   ASTContext &Context = Unit.context();
   if (!Unit.Flags.ReportPath.empty())
     Packed.NaturalSize = Context.getASTRecordLayout(&Decl).getSize().getQuantity();
+  for (Member &Each : Packed.Members)
+    makeStandIn(Context, Each);
   Packed.Storage = makeStorage(Context, Packed);
   cachePhysicalLayout(Context, Packed);
   Unit.add(std::move(Packed));

@@ -14,6 +14,5 @@ void applyTrailingAttributes(Session &Unit, const RecordDecl &Decl);
 void makePhysical(Session &Unit);
 
 QualType byteArray(const ASTContext &Context, uint64_t Size);
-inline QualType slotType(const ASTContext &Context) { return byteArray(Context, 0); }
 
 } // namespace tightpack

@@ -31,6 +31,11 @@ struct Member {
   // Its position among the packed members.
   unsigned Index;
   uint64_t ElementSize;
+  // The only field of a struct that holds the member alone, with no alignment. Views point to such a struct.
+  FieldDecl *StandIn = nullptr;
+  // The field's type in the physical form: an array of no such structs, in which debuggers find the declared
+  // type.
+  QualType Slot = QualType();
 };
 
 struct Record {
