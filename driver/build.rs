@@ -22,8 +22,16 @@ const LIBRARIES: [(&str, &str); 3] = [
     ("tightpack-loader", "libtightpack_plugin.so"),
 ];
 
-const SOURCES: [&str; 7] =
-    ["Cargo.toml", "Cargo.lock", "annotate/clang", "layout/Cargo.toml", "layout/src", "pass", "runtime-c"];
+const SOURCES: [&str; 8] = [
+    "Cargo.toml",
+    "Cargo.lock",
+    "annotate/clang",
+    "cmake",
+    "layout/Cargo.toml",
+    "layout/src",
+    "pass",
+    "runtime-c",
+];
 
 fn variable(name: &str) -> OsString {
     env::var_os(name).unwrap_or_else(|| panic!("cargo sets {name}"))
@@ -78,6 +86,8 @@ fn files(workspace: &Path, libraries: &Path) -> io::Result<Vec<(String, PathBuf)
             files.push((format!("include/{}", entry.file_name().display()), entry.path()));
         }
     }
+    let package = "cmake/tightpackConfig.cmake";
+    files.push((package.to_owned(), workspace.join(package)));
     files.sort();
     Ok(files)
 }

@@ -118,6 +118,11 @@ impl Bundle {
         self.0.join("include")
     }
 
+    /// The folder of the CMake package.
+    pub fn cmake(&self) -> PathBuf {
+        self.0.join("cmake")
+    }
+
     /// A program that runs `tightpack rustdoc`.
     pub fn rustdoc(&self) -> PathBuf {
         self.0.join("rustdoc")

@@ -1,11 +1,16 @@
-//! The `tightpack` command: reads the command line, and becomes the compiler that it names.
+//! The `tightpack` command: reads the command line, and becomes the compiler or runs the tool that it names.
 
 mod bundle;
 mod clang;
+mod doctor;
+mod layout;
 mod mode;
 mod opt;
+mod report;
 mod rust;
+mod table;
 mod tools;
+mod tune;
 
 use std::{
     env,
@@ -17,7 +22,7 @@ use std::{
 };
 
 use anyhow::{Context, Result};
-use clap::{Args, Parser};
+use clap::{Args, CommandFactory, Parser, ValueHint};
 
 use crate::{bundle::Bundle, clang::Language};
 
@@ -25,7 +30,20 @@ const EXAMPLES: &str = "\
 Examples:
   tightpack c++ -O3 particles.cpp -o particles
   make CC='tightpack cc' CXX='tightpack c++'
-  tightpack cargo run --release";
+  tightpack cargo run --release
+  tightpack layout particles.cpp
+  tightpack tune --build 'make -B' --test './particles --check'
+
+Flags of cc and c++, beside those of clang:
+  -ftightpack-check              Stop at a store that a member cannot hold
+  -fno-hpc-language-extensions   Ignore the attributes
+  -fno-tightpack-layout-check    Let files that disagree on a layout link
+  -fpostprocessing-output-dump   Print the packed structs and the rewritten IR";
+
+const COMPLETION_EXAMPLES: &str = "\
+Examples:
+  tightpack completions bash > ~/.local/share/bash-completion/completions/tightpack
+  tightpack completions fish > ~/.config/fish/completions/tightpack.fish";
 
 /// Packed struct members for C, C++ and Rust, on stock clang and stable rustc
 #[derive(Parser)]
@@ -44,20 +62,45 @@ enum Cli {
     Rustdoc(Forwarded),
     /// Run the pass alone on IR: tightpack opt IN.ll -o OUT.ll
     Opt(Forwarded),
+    /// Show the bits, offsets, padding and MPI views of each record
+    #[command(after_help = layout::EXAMPLES)]
+    Layout(layout::Options),
+    /// Find the fewest mantissa bits with which a test passes
+    #[command(after_help = tune::EXAMPLES)]
+    Tune(tune::Options),
+    /// Check clang, rustc, MPI and gdb, and say how to mend them
+    Doctor,
     /// Print the path of the plugin
+    #[command(after_help = "Example:\n  clang-22 -fpass-plugin=\"$(tightpack plugin-path)\" particles.c")]
     PluginPath,
+    /// Print the folder of tightpack.h
+    #[command(after_help = "Example:\n  gcc -I\"$(tightpack include-path)\" particles.c")]
+    IncludePath,
+    /// Print the folder of the CMake package
+    #[command(after_help = "Example:\n  cmake -B build -Dtightpack_DIR=\"$(tightpack cmake-path)\"")]
+    CmakePath,
+    /// Print a script that completes this command in a shell
+    #[command(after_help = COMPLETION_EXAMPLES)]
+    Completions {
+        /// The shell to write it for
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args)]
 #[command(disable_help_flag = true)]
 struct Forwarded {
     /// The tool's own arguments
-    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true, value_hint = ValueHint::AnyPath)]
     args: Vec<OsString>,
 }
 
 fn exec(mut command: Command) -> Result<()> {
     Err(command.exec()).with_context(|| format!("cannot run '{}'", command.get_program().display()))
+}
+
+fn print_path(path: &Path) -> Result<()> {
+    Ok(io::stdout().write_all(&[path.as_os_str().as_bytes(), b"\n"].concat())?)
 }
 
 fn run() -> Result<()> {
@@ -81,9 +124,16 @@ fn run() -> Result<()> {
         Cli::Rustc(_) => exec(rust::rustc(forwarded)?),
         Cli::Rustdoc(_) => exec(rust::rustdoc(forwarded)?),
         Cli::Opt(_) => exec(opt::command(forwarded)?),
-        Cli::PluginPath => {
-            let plugin = Bundle::unpack()?.plugin();
-            Ok(io::stdout().write_all(&[plugin.as_os_str().as_bytes(), b"\n"].concat())?)
+        Cli::Layout(options) => layout::run(options),
+        Cli::Tune(options) => tune::run(options),
+        Cli::Doctor => doctor::run(),
+        Cli::PluginPath => print_path(&Bundle::unpack()?.plugin()),
+        Cli::IncludePath => print_path(&Bundle::unpack()?.include()),
+        Cli::CmakePath => print_path(&Bundle::unpack()?.cmake()),
+        Cli::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "tightpack", &mut script);
+            Ok(io::stdout().write_all(&script)?)
         }
     }
 }
@@ -91,6 +141,12 @@ fn run() -> Result<()> {
 fn main() -> ExitCode {
     match run() {
         Ok(()) => ExitCode::SUCCESS,
+        // The reader, such as `head`, has seen enough.
+        Err(error)
+            if error.downcast_ref::<io::Error>().is_some_and(|it| it.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
         Err(error) => {
             eprintln!("tightpack: error: {error:#}");
             ExitCode::FAILURE

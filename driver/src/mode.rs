@@ -13,7 +13,7 @@ use crate::tools::setting;
 /// Tells the pass to check stores.
 pub const CHECKING: &str = "TIGHTPACK_CHECKING";
 /// The file to which the front ends append what they know of each record.
-const REPORT: &str = "TIGHTPACK_REPORT";
+pub const REPORT: &str = "TIGHTPACK_REPORT";
 /// The user's choice for Rust. The `tightpack` crate reads it too, so that cargo tracks it.
 const CHECK: &str = "TIGHTPACK_CHECK";
 

@@ -69,9 +69,9 @@ def tightpack_register() -> None:
         stored = value[field]
         native = layout.read(bytes(int(stored[index]) for index in range(layout.storage_size)))
         declared = value.type.template_argument(0)
-        # The Clang front end wraps the declared type in an empty array.
+        # The Clang front end declares `struct { DECLARED member; } member[0]`.
         if declared.code == gdb.TYPE_CODE_ARRAY and declared.range()[1] < 0:
-            declared = declared.target()
+            declared = declared.target().strip_typedefs().fields()[0].type
         return gdb.Value(native, declared)
 
     class Printer:

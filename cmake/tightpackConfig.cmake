@@ -1,0 +1,103 @@
+# find_package(tightpack) provides:
+#
+#   tightpack_enable(<target> [MPI] [CHECK] [OPTIONAL])
+#
+# It packs the records of <target>, and of every target that links to it, as they must agree on the layout.
+#   MPI       also finds MPI, and links <target> to it
+#   CHECK     stops the program at a store that a member cannot hold
+#   OPTIONAL  builds unpacked, with only tightpack.h, if the compiler is not a clang that can load the plugin
+
+if(CMAKE_VERSION VERSION_LESS 3.18)
+  set(tightpack_FOUND FALSE)
+  set(tightpack_NOT_FOUND_MESSAGE "tightpack needs CMake 3.18 or newer")
+  return()
+endif()
+cmake_policy(PUSH)
+cmake_policy(VERSION 3.18...3.25)
+
+# In a release archive, this file is in lib/cmake/tightpack.
+find_program(TIGHTPACK_EXECUTABLE tightpack HINTS "${CMAKE_CURRENT_LIST_DIR}/../../../bin" DOC "The tightpack command")
+execute_process(
+  COMMAND "${TIGHTPACK_EXECUTABLE}" plugin-path
+  RESULT_VARIABLE _tightpack_result
+  OUTPUT_VARIABLE TIGHTPACK_PLUGIN
+  ERROR_VARIABLE _tightpack_error
+  OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(NOT _tightpack_result EQUAL 0)
+  set(tightpack_FOUND FALSE)
+  set(tightpack_NOT_FOUND_MESSAGE
+      "Cannot run '${TIGHTPACK_EXECUTABLE}'. Put tightpack on PATH, or set TIGHTPACK_EXECUTABLE. ${_tightpack_error}")
+  cmake_policy(POP)
+  return()
+endif()
+
+# Another tightpack has another plugin path. Configuring again then changes the flags, which rebuilds all objects.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${TIGHTPACK_EXECUTABLE}" "${TIGHTPACK_PLUGIN}")
+
+if(NOT TARGET tightpack::plugin)
+  get_filename_component(_tightpack_folder "${TIGHTPACK_PLUGIN}" DIRECTORY)
+  add_library(tightpack::header INTERFACE IMPORTED)
+  set_target_properties(tightpack::header PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${_tightpack_folder}/include")
+
+  # The plugin defines these macros too, but does not run when ccache or CMake only preprocesses.
+  add_library(tightpack::plugin INTERFACE IMPORTED)
+  set_target_properties(
+    tightpack::plugin
+    PROPERTIES INTERFACE_COMPILE_OPTIONS "$<$<COMPILE_LANGUAGE:C,CXX>:-fpass-plugin=${TIGHTPACK_PLUGIN}>"
+               INTERFACE_COMPILE_DEFINITIONS
+               "__PACKED_ATTRIBUTES_LANGUAGE_EXTENSION__;__MPI_ATTRIBUTES_LANGUAGE_EXTENSION__"
+               INTERFACE_LINK_LIBRARIES tightpack::header)
+
+  add_library(tightpack::check INTERFACE IMPORTED)
+  set_target_properties(tightpack::check PROPERTIES INTERFACE_COMPILE_OPTIONS
+                                                    "$<$<COMPILE_LANGUAGE:C,CXX>:-fplugin-arg-tightpack-check>")
+endif()
+
+function(tightpack_enable target)
+  cmake_parse_arguments(PARSE_ARGV 1 with "MPI;CHECK;OPTIONAL" "" "")
+  if(with_UNPARSED_ARGUMENTS)
+    message(FATAL_ERROR "tightpack_enable takes one target, and MPI, CHECK or OPTIONAL; not '${with_UNPARSED_ARGUMENTS}'")
+  endif()
+  get_property(languages GLOBAL PROPERTY ENABLED_LANGUAGES)
+  list(FILTER languages INCLUDE REGEX "^(C|CXX)$")
+
+  # A mixed project may pack in one language only, so this asks for those that the target's sources are in.
+  get_target_property(sources ${target} SOURCES)
+  if(NOT sources MATCHES "\\.c(;|$)" AND "CXX" IN_LIST languages)
+    set(languages CXX)
+  elseif(NOT sources MATCHES "\\.(cpp|cc|cxx|c\\+\\+|C)(;|$)" AND "C" IN_LIST languages)
+    set(languages C)
+  endif()
+
+  set(llvm 22)
+  set(libraries tightpack::plugin)
+  if(with_CHECK)
+    list(APPEND libraries tightpack::check)
+  endif()
+  foreach(language IN LISTS languages)
+    set(compiler "${CMAKE_${language}_COMPILER_ID} ${CMAKE_${language}_COMPILER_VERSION}")
+    if(compiler MATCHES "^Clang ${llvm}\\.")
+      continue()
+    elseif(NOT with_OPTIONAL)
+      message(FATAL_ERROR "tightpack needs clang ${llvm} for '${target}', but the ${language} compiler is ${compiler}. "
+                          "Configure a new build folder with CC=clang-${llvm} CXX=clang++-${llvm}.")
+    endif()
+    message(STATUS "tightpack: '${target}' is not packed, because the ${language} compiler is ${compiler}")
+    set(libraries tightpack::header)
+  endforeach()
+
+  if(with_MPI)
+    find_package(MPI REQUIRED COMPONENTS ${languages})
+    list(TRANSFORM languages PREPEND MPI::MPI_)
+    list(APPEND libraries ${languages})
+  endif()
+
+  # Unlike target_link_libraries, this works whichever of that command's two signatures the project uses.
+  set_property(TARGET ${target} APPEND PROPERTY INTERFACE_LINK_LIBRARIES ${libraries})
+  get_target_property(type ${target} TYPE)
+  if(NOT type STREQUAL "INTERFACE_LIBRARY")
+    set_property(TARGET ${target} APPEND PROPERTY LINK_LIBRARIES ${libraries})
+  endif()
+endfunction()
+
+cmake_policy(POP)

@@ -1,0 +1,172 @@
+//! `tightpack doctor`: tries each tool that tightpack works with, and says how to mend those that fail.
+
+use std::{
+    ffi::OsString,
+    fs,
+    path::Path,
+    process::{Command, Stdio},
+};
+
+use anyhow::{Context, Result, bail, ensure};
+use tempfile::TempDir;
+use tightpack_llvm_config::MAJOR;
+
+use crate::{
+    bundle::Bundle,
+    clang::{self, Language},
+    rust, tools,
+};
+
+const RECORD: &str = "
+struct Cell { [[clang::pack_range(0, 63)]] int level; [[clang::pack]] bool alive; };
+static_assert(sizeof(struct Cell) == 1, \"the plugin does not pack\");
+int main(void) { struct Cell cell = {7, true}; return cell.level != 7; }
+";
+
+/// What a check finds: the tool and its version, or nothing if it is not installed.
+type Finding = Result<Option<String>>;
+
+fn succeed(command: &mut Command, what: &str) -> Result<()> {
+    let output = command.stdin(Stdio::null()).output().with_context(|| format!("cannot {what}"))?;
+    let complaint = String::from_utf8_lossy(&output.stderr);
+    let first = complaint.lines().find(|line| line.contains("error")).or(complaint.lines().next());
+    ensure!(output.status.success(), "cannot {what}: {}", first.unwrap_or("it says nothing"));
+    Ok(())
+}
+
+/// The first line that a program prints about its version.
+fn version(program: &Path) -> Result<String> {
+    let answer = tools::ask(Command::new(program).arg("--version"))?;
+    Ok(format!("{} ({})", answer.lines().next().unwrap_or_default().trim(), program.display()))
+}
+
+/// LLVM's program `name`, if any version of it is installed.
+fn llvm(name: &str, variable: &str) -> Result<Option<std::path::PathBuf>> {
+    match tools::llvm(name, variable) {
+        Err(_) if tools::setting(variable).is_none() && tools::on_path(name).is_none() => Ok(None),
+        found => found.map(Some),
+    }
+}
+
+/// Compiles, links and runs a record after the lines `head`.
+fn try_clang(folder: &Path, language: Language, head: &str, flags: &[OsString]) -> Result<()> {
+    let (name, standard) = if language == Language::C { ("C", "-std=c23") } else { ("C++", "-std=c++20") };
+    let (source, program) = (folder.join(format!("cell.{}", name.to_lowercase())), folder.join("cell"));
+    fs::write(&source, format!("{head}{RECORD}"))?;
+    let args = [&[standard.into(), source.into(), "-o".into(), program.clone().into()], flags].concat();
+    succeed(&mut clang::command(language, &args)?, &format!("build a {name} program"))?;
+    succeed(&mut Command::new(program), &format!("run a {name} program"))
+}
+
+fn check_plugin(_: &Path) -> Finding {
+    Ok(Some(format!("for LLVM {MAJOR} ({})", Bundle::unpack()?.plugin().display())))
+}
+
+fn check_clang(folder: &Path) -> Finding {
+    let Some(program) = llvm("clang", "TIGHTPACK_CLANG")? else { return Ok(None) };
+    try_clang(folder, Language::C, "#include <stdio.h>", &[])?;
+    try_clang(folder, Language::Cxx, "#include <cstddef>", &[])?;
+    version(&program).map(Some)
+}
+
+fn check_opt(_: &Path) -> Finding {
+    llvm("opt", "TIGHTPACK_OPT")?.map(|program| version(&program)).transpose()
+}
+
+fn check_rustc(folder: &Path) -> Finding {
+    let Some(program) = tools::setting("RUSTC").map(Into::into).or(tools::on_path("rustc")) else {
+        return Ok(None);
+    };
+    let source = folder.join("empty.rs");
+    fs::write(&source, "pub fn empty() {}")?;
+    let args = [source.into(), "--crate-type=lib".into(), tools::flag("--out-dir=", folder)];
+    succeed(&mut rust::rustc(&args)?, "load the plugin")?;
+    Ok(Some(format!("{}, on LLVM {MAJOR}", version(&program)?)))
+}
+
+fn check_mpi(folder: &Path) -> Finding {
+    let Some(wrapper) = tools::on_path("mpicc") else { return Ok(None) };
+    let line = tools::ask(Command::new(&wrapper).arg("-show"))?;
+    let is_needed =
+        |word: &&str| ["-I", "-L", "-l", "-Wl,", "-pthread"].iter().any(|start| word.starts_with(start));
+    let flags: Vec<OsString> = line.split_whitespace().filter(is_needed).map(Into::into).collect();
+    if llvm("clang", "TIGHTPACK_CLANG").is_ok_and(|found| found.is_some()) {
+        try_clang(
+            folder,
+            Language::C,
+            "#include <mpi.h>\nint (*start)(int *, char ***) = MPI_Init;",
+            &flags,
+        )?;
+    }
+    let launcher =
+        tools::on_path("mpirun").or(tools::on_path("mpiexec")).context("there is an mpicc, but no mpirun")?;
+    Ok(Some(format!("{}; set OMPI_CC or MPICH_CC to 'tightpack cc'", version(&launcher)?)))
+}
+
+fn check_gdb(_: &Path) -> Finding {
+    let Some(program) = tools::on_path("gdb") else { return Ok(None) };
+    succeed(
+        Command::new(&program).args(["-nx", "-batch", "-ex", "python import typing"]),
+        "run Python in gdb",
+    )?;
+    version(&program).map(Some)
+}
+
+pub fn run() -> Result<()> {
+    let rust = env!("CARGO_PKG_RUST_VERSION");
+    type Check = fn(&Path) -> Finding;
+    // Each with what it is needed for, and its remedy.
+    let checks: [(&str, Check, &str, String); 6] = [
+        (
+            "plugin",
+            check_plugin,
+            "",
+            "set XDG_CACHE_HOME to a folder that you can write to and run code from".into(),
+        ),
+        (
+            "clang",
+            check_clang,
+            "C and C++",
+            format!("install clang-{MAJOR} and g++, or set TIGHTPACK_CLANG to a clang {MAJOR}"),
+        ),
+        (
+            "rustc",
+            check_rustc,
+            "Rust",
+            format!("run `rustup toolchain install {rust}`, and set RUSTUP_TOOLCHAIN={rust}"),
+        ),
+        (
+            "opt",
+            check_opt,
+            "`tightpack opt`",
+            format!("install llvm-{MAJOR}, or set TIGHTPACK_OPT to an opt {MAJOR}"),
+        ),
+        (
+            "MPI",
+            check_mpi,
+            "MPI views",
+            "install libopenmpi-dev, or libmpich-dev and mpich, or load an MPI module".into(),
+        ),
+        ("gdb", check_gdb, "debugging", "install a gdb with Python, such as Debian's package gdb".into()),
+    ];
+    let folder = TempDir::with_prefix("tightpack-").context("cannot make a temporary folder")?;
+    let (mut broken, mut has_compiler) = (Vec::new(), false);
+    for (name, check, purpose, remedy) in checks {
+        match check(folder.path()) {
+            Ok(Some(found)) => {
+                has_compiler |= name == "clang" || name == "rustc";
+                println!("ok      {name:7}{found}");
+            }
+            Ok(None) => println!("absent  {name:7}needed only for {purpose}\n{:15}mend: {remedy}", ""),
+            Err(error) => {
+                broken.push(name);
+                println!("broken  {name:7}{error:#}\n{:15}mend: {remedy}", "");
+            }
+        }
+    }
+    if !broken.is_empty() {
+        bail!("broken: {}", broken.join(", "));
+    }
+    ensure!(has_compiler, "found neither clang nor rustc");
+    Ok(())
+}

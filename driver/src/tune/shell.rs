@@ -1,0 +1,115 @@
+//! Runs the user's commands, and ends them with all their children when time is up or we are interrupted.
+
+use std::{
+    ffi::{OsStr, OsString},
+    fmt,
+    fs::{self, File},
+    os::unix::process::{CommandExt, ExitStatusExt},
+    path::PathBuf,
+    process::{Child, Command, Stdio},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    thread,
+    time::{Duration, Instant},
+};
+
+use anyhow::{Context, Result, bail};
+use rustix::process::{Pid, Signal, kill_process_group, test_kill_process_group};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+
+const POLL: Duration = Duration::from_millis(5);
+/// The time that a command gets to clean up. `mpirun` needs it to end its ranks.
+const GRACE: Duration = Duration::from_secs(3);
+const SHOWN_LINES: usize = 30;
+
+/// How a command ended.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ending {
+    Passed,
+    Exit(i32),
+    Signal(i32),
+    Timeout,
+}
+
+impl fmt::Display for Ending {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Ending::Passed => write!(f, "passes"),
+            Ending::Exit(code) => write!(f, "fails with exit code {code}"),
+            Ending::Signal(signal) => write!(f, "dies of signal {signal}"),
+            Ending::Timeout => write!(f, "runs out of time"),
+        }
+    }
+}
+
+pub struct Shell {
+    /// The output of the last command.
+    log: PathBuf,
+    interrupted: Arc<AtomicBool>,
+}
+
+fn end(child: &mut Child) {
+    let (group, start) = (Pid::from_child(child), Instant::now());
+    // Each of these fails only if the processes are gone already.
+    _ = kill_process_group(group, Signal::TERM);
+    while start.elapsed() < GRACE {
+        _ = child.try_wait();
+        if test_kill_process_group(group).is_err() {
+            return;
+        }
+        thread::sleep(POLL);
+    }
+    _ = kill_process_group(group, Signal::KILL);
+    _ = child.wait();
+}
+
+impl Shell {
+    pub fn new(log: PathBuf) -> Result<Shell> {
+        let interrupted = Arc::<AtomicBool>::default();
+        // A command has a process group of its own, which the terminal's signals do not reach.
+        for signal in [SIGINT, SIGTERM, SIGHUP] {
+            signal_hook::flag::register(signal, interrupted.clone())?;
+        }
+        Ok(Shell { log, interrupted })
+    }
+
+    pub fn run(
+        &self,
+        line: &OsStr,
+        variables: &[(String, OsString)],
+        limit: Option<Duration>,
+    ) -> Result<Ending> {
+        let log = File::create(&self.log)?;
+        let mut command = Command::new("/bin/sh");
+        command.arg("-c").arg(line).envs(variables.iter().cloned()).process_group(0);
+        command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log);
+        let (mut child, start) = (command.spawn().context("cannot run /bin/sh")?, Instant::now());
+        loop {
+            let status = child.try_wait()?;
+            // Checked after the status: a command that the same signal ended has not failed.
+            if self.interrupted.load(Ordering::SeqCst) {
+                end(&mut child);
+                bail!("interrupted; the same command resumes the search");
+            }
+            match status.map(|status| (status.code(), status.signal())) {
+                Some((Some(0), _)) => return Ok(Ending::Passed),
+                Some((Some(code), _)) => return Ok(Ending::Exit(code)),
+                Some((None, signal)) => return Ok(Ending::Signal(signal.unwrap_or(0))),
+                None if limit.is_some_and(|limit| start.elapsed() > limit) => {
+                    end(&mut child);
+                    return Ok(Ending::Timeout);
+                }
+                None => thread::sleep(POLL),
+            }
+        }
+    }
+
+    /// The last lines of the last command's output, each on a new line and indented.
+    pub fn tail(&self) -> String {
+        let text = String::from_utf8_lossy(&fs::read(&self.log).unwrap_or_default()).into_owned();
+        let lines: Vec<_> = text.lines().collect();
+        lines[lines.len().saturating_sub(SHOWN_LINES)..].iter().map(|line| format!("\n  | {line}")).collect()
+    }
+}
