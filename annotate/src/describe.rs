@@ -1,6 +1,8 @@
 //! Asks the layout crate about a record during constant evaluation, and turns its refusals into errors.
 
-use tightpack_layout::{Attribute, Bytes, Error, Member, Placement, Rounding, place};
+use core::fmt::{self, Display};
+
+use tightpack_layout::{Attribute, Bytes, Error, Kind, Member, Placement, Rounding, place};
 
 use crate::Pack;
 
@@ -86,6 +88,17 @@ impl<const COUNT: usize> Layout<COUNT> {
         match place(&members, &mut placements) {
             Ok(storage) => Layout { name, members, placements, storage: storage.0 as usize },
             Err(error) => refuse("record", name, error),
+        }
+    }
+
+    /// Checks a value from outside the program, which is meant for the member at `index`.
+    pub fn admit<T: Pack>(&self, index: usize, value: &T) -> Result<(), impl Display + use<T, COUNT>> {
+        let (record, Member { name, kind, .. }) = (self.name, self.members[index]);
+        match kind {
+            Kind::Range(min, max) if !value.__is_within(&(min..=max)) => Err(fmt::from_fn(move |f| {
+                write!(f, "member '{name}' of '{record}' is outside its range, {min} to {max}")
+            })),
+            _ => Ok(()),
         }
     }
 

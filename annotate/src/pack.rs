@@ -1,5 +1,7 @@
 //! The types that a packed member can have, and how each presents itself to the layout crate.
 
+use core::ops::RangeInclusive;
+
 use tightpack_layout::{Bytes, Declared, Element, FloatFormat};
 
 /// A type that a packed member can have: `bool`, an integer of 8 to 64 bits, `f32`, `f64`, an enum with
@@ -18,6 +20,12 @@ use tightpack_layout::{Bytes, Declared, Element, FloatFormat};
 pub unsafe trait Pack: Copy + 'static {
     #[doc(hidden)]
     const DECLARED: Declared<'static>;
+
+    /// Whether no element is an integer outside `range`.
+    #[doc(hidden)]
+    fn __is_within(&self, _range: &RangeInclusive<i128>) -> bool {
+        true
+    }
 }
 
 macro_rules! scalars {
@@ -27,6 +35,10 @@ macro_rules! scalars {
         unsafe impl Pack for $scalar {
             const DECLARED: Declared<'static> =
                 Declared { element: $element, size: Bytes(size_of::<Self>() as u64), count: 1 };
+
+            fn __is_within(&self, range: &RangeInclusive<i128>) -> bool {
+                !matches!($element, Element::Signed | Element::Unsigned) || range.contains(&(*self as i128))
+            }
         }
     )+};
 }
@@ -42,6 +54,10 @@ scalars!(Element::Float(FloatFormat::Binary64) => f64);
 unsafe impl<T: Pack, const N: usize> Pack for [T; N] {
     const DECLARED: Declared<'static> =
         Declared { count: T::DECLARED.count.saturating_mul(N as u64), ..T::DECLARED };
+
+    fn __is_within(&self, range: &RangeInclusive<i128>) -> bool {
+        self.iter().all(|element| element.__is_within(range))
+    }
 }
 
 /// Sorts the values of an enum. It is a heap sort, because core has no sort for constant evaluation.

@@ -7,6 +7,7 @@ mod enums;
 mod expand;
 mod literal;
 mod model;
+mod order;
 mod parse;
 mod tokens;
 mod validate;

@@ -67,7 +67,12 @@ impl Literal {
 
     pub fn at_compile_time(&self) -> TokenStream {
         let (record, twin) = (&self.record, self.twin());
-        quote!(const { <#record>::__tightpack_constant(#twin) })
+        // Each element of an array takes the interpreter some steps.
+        quote!(const {
+            #[allow(long_running_const_eval)]
+            let record = <#record>::__tightpack_constant(#twin);
+            record
+        })
     }
 
     fn twin(&self) -> TokenStream {

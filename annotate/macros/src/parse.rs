@@ -21,7 +21,9 @@ use crate::{
 pub fn defer(options: TokenStream, item: TokenStream) -> TokenStream {
     let error = match syn::parse2(item.clone()) {
         Ok(Item::Struct(mut record)) if !matches!(record.fields, Fields::Unit) => {
-            let attributes = std::mem::take(&mut record.attrs);
+            let mut attributes = std::mem::take(&mut record.attrs);
+            attributes
+                .extend(crate::order::derive_comes_first().then(|| parse_quote!(#[tightpack_too_late])));
             return quote! {
                 #[derive(::tightpack::__private::Expand)]
                 #[::tightpack::__private::erase]
@@ -73,6 +75,9 @@ pub fn record(input: DeriveInput) -> Result<(Record, Vec<Error>)> {
     for attribute in attributes {
         if attribute.path().is_ident("derive") {
             errors.extend(list::<Path>(&attribute).map(|paths| record.derives.extend(paths)).err());
+        } else if attribute.path().is_ident("tightpack_too_late") {
+            let message = "a derive comes before `#[tightpack::packed]`; move the derive below it";
+            errors.push(Error::new_spanned(attribute, message));
         } else if attribute.path().is_ident("map_mpi_datatype") {
             errors.extend(mpi_view(&attribute).map(|view| record.mpi_views.push(view)).err());
         } else {

@@ -158,7 +158,7 @@ fn serialize(record: &Record, derive: &Path, serde: &TokenStream) -> TokenStream
     }
 }
 
-/// Deserialises a twin that owns every field, and packs it.
+/// Deserialises a twin that owns every field, checks its ranges, and packs it.
 fn deserialize(record: &Record, derive: &Path, serde: &TokenStream) -> TokenStream {
     let body = body(record, &record.generics, |field| {
         let options = options(&field.attributes.serde).map(|option| forward(record, option));
@@ -172,6 +172,10 @@ fn deserialize(record: &Record, derive: &Path, serde: &TokenStream) -> TokenStre
     let (ty, (generics, _, bounds)) = (record.ty(), generics.split_for_impl());
     let (options, lints, plain) = (container_options(record), &record.attributes.lints, &record.twin);
     let names: Vec<_> = record.fields.iter().map(|field| &field.name).collect();
+    let view = record.view();
+    let checks = record.members().enumerate().map(|(index, Field { name, .. })| {
+        quote!(#view::LAYOUT.admit(#index, &twin.#name).map_err(<__D::Error as #serde::de::Error>::custom)?;)
+    });
     let default = container_default(record);
     let default_option = default.as_ref().map(|_| quote!(#[serde(default)]));
     quote! {
@@ -185,6 +189,7 @@ fn deserialize(record: &Record, derive: &Path, serde: &TokenStream) -> TokenStre
         impl #generics #serde::Deserialize<'de> for #ty #bounds {
             fn deserialize<__D: #serde::Deserializer<'de>>(from: __D) -> ::core::result::Result<Self, __D::Error> {
                 let twin: __Twin #arguments = #serde::Deserialize::deserialize(from)?;
+                #(#checks)*
                 ::core::result::Result::Ok(::core::convert::From::from(#plain { #(#names: twin.#names),* }))
             }
         }
