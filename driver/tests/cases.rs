@@ -22,7 +22,11 @@ fn variants(text: &str) -> Vec<Vec<&str>> {
 }
 
 fn run(case: &Path, text: &str) -> Result<()> {
-    for flags in variants(text) {
+    let crates =
+        text.lines().filter_map(|line| line.strip_prefix("// crates:")).flat_map(str::split_whitespace);
+    let crates = support::crate_flags(&crates.collect::<Vec<_>>())?;
+    for mut flags in variants(text) {
+        flags.extend(crates.iter().map(String::as_str));
         let expected = support::output_of(case, Build::Unpacked, &flags)?;
         ensure!(!expected.is_empty(), "the case prints nothing");
         for build in [Build::Packed(0), Build::Packed(3)] {

@@ -78,31 +78,41 @@ pub fn succeed(command: &mut Command) -> Result<String> {
     Ok(stdout)
 }
 
-fn build_crate() -> Result<Vec<String>> {
+/// Builds the `tightpack` crate with these further arguments, and returns the flags that let rustc use `crates`.
+fn build_crates(arguments: &[&str], crates: &[&str]) -> Result<Vec<String>> {
     let mut cargo = Command::new(env!("CARGO"));
     cargo.current_dir(root()).args([
         "build",
         "--package=tightpack",
         "--message-format=json-render-diagnostics",
     ]);
-    let built = outcome(&mut cargo)?;
+    let built = outcome(cargo.args(arguments))?;
     ensure!(built.code == Some(0), "the tightpack crate does not build:\n{}", built.stderr);
-    let messages = built.stdout.lines().filter_map(|line| serde_json::from_str(line).ok());
-    let library = messages
-        .filter(|message: &serde_json::Value| message["target"]["name"] == "tightpack")
-        .find_map(|message| message["filenames"][0].as_str().map(PathBuf::from))
-        .context("cargo names no library of the tightpack crate")?;
-    Ok(vec![
-        "--edition=2024".into(),
-        format!("--extern=tightpack={}", library.display()),
-        format!("-Ldependency={}", library.with_file_name("deps").display()),
-    ])
+    let messages: Vec<serde_json::Value> =
+        built.stdout.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
+    let flag = |name: &&str| {
+        let built = messages.iter().filter(|message| message["target"]["name"] == *name);
+        let library = built.filter_map(|message| message["filenames"][0].as_str()).next_back();
+        Ok(format!("--extern={name}={}", library.with_context(|| format!("cargo built no crate {name}"))?))
+    };
+    crates.iter().map(flag).collect()
 }
 
 /// The flags with which rustc can use the `tightpack` crate, which is built on the first call.
 pub fn rust_flags() -> Result<&'static [String]> {
-    static FLAGS: LazyLock<Result<Vec<String>>> = LazyLock::new(build_crate);
+    static FLAGS: LazyLock<Result<Vec<String>>> = LazyLock::new(|| {
+        let mut flags = build_crates(&[], &["tightpack"])?;
+        let library = PathBuf::from(flags[0].trim_start_matches("--extern=tightpack="));
+        flags.push(format!("-Ldependency={}", library.with_file_name("deps").display()));
+        flags.push("--edition=2024".into());
+        Ok(flags)
+    });
     FLAGS.as_deref().map_err(|error| anyhow::anyhow!("{error:#}"))
+}
+
+/// The further flags with which rustc can use development dependencies of the `tightpack` crate.
+pub fn crate_flags(crates: &[&str]) -> Result<Vec<String>> {
+    if crates.is_empty() { Ok(Vec::new()) } else { build_crates(&["--test=mistakes"], crates) }
 }
 
 /// A source language.

@@ -1,0 +1,7 @@
+struct Plain {
+    a: bool,
+}
+
+fn main() {
+    tightpack::new!(Plain { a: true });
+}

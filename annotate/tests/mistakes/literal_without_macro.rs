@@ -1,0 +1,9 @@
+#[tightpack::packed]
+struct Record {
+    #[pack]
+    a: bool,
+}
+
+fn main() {
+    let _ = Record { a: true };
+}

@@ -1,0 +1,3 @@
+tightpack::require_packed!();
+
+fn main() {}
