@@ -137,6 +137,7 @@ pub fn lift(program: &mut Program) {
         marker.into_plain_call();
     }
     let mut known = HashMap::new();
+    let mut texts = IndexSet::new();
     for marker in [VIEW, SHARE].into_iter().flat_map(|name| calls(module, name)) {
         match read_marker(program, marker, &mut known) {
             Ok(view) => {
@@ -144,6 +145,10 @@ pub fn lift(program: &mut Program) {
             }
             Err(message) => program.error(marker.function(), &site(marker), &message),
         }
+        texts.extend(marker.operands().skip(1).map(Value::without_casts));
         marker.erase();
     }
+    // Unoptimised code would keep a string for each access.
+    let is_dead = |global: &Value| texts.contains(global) && global.is_unused() && global.is_discardable();
+    module.globals().filter(is_dead).collect::<Vec<_>>().into_iter().for_each(Value::delete_variable);
 }

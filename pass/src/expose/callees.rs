@@ -48,6 +48,26 @@ struct Walk {
     returning: HashSet<Value>,
 }
 
+/// Whether a function of MPI uses its buffers after it has returned.
+fn keeps_buffers(name: &str) -> bool {
+    const LATER: [&str; 11] = [
+        "I",
+        "File_i",
+        "Put",
+        "Rput",
+        "Get",
+        "Rget",
+        "Accumulate",
+        "Raccumulate",
+        "Fetch",
+        "Compare",
+        "Win_",
+    ];
+    name.strip_prefix("MPI_").is_some_and(|rest| {
+        LATER.iter().any(|start| rest.starts_with(start)) || rest.contains("_init") || rest.contains("_begin")
+    })
+}
+
 impl Walk {
     fn follow(&mut self, pointer: Value) {
         if self.seen.insert(pointer) {
@@ -77,6 +97,7 @@ impl Walk {
             }
         } else {
             self.effects.leaves = true;
+            self.effects.kept |= keeps_buffers(&name);
         }
     }
 
@@ -124,7 +145,11 @@ fn has_features_of(caller: Value, callee: Value) -> bool {
 impl Callees {
     pub fn effects(&self, argument: Use) -> Effects {
         let Some(callee) = argument.user.callee().filter(|callee| callee.has_known_body()) else {
-            return Effects { leaves: true, ..Effects::default() };
+            return Effects {
+                leaves: true,
+                kept: keeps_buffers(&argument.user.callee_name()),
+                ..Effects::default()
+            };
         };
         let mut known = self.effects.borrow_mut();
         *known.entry((callee, argument.operand)).or_insert_with(|| Walk::run(callee, argument.operand))

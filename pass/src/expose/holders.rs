@@ -2,15 +2,17 @@
 
 use indexmap::IndexSet;
 
-use super::{Steps, callees::Callees};
+use super::{Steps, callees::Callees, loans};
 use crate::{
     flow,
-    llvm::{Opcode, Value},
+    llvm::{Builder, Opcode, Use, Value},
     program::Program,
 };
 
 /// The metadata on a slot that belonged to an inlined callee.
 const INLINED: &str = "tightpack.inlined";
+
+const WELL_ALIGNED: u64 = 1 << 30;
 
 /// Whether a slot's life ends with a call that was inlined.
 pub fn came_from_callee(slot: Value) -> bool {
@@ -25,7 +27,7 @@ pub fn inline(call: Value, budget: &mut usize) -> bool {
     let function = call.function();
     // LLVM puts the callee's slots in front of all that the caller had.
     let first_own = function.instructions().next();
-    let inlined = call.inline();
+    let inlined = loans::inline(call);
     let new_slots =
         function.instructions().take_while(|&slot| Some(slot) != first_own && slot.is_stack_slot());
     new_slots.for_each(|slot| slot.set_metadata(INLINED, function.module().tuple(&[])));
@@ -76,6 +78,16 @@ fn follow(
             dissolve(program, callees, user.operand(0), steps, seen);
         } else if user.is_call() && callees.can_inline(program, user) {
             steps.inline.insert(user);
+        } else if user.metadata("nosanitize").is_some()
+            && (user.has_opcode(Opcode::LLVMPtrToInt) || user.has_opcode(Opcode::LLVMICmp))
+        {
+            steps.checks.insert(edge);
         }
     }
+}
+
+/// Lets one of UBSan's checks of a holder's address see a valid address that keeps nothing in memory.
+pub fn satisfy_check(edge: Use) {
+    let builder = Builder::before(edge.user);
+    edge.set(builder.pointer_cast(builder.index(WELL_ALIGNED), edge.value().ty()));
 }

@@ -6,6 +6,7 @@
 
 mod callees;
 mod holders;
+mod loans;
 mod policy;
 mod rust;
 mod write_back;
@@ -45,6 +46,8 @@ struct Steps {
     inline: IndexSet<Value>,
     /// Whether a pointer sits in an aggregate, which has to be split into scalars.
     split: bool,
+    /// The uses by which a sanitizer looks at the address of such an aggregate.
+    checks: IndexSet<Use>,
 }
 
 fn all_uses(flow: &Flow) -> impl Iterator<Item = Use> {
@@ -67,6 +70,8 @@ fn open_up(program: &Program, callees: &Callees, function: Value) {
         for edge in escapes(program, &flow) {
             policy::plan(program, callees, &flow[&edge.value()], edge, &mut steps, &mut followed);
         }
+        is_split &= steps.checks.is_empty();
+        steps.checks.into_iter().for_each(holders::satisfy_check);
         // Slots come first: what a call needs is clearer once they are gone.
         if !steps.promote.is_empty() {
             function.promote(&Vec::from_iter(steps.promote));
@@ -122,6 +127,7 @@ fn settle(program: &Program, callees: &Callees, function: Value) -> Option<Expos
 
 pub fn run(program: &Program, functions: &IndexSet<Value>) -> Vec<Exposed> {
     let callees = Callees::default();
+    loans::mark_borrowers(program.module);
     for &function in functions {
         open_up(program, &callees, function);
     }

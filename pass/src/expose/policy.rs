@@ -6,7 +6,7 @@ use tightpack_layout::{Bits, Bytes};
 use super::{
     Steps,
     callees::{Callees, Effects},
-    holders, rust,
+    holders, loans, rust,
 };
 use crate::{
     diagnostics::Fault,
@@ -65,7 +65,7 @@ fn is_argument(edge: Use) -> bool {
 
 fn wants_inlining(program: &Program, callees: &Callees, origin: &Origin, edge: Use) -> bool {
     let effects = callees.effects(edge);
-    if origin.lent {
+    if loans::covers(origin, edge) {
         !only_reads(effects) || callees.touches(program, edge.user, &origin.targets)
     } else if rust::only_prints(origin, edge) || rust::may_hold_broken_text(program, origin) {
         false
@@ -115,13 +115,15 @@ pub fn stand_in(program: &Program, callees: &Callees, origin: &Origin, edge: Use
     if is_argument(edge) {
         let effects = callees.effects(edge);
         // Only a lender vouches for functions whose body is unknown.
-        let is_safe = only_reads(effects) && (origin.lent || origin.shared && !effects.leaves);
+        let is_safe =
+            only_reads(effects) && (loans::covers(origin, edge) || origin.shared && !effects.leaves);
         let copy = consumed(program, edge).or_else(|| is_safe.then(|| lent_copy(edge.value())));
         return copy.ok_or_else(|| Fault::Passed(user.callee_name()));
     }
     match user.opcode() {
         Some(Opcode::LLVMStore)
-            if origin.lent && holders::came_from_callee(user.operand(1).underlying_object()) =>
+            if loans::covers(origin, edge)
+                && holders::came_from_callee(user.operand(1).underlying_object()) =>
         {
             Ok(lent_copy(edge.value()))
         }

@@ -2,6 +2,7 @@
 
 use tightpack_layout::Bytes;
 
+use super::loans;
 use crate::{
     flow::Flow,
     llvm::{Builder, IntPredicate, Opcode, Use, Value},
@@ -72,7 +73,9 @@ pub fn apply(program: &Program, flow: &Flow) -> bool {
         };
         let is_opaque = |call: Value| call.is_call() && !call.callee().is_some_and(Value::has_known_body);
         for edge in lent.uses() {
-            if is_opaque(edge.user) && !edge.user.callee_name().starts_with("llvm.") {
+            // Whoever takes a bare pointer may keep it, as a non-blocking receive does.
+            let is_reference = || edge.user.argument_number(edge.operand, "dereferenceable").is_some();
+            if is_opaque(edge.user) && loans::borrows(edge.user) && is_reference() {
                 copy_in_and_out(edge, lent.operand(0), (Bytes(size as u64), element));
                 changed = true;
             }

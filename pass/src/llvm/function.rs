@@ -176,6 +176,10 @@ impl Value {
         unsafe { LLVMVerifyFunction(self.0, LLVMVerifierFailureAction::LLVMPrintMessageAction) == 0 }
     }
 
+    pub fn delete_variable(self) {
+        unsafe { LLVMDeleteGlobal(self.0) }
+    }
+
     pub fn delete_function(self) {
         unsafe { LLVMDeleteFunction(self.0) }
     }
