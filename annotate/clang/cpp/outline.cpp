@@ -25,6 +25,9 @@ struct OutlineBuilder {
   }
 
   void addBases(const CXXRecordDecl &Class, const ASTRecordLayout &Layout) {
+    if (Layout.hasOwnVFPtr())
+      PlainMembers.push_back(
+          {rust::text("<vtable pointer>"), 0, Unit.context().getTypeSize(Unit.context().VoidPtrTy) / 8});
     for (const CXXBaseSpecifier &Base : Class.bases()) {
       const CXXRecordDecl *Decl = Base.getType()->getAsCXXRecordDecl();
       const CharUnits Offset =
