@@ -1,0 +1,123 @@
+//! Measures a snapshot of a built-in problem against the exact solution.
+
+use std::{fmt, ops::RangeInclusive};
+
+use anyhow::{Context, Result, bail, ensure};
+use sph_files::{Gas, Snapshot};
+
+use crate::{Exact, Problem, Sedov, State, radial};
+
+/// One figure of a run.
+pub struct Measure {
+    /// What it is.
+    pub name: &'static str,
+    /// Its value in the run. NaN if no particle is where it is measured.
+    pub value: f64,
+    /// Its value in the exact solution.
+    pub exact: f64,
+    /// What a sound run gives. SPH smears a shock, so the exact value need not be in the middle.
+    pub allowed: RangeInclusive<f64>,
+}
+
+impl Measure {
+    /// Whether the value is allowed.
+    pub fn passes(&self) -> bool {
+        self.allowed.contains(&self.value)
+    }
+}
+
+impl fmt::Display for Measure {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { name, value, exact, allowed } = self;
+        let (low, high, verdict) = (allowed.start(), allowed.end(), if self.passes() { "ok" } else { "OFF" });
+        write!(
+            f,
+            "{name:<24} {value:>9.5}   exact {exact:>8.5}   allowed {low:>8.5} to {high:>8.5}   {verdict}"
+        )
+    }
+}
+
+/// The fewest lattice spacings that a shock must have travelled to be told from its own smearing.
+const MIN_SPACINGS: f64 = 4.0;
+
+/// The figures of a snapshot. It fails if the run is one that they cannot judge.
+pub fn measure(snapshot: &Snapshot) -> Result<Vec<Measure>> {
+    let exact =
+        Exact::of(snapshot).context("only noh and sedov have an exact solution, and only after t = 0")?;
+    let spacing = (snapshot.gas.len() as f64).powf(-1.0 / snapshot.domain.dimension as f64);
+    ensure!(
+        exact.shock >= MIN_SPACINGS * spacing,
+        "the shock is too small to check: it needs a resolution of {} at this time, or a later time",
+        (MIN_SPACINGS / exact.shock).ceil()
+    );
+    let margin = if exact.problem == Problem::Noh { 5.0 } else { 1.0 } * spacing;
+    ensure!(exact.shock + margin < exact.valid, "the shock is too near the edge of the gas to check");
+
+    let points = snapshot.gas.iter().map(|gas| radial(gas, &snapshot.domain)).collect();
+    let energy = |each: fn(&Gas) -> f64| snapshot.gas.iter().map(|gas| gas.m * each(gas)).sum::<f64>();
+    let kinetic = energy(|gas| 0.5 * gas.v.iter().map(|v| v * v).sum::<f64>());
+    let run = Run { points, spacing, kinetic, energy: kinetic + energy(|gas| gas.u) };
+    match exact.problem {
+        Problem::Noh if snapshot.domain.dimension == 3 => bail!("noh has limits to check in 1D and 2D only"),
+        Problem::Noh => Ok(run.noh(&exact)),
+        Problem::Sedov => Ok(run.sedov(&exact, Sedov::new(snapshot.domain.dimension).kinetic_energy)),
+    }
+}
+
+struct Run {
+    points: Vec<(f64, State)>,
+    spacing: f64,
+    kinetic: f64,
+    energy: f64,
+}
+
+impl Run {
+    fn between(&self, from: f64, to: f64) -> impl Iterator<Item = &(f64, State)> {
+        self.points.iter().filter(move |(r, _)| (from..to).contains(r))
+    }
+
+    fn noh(&self, exact: &Exact) -> Vec<Measure> {
+        let shock = exact.shock;
+        let density = median(self.between(0.6 * shock, 0.96 * shock).map(|(_, gas)| gas.rho));
+        let half_stopped = self.between(0.0, exact.valid).filter(|(_, gas)| (-0.7..-0.2).contains(&gas.v));
+        let ahead = || self.between(shock + 4.0 * self.spacing, exact.valid.min(3.0 * shock));
+        let density_error = mean(ahead().map(|(r, gas)| (gas.rho / exact.at(*r).rho - 1.0).abs()));
+        let speed_error = mean(ahead().map(|(_, gas)| (gas.v + 1.0).abs()));
+        vec![
+            relative("density behind the shock", density, exact.at(0.0).rho, 0.82, 1.05),
+            relative("radius of the shock", median(half_stopped.map(|(r, _)| *r)), shock, 0.97, 1.2),
+            Measure { name: "density error ahead", value: density_error, exact: 0.0, allowed: 0.0..=0.02 },
+            Measure { name: "speed error ahead", value: speed_error, exact: 0.0, allowed: 0.0..=0.01 },
+            relative("total energy", self.energy, 0.5, 0.998, 1.002),
+        ]
+    }
+
+    fn sedov(&self, exact: &Exact, kinetic: f64) -> Vec<Measure> {
+        let peak = self.points.iter().map(|(_, gas)| gas.rho).fold(0.0, f64::max);
+        let crest = median(self.points.iter().filter(|(_, gas)| gas.rho > 0.9 * peak).map(|(r, _)| *r));
+        // Smoothing lowers the thin shell's peak, and moves it inwards.
+        let blur = self.spacing / exact.shock;
+        vec![
+            relative("peak density", peak, 4.0, 1.0 - 3.5 * blur.max(0.05), 1.25),
+            relative("radius of the peak", crest, exact.shock, 0.99 - blur, 1.02),
+            relative("kinetic energy", self.kinetic, kinetic, 0.95 - blur, 1.05 + blur),
+            relative("total energy", self.energy, 1.0, 0.995, 1.005),
+        ]
+    }
+}
+
+/// A figure that may lie between two multiples of its exact value.
+fn relative(name: &'static str, value: f64, exact: f64, low: f64, high: f64) -> Measure {
+    Measure { name, value, exact, allowed: low * exact..=high * exact }
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<_> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied().unwrap_or(f64::NAN)
+}
+
+fn mean(values: impl Iterator<Item = f64>) -> f64 {
+    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    sum / count
+}

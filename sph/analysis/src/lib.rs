@@ -1,0 +1,9 @@
+//! Test problems, their exact solutions, and pictures.
+
+pub mod check;
+pub mod picture;
+mod problem;
+mod sedov;
+
+pub use problem::{Exact, Problem, State, radial};
+pub use sedov::Sedov;

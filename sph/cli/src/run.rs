@@ -1,0 +1,160 @@
+//! The command `run`: from the initial conditions to the final snapshot, with progress on the way.
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail, ensure};
+use sph_analysis::Problem;
+use sph_files::Snapshot;
+use sph_solver::{
+    Ranks, Simulation,
+    particle::{Particle, precision},
+};
+
+use crate::{
+    options::{Boundary, Run},
+    orbit, results,
+};
+
+/// The paper's CFL factor.
+pub const CFL: f64 = 0.1;
+
+pub fn run(options: &Run, ranks: &Ranks) -> Result<()> {
+    if options.problem.as_os_str() == "orbit" {
+        return orbit::run(options, ranks);
+    }
+    refuse(&[("--depth", options.depth.is_some())], "noh, sedov and files")?;
+    let problem = options.problem.to_str().and_then(Problem::named);
+    let start = ranks.on_root(|| start(options, problem))?;
+    let end = options.t_end.or(problem.map(Problem::end)).context("a run from a file needs --t-end")?;
+    ranks.on_root(|| {
+        let time = start.as_ref().map_or(0.0, |start| start.time);
+        ensure!(time <= end, "--t-end is {end}, but the file is already at t = {time}");
+        results::make_folder(&options.out)
+    })?;
+
+    let mut simulation = Simulation::new(start, options.cfl.unwrap_or(CFL), ranks)?;
+    let mut progress = Progress::new(&simulation, end, ranks);
+    if let Some(interval) = options.snapshot_every {
+        // Numbering by time lets a restart go on with the series. A product may miss a time by a rounding error.
+        let (first, last) = ((simulation.time / interval - 1e-9).ceil(), (end / interval + 1e-9).floor());
+        for number in first as u64..=last as u64 {
+            advance(&mut simulation, end.min(number as f64 * interval), options, &mut progress)?;
+            let snapshot = simulation.snapshot();
+            ranks.on_root(|| snapshot.write(&options.out.join(format!("snapshot_{number:04}.hdf5"))))?;
+        }
+    }
+    advance(&mut simulation, end, options, &mut progress)?;
+    progress.finish(&simulation);
+
+    let snapshot = simulation.snapshot();
+    drop(simulation);
+    ranks.on_root(|| {
+        results::write(&snapshot, &options.out)?;
+        if !options.no_pictures {
+            results::draw(&snapshot, &options.out)?;
+        }
+        if options.check { results::check(&snapshot) } else { Ok(()) }
+    })?;
+    Ok(())
+}
+
+/// Fails if any of the options was given.
+pub fn refuse(options: &[(&str, bool)], problem: &str) -> Result<()> {
+    match options.iter().find(|(_, is_given)| *is_given) {
+        Some((name, _)) => bail!("{name} does not apply to {problem}"),
+        None => Ok(()),
+    }
+}
+
+fn start(options: &Run, problem: Option<Problem>) -> Result<Snapshot> {
+    let mut start = if let Some(problem) = problem {
+        let dimension = options.dimension.unwrap_or(2);
+        let resolution = options.resolution.unwrap_or(if dimension == 3 { 32 } else { 128 });
+        let fits = resolution.checked_pow(dimension as u32).is_some_and(|count| count <= i32::MAX as usize);
+        ensure!(
+            fits,
+            "--resolution {resolution} gives more than the {} particles that MPI can count",
+            i32::MAX
+        );
+        problem.start(dimension, resolution)
+    } else {
+        let path = &options.problem;
+        ensure!(path.exists(), "'{}' is neither noh, sedov, orbit nor a file", path.display());
+        let lattice =
+            [("--resolution", options.resolution.is_some()), ("--dimension", options.dimension.is_some())];
+        refuse(&lattice, "a file")?;
+        Snapshot::read(path)?
+    };
+    let is_known = start.problem.as_deref().and_then(Problem::named).is_some();
+    ensure!(is_known || !options.check, "--check needs noh or sedov, or a snapshot of them");
+    if let Some(boundary) = options.boundary {
+        start.domain.periodic = boundary == Boundary::Periodic;
+    }
+    Ok(start)
+}
+
+fn advance(simulation: &mut Simulation, until: f64, options: &Run, progress: &mut Progress) -> Result<()> {
+    while simulation.time < until {
+        let dt = simulation.step(until, options.max_dt.unwrap_or(f64::INFINITY))?;
+        progress.step(simulation, dt);
+    }
+    Ok(())
+}
+
+/// What the root prints: a line for each tenth of the way, and more if a tenth takes long.
+struct Progress {
+    speaks: bool,
+    start: f64,
+    end: f64,
+    began: Instant,
+    last_line: Instant,
+    tenths: u32,
+}
+
+impl Progress {
+    const PATIENCE: Duration = Duration::from_secs(10);
+
+    fn new(simulation: &Simulation, end: f64, ranks: &Ranks) -> Self {
+        if ranks.is_root() {
+            println!(
+                "{} particles in {}D, {} bytes each at {}; ranks: {}, threads in each: {}",
+                simulation.totals.particles,
+                simulation.fluid.domain.dimension,
+                size_of::<Particle>(),
+                precision(),
+                ranks.size(),
+                ranks.threads(),
+            );
+        }
+        let now = Instant::now();
+        Self { speaks: ranks.is_root(), start: simulation.time, end, began: now, last_line: now, tenths: 0 }
+    }
+
+    fn step(&mut self, simulation: &Simulation, dt: f64) {
+        let done = (simulation.time - self.start) / (self.end - self.start);
+        let tenths = (10.0 * done) as u32;
+        if self.speaks && (tenths > self.tenths || self.last_line.elapsed() > Self::PATIENCE) {
+            (self.tenths, self.last_line) = (tenths, Instant::now());
+            let (Simulation { steps, time, .. }, mesh) = (simulation, &simulation.fluid.mesh);
+            println!(
+                "{:3.0}%  step {steps:5}  t = {time:.4e}  dt = {dt:.2e}  {} leaves to level {}  {:.1} s",
+                100.0 * done,
+                mesh.leaves.len(),
+                mesh.depth(),
+                self.began.elapsed().as_secs_f64(),
+            );
+        }
+    }
+
+    fn finish(&self, simulation: &Simulation) {
+        let (before, after) = (simulation.initial.energy, simulation.totals.energy);
+        if self.speaks {
+            println!(
+                "{} steps in {:.1} s; relative change of the total energy: {:.1e}",
+                simulation.steps,
+                self.began.elapsed().as_secs_f64(),
+                (after - before) / before.max(f64::MIN_POSITIVE),
+            );
+        }
+    }
+}

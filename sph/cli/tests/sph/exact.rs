@@ -1,0 +1,61 @@
+//! Noh and Sedov against their exact solutions.
+
+use sph_analysis::{Sedov, check};
+
+use crate::support::{Folder, assert_near};
+
+/// Noh has no scale, so this is the middle of the run with 128 x 128 particles to t = 0.1, at twice the size.
+const NOH: &str = "noh --resolution 64 --t-end 0.2 --threads 1";
+
+#[test]
+fn noh_agrees_with_an_independent_code_at_52_and_23_bits() {
+    let folder = Folder::new("noh");
+    let [unpacked, packed] = ["f64", "m23"].map(|build| folder.run(build, &format!("{NOH} --check")));
+    for run in [&unpacked, &packed] {
+        // A separate script of the same scheme gives 13.8, 0.038 and a dip to about 6 at the centre.
+        let measures = check::measure(run).unwrap();
+        assert_near(measures[0].value, 13.8, 0.1);
+        assert_near(measures[1].value, 2.0 * 0.038, 0.002);
+        assert_near(run.gas[32 * 64 + 32].rho, 6.0, 0.5);
+    }
+    assert!(packed.gas.iter().all(|gas| gas.rho.to_bits().trailing_zeros() >= 52 - 23));
+    assert_ne!(packed.gas, unpacked.gas);
+
+    folder.succeed("f64", "plot final.hdf5 --out .");
+    folder.expect_picture("density.png");
+    folder.expect_picture("profiles.png");
+}
+
+#[test]
+fn check_fails_noh_at_10_bits() {
+    let folder = Folder::new("m10");
+    folder.run("m10", NOH);
+    folder.fail("m23", "check final.hdf5", &["too far from the exact solution", "total energy"]);
+}
+
+#[test]
+fn check_refuses_runs_that_it_cannot_judge() {
+    let folder = Folder::new("coarse");
+    folder.fail("m23", "run noh --resolution 16 --check --no-pictures", &["too small", "resolution of 120"]);
+    folder.fail("m23", "run sedov --resolution 16 --t-end 0.3 --check --no-pictures", &["near the edge"]);
+}
+
+#[test]
+fn sedov_solution_has_the_published_radii() {
+    assert_near(Sedov::new(2).xi, 1.1538, 1e-4);
+    assert_near(Sedov::new(3).xi, 1.1517, 1e-4);
+}
+
+#[test]
+fn shocks_are_right_in_each_dimension() {
+    let folder = Folder::new("shocks");
+    for problem in [
+        "noh --dimension 1",
+        "sedov --dimension 1",
+        "sedov --resolution 48",
+        "sedov --dimension 3 --resolution 18",
+    ] {
+        let measures = check::measure(&folder.run("m23", &format!("{problem} --threads 1"))).unwrap();
+        measures.iter().for_each(|measure| assert!(measure.passes(), "{problem}: {measure}"));
+    }
+}

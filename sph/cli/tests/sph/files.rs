@@ -1,0 +1,142 @@
+//! Initial conditions in other people's spellings, bad files, restarts, and writes that fail.
+
+use std::{fs, path::Path};
+
+use hdf5_metno::{File, H5Type};
+use sph_files::Snapshot;
+
+use crate::support::{Folder, assert_near, turbulence};
+
+const COUNT: usize = 64;
+
+fn set_attribute<T: H5Type>(file: &File, name: &str, values: &[T]) {
+    let header = file.group("Header").unwrap();
+    if header.attr(name).is_ok() {
+        header.delete_attr(name).unwrap();
+    }
+    header.new_attr::<T>().shape(values.len()).create(name).unwrap().write_raw(values).unwrap();
+}
+
+fn set_dataset<T: H5Type>(file: &File, name: &str, values: &[T]) {
+    let gas = file.group("PartType0").unwrap();
+    if gas.link_exists(name) {
+        gas.unlink(name).unwrap();
+    }
+    let shape = if values.len() == 3 * COUNT { vec![COUNT, 3] } else { vec![values.len()] };
+    gas.new_dataset::<T>().shape(shape).create(name).unwrap().write_raw(values).unwrap();
+}
+
+/// Initial conditions as SWIFT's examples write them: singular names, 32-bit floats and few attributes.
+fn initial_conditions(path: &Path, change: impl FnOnce(&File)) {
+    let (file, gas) = (File::create(path).unwrap(), turbulence(3, 4, true).gas);
+    let header = file.create_group("Header").unwrap();
+    header.new_attr::<f32>().create("BoxSize").unwrap().write_scalar(&1.0f32).unwrap();
+    set_attribute(&file, "NumPart_Total", &[COUNT as i64, 0, 0, 0, 0, 0]);
+    set_attribute(&file, "NumPart_Total_HighWord", &[0; 6]);
+    set_attribute(&file, "Flag_Entropy_ICs", &[0]);
+    file.create_group("PartType0").unwrap();
+    set_dataset(&file, "Coordinates", &gas.iter().flat_map(|gas| gas.x).collect::<Vec<_>>());
+    set_dataset(&file, "Velocities", &[0.25f32; 3 * COUNT]);
+    set_dataset(&file, "Masses", &[0.5f32; COUNT]);
+    set_dataset(&file, "SmoothingLength", &[0.125f32; COUNT]);
+    set_dataset(&file, "InternalEnergy", &[2.0f32; COUNT]);
+    set_dataset(&file, "ParticleIDs", &(100..).take(COUNT).collect::<Vec<u32>>());
+    change(&file);
+}
+
+#[test]
+fn runs_from_initial_conditions_of_swift() {
+    let folder = Folder::new("swift");
+    initial_conditions(&folder.0.join("start.hdf5"), |_| {});
+    let start = folder.read("start.hdf5");
+    assert!(start.domain.dimension == 3 && start.domain.periodic && start.domain.size == [1.0; 3]);
+    let last = start.gas[COUNT - 1];
+    assert_eq!((last.id, last.v, last.m, last.h, last.u), (163, [0.25; 3], 0.5, 0.125, 2.0));
+    let end = folder.run("m23", "start.hdf5 --t-end 0.01");
+    assert!(end.time == 0.01 && end.gas.len() == COUNT && end.gas.iter().all(|gas| gas.rho > 0.0));
+}
+
+#[test]
+fn masses_may_come_from_the_table() {
+    let folder = Folder::new("mass table");
+    initial_conditions(&folder.0.join("start.hdf5"), |file| {
+        file.unlink("PartType0/Masses").unwrap();
+        set_attribute(file, "MassTable", &[3.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+    });
+    assert!(folder.read("start.hdf5").gas.iter().all(|gas| gas.m == 3.0));
+}
+
+#[test]
+fn bad_files_get_a_message_that_names_the_fault() {
+    let folder = Folder::new("bad");
+    let refuse = |words: &[&str], change: &dyn Fn(&File)| {
+        initial_conditions(&folder.0.join("bad.hdf5"), change);
+        folder.fail("m23", "run bad.hdf5 --t-end 1", &[&["'bad.hdf5'"], words].concat());
+    };
+    let spoilt = |length: usize, index: usize, value| {
+        (0..length).map(|at| if at == index { value } else { 1.0 }).collect::<Vec<f64>>()
+    };
+
+    for name in ["Coordinates", "Velocities", "Masses", "SmoothingLength", "InternalEnergy", "ParticleIDs"] {
+        refuse(&[name, "missing"], &|file| file.unlink(&format!("PartType0/{name}")).unwrap());
+    }
+    refuse(&["/PartType0 is missing"], &|file| file.unlink("PartType0").unwrap());
+    refuse(&["Velocities, row 7 (particle 107)", "NaN"], &|file| {
+        set_dataset(file, "Velocities", &spoilt(3 * COUNT, 22, f64::NAN));
+    });
+    refuse(&["Masses, row 3", "negative"], &|file| set_dataset(file, "Masses", &spoilt(COUNT, 3, -1.0)));
+    refuse(&["SmoothingLength", "zero"], &|file| {
+        set_dataset(file, "SmoothingLength", &spoilt(COUNT, 0, 0.0))
+    });
+    refuse(&["InternalEnergy", "shape [63]"], &|file| set_dataset(file, "InternalEnergy", &[1.0; COUNT - 1]));
+    refuse(&["BoxSize"], &|file| set_attribute(file, "BoxSize", &[1.0, 0.0, 1.0]));
+    refuse(&["Dimension is 4"], &|file| set_attribute(file, "Dimension", &[4]));
+    refuse(&["entropies"], &|file| set_attribute(file, "Flag_Entropy_ICs", &[1]));
+    refuse(&["not gas"], &|file| set_attribute(file, "NumPart_Total", &[COUNT, 5, 0, 0, 0, 0]));
+
+    fs::write(folder.0.join("bad.hdf5"), "text").unwrap();
+    folder.fail("m23", "run bad.hdf5 --t-end 1", &["not an HDF5 file"]);
+}
+
+#[test]
+fn snapshots_keep_every_bit_and_the_usual_names() {
+    let start = Snapshot { time: 0.3, precision: Some("f64".into()), ..turbulence(2, 8, false) };
+    let folder = Folder::with("round trip", &start);
+    assert_eq!(folder.read("start.hdf5"), start);
+
+    let file = File::open(folder.0.join("start.hdf5")).unwrap();
+    let names = file.group("PartType0").unwrap().member_names().unwrap().join(" ");
+    assert_eq!(
+        names,
+        "Coordinates Densities InternalEnergies Masses ParticleIDs Pressures SmoothingLengths Velocities"
+    );
+    assert_eq!(file.dataset("PartType0/Coordinates").unwrap().shape(), [64, 3]);
+}
+
+#[test]
+fn restart_goes_on_where_a_snapshot_stops() {
+    let folder = Folder::new("restart");
+    let whole = folder.run("m23", "sedov --resolution 24 --t-end 0.06 --snapshot-every 0.02");
+    assert_eq!(folder.names().len(), 5);
+    assert_eq!(folder.read("snapshot_0003.hdf5"), whole);
+    let resumed = folder.run("m23", "snapshot_0002.hdf5 --t-end 0.06");
+    assert_eq!((resumed.time, &resumed.problem), (0.06, &whole.problem));
+    for (resumed, whole) in resumed.gas.iter().zip(&whole.gas) {
+        assert_near(resumed.rho, whole.rho, 2e-3);
+    }
+    folder.fail("m23", "run final.hdf5 --t-end 0.01", &["already at t = 0.06"]);
+    folder.fail("m23", "run final.hdf5", &["needs --t-end"]);
+    folder.fail("m23", "run final.hdf5 --t-end 1 --resolution 8", &["--resolution does not apply"]);
+    folder.fail("m23", "run noh --out final.hdf5", &["cannot write to the folder 'final.hdf5'"]);
+}
+
+#[test]
+fn failed_write_leaves_the_old_file_and_no_other() {
+    let start = turbulence(2, 8, true);
+    let folder = Folder::with("failed write", &start);
+    // This name is too long for its attribute, which comes after the header.
+    let unwritable = Snapshot { problem: Some("x".repeat(100)), time: 1.0, ..start.clone() };
+    assert!(unwritable.write(&folder.0.join("start.hdf5")).is_err());
+    assert_eq!(folder.names(), ["start.hdf5"]);
+    assert_eq!(folder.read("start.hdf5"), start);
+}

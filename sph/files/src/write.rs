@@ -1,0 +1,102 @@
+//! Writes snapshots, with the metadata that the readers of SWIFT's files ask for.
+
+use std::path::Path;
+
+use anyhow::Result;
+use hdf5_metno::{File, Group, H5Type, Location, types::FixedAscii};
+
+use crate::{GAMMA, Gas, Snapshot, replace};
+
+/// The exponents of mass, length and time in a quantity's unit.
+type Unit = [f32; 3];
+
+impl Snapshot {
+    /// Writes the file, which appears only when it is complete.
+    pub fn write(&self, path: &Path) -> Result<()> {
+        replace(path, |partial| {
+            let file = File::create(partial)?;
+            self.write_header(&file)?;
+            write_units(&file)?;
+            write_gas(&file.create_group("PartType0")?, &self.gas)?;
+            file.flush()?;
+            Ok(file.close()?)
+        })
+    }
+
+    fn write_header(&self, file: &File) -> Result<()> {
+        let count = self.gas.len() as u64;
+        let header = file.create_group("Header")?;
+        array(&header, "BoxSize", &self.domain.size)?;
+        array(&header, "Dimension", &[self.domain.dimension as i32])?;
+        array(&header, "NumPart_ThisFile", &[count, 0, 0, 0, 0, 0])?;
+        array(&header, "NumPart_Total", &[count as u32, 0, 0, 0, 0, 0])?;
+        array(&header, "NumPart_Total_HighWord", &[(count >> 32) as u32, 0, 0, 0, 0, 0])?;
+        array(&header, "MassTable", &[0.0; 6])?;
+        array(&header, "Flag_Entropy_ICs", &[0u32; 6])?;
+        array(&header, "NumFilesPerSnapshot", &[1])?;
+        array(&header, "Time", &[self.time])?;
+        array(&header, "Redshift", &[0.0])?;
+        array(&header, "Scale-factor", &[1.0])?;
+
+        let parameters = file.create_group("RuntimePars")?;
+        array(&parameters, "PeriodicBoundariesOn", &[i32::from(self.domain.periodic)])?;
+        let scheme = file.create_group("HydroScheme")?;
+        array(&scheme, "Adiabatic index", &[GAMMA])?;
+        text(&scheme, "Kernel function", "Quartic spline (M5)")?;
+
+        let run = file.create_group("Run")?;
+        for (name, value) in [("Problem", &self.problem), ("Precision", &self.precision)] {
+            value.iter().try_for_each(|value| text(&run, name, value))?;
+        }
+        Ok(())
+    }
+}
+
+/// The equations have no scale, so the numbers are declared to be in cgs units.
+fn write_units(file: &File) -> Result<()> {
+    let units = [("mass", 'M'), ("length", 'L'), ("time", 't'), ("current", 'I'), ("temperature", 'T')];
+    for group in ["Units", "InternalCodeUnits"] {
+        let group = file.create_group(group)?;
+        for (name, symbol) in units {
+            array(&group, &format!("Unit {name} in cgs (U_{symbol})"), &[1.0])?;
+        }
+    }
+    Ok(())
+}
+
+fn write_gas(group: &Group, gas: &[Gas]) -> Result<()> {
+    let vectors = |name, unit, get: fn(&Gas) -> [f64; 3]| {
+        dataset(group, name, unit, &[gas.len(), 3], &gas.iter().flat_map(get).collect::<Vec<_>>())
+    };
+    let scalars = |name, unit, get: fn(&Gas) -> f64| {
+        dataset(group, name, unit, &[gas.len()], &gas.iter().map(get).collect::<Vec<_>>())
+    };
+    vectors("Coordinates", [0.0, 1.0, 0.0], |gas| gas.x)?;
+    vectors("Velocities", [0.0, 1.0, -1.0], |gas| gas.v)?;
+    scalars("Masses", [1.0, 0.0, 0.0], |gas| gas.m)?;
+    scalars("SmoothingLengths", [0.0, 1.0, 0.0], |gas| gas.h)?;
+    scalars("InternalEnergies", [0.0, 2.0, -2.0], |gas| gas.u)?;
+    scalars("Densities", [1.0, -3.0, 0.0], |gas| gas.rho)?;
+    scalars("Pressures", [1.0, -1.0, -2.0], Gas::pressure)?;
+    dataset(group, "ParticleIDs", [0.0; 3], &[gas.len()], &gas.iter().map(|gas| gas.id).collect::<Vec<_>>())
+}
+
+fn dataset<T: H5Type>(group: &Group, name: &str, unit: Unit, shape: &[usize], values: &[T]) -> Result<()> {
+    let dataset = group.new_dataset::<T>().shape(shape).create(name)?;
+    dataset.write_raw(values)?;
+    let [mass, length, time] = unit;
+    let exponents = [("U_M", mass), ("U_L", length), ("U_t", time), ("U_I", 0.0), ("U_T", 0.0)];
+    for (base, exponent) in exponents.into_iter().chain([("a-scale", 0.0), ("h-scale", 0.0)]) {
+        array(&dataset, &format!("{base} exponent"), &[exponent])?;
+    }
+    Ok(())
+}
+
+fn array<T: H5Type>(owner: &Location, name: &str, values: &[T]) -> Result<()> {
+    Ok(owner.new_attr::<T>().shape(values.len()).create(name)?.write_raw(values)?)
+}
+
+fn text(owner: &Location, name: &str, value: &str) -> Result<()> {
+    let value = FixedAscii::<64>::from_ascii(value)?;
+    Ok(owner.new_attr::<FixedAscii<64>>().create(name)?.write_scalar(&value)?)
+}
