@@ -40,9 +40,8 @@ impl<'a> Ghosts<'a> {
         let ghosts =
             Self { exchange: ranks.plan(&counts), originals: wanted.concat(), own: fluid.particles.len() };
 
-        let mut ghost = Particle::default();
-        ghost.parallel_state = ParallelState::Ghost;
-        fluid.particles.resize(ghosts.own + ghosts.exchange.arrivals(), ghost);
+        fluid.particles.resize(ghosts.own + ghosts.exchange.arrivals(), Particle::default());
+        fluid.particles[ghosts.own..].iter_mut().for_each(|p| p.parallel_state = ParallelState::Ghost);
         ghosts.update::<DensityView>(fluid);
         // Ranks follow each other along the curve, so the ghosts arrive in its order.
         let keys: Vec<_> = fluid.particles[ghosts.own..].iter().map(|p| fluid.mesh.curve.key(p.x)).collect();

@@ -35,6 +35,7 @@ pub enum ParallelState {
 }
 
 /// A rounding mode is a word and not a constant, so it takes a macro to choose it for all members at once.
+#[rustfmt::skip]
 macro_rules! particle {
     ($mode:ident) => {
         const ROUNDING: &str = stringify!($mode);
@@ -52,106 +53,58 @@ macro_rules! particle {
             pub x: [f64; 3],
 
             /// Mass.
-            #[mantissa(CORE)]
-            #[rounding($mode)]
-            #[group(density)]
-            pub m: f64,
+            #[mantissa(CORE)] #[rounding($mode)] #[group(density)] pub m: f64,
             /// Velocity. Between the two kicks of a step, a prediction for its end.
-            #[mantissa(CORE)]
-            #[rounding($mode)]
-            #[group(density)]
-            pub v: [f64; 3],
+            #[mantissa(CORE)] #[rounding($mode)] #[group(density)] pub v: [f64; 3],
 
             /// Smoothing length.
-            #[mantissa(CORE)]
-            #[rounding($mode)]
-            #[group(force)]
-            pub h: f64,
+            #[mantissa(CORE)] #[rounding($mode)] #[group(force)] pub h: f64,
             /// Density.
-            #[mantissa(CORE)]
-            #[rounding($mode)]
-            #[group(force)]
-            pub rho: f64,
+            #[mantissa(CORE)] #[rounding($mode)] #[group(force)] pub rho: f64,
             /// Pressure.
-            #[mantissa(CORE)]
-            #[rounding($mode)]
-            #[group(force)]
-            pub pressure: f64,
+            #[mantissa(CORE)] #[rounding($mode)] #[group(force)] pub pressure: f64,
             /// The grad-h term.
-            #[mantissa(REST)]
-            #[rounding($mode)]
-            #[group(force)]
-            pub f: f64,
+            #[mantissa(REST)] #[rounding($mode)] #[group(force)] pub f: f64,
             /// The Balsara switch: 1 in a shock, 0 in a shear flow.
-            #[mantissa(REST)]
-            #[rounding($mode)]
-            #[group(force)]
-            pub balsara: f64,
+            #[mantissa(REST)] #[rounding($mode)] #[group(force)] pub balsara: f64,
 
             /// Acceleration.
-            #[mantissa(CORE)]
-            #[rounding($mode)]
-            pub a: [f64; 3],
+            #[mantissa(CORE)] #[rounding($mode)] pub a: [f64; 3],
             /// Internal energy per unit mass. Between the two kicks of a step, a prediction for its end.
-            #[mantissa(CORE)]
-            #[rounding($mode)]
-            pub u: f64,
+            #[mantissa(CORE)] #[rounding($mode)] pub u: f64,
             /// The time derivative of `u`.
-            #[mantissa(CORE)]
-            #[rounding($mode)]
-            pub u_dot: f64,
+            #[mantissa(CORE)] #[rounding($mode)] pub u_dot: f64,
             /// The velocity after the first kick.
-            #[mantissa(CORE)]
-            #[rounding($mode)]
-            pub v_half: [f64; 3],
+            #[mantissa(CORE)] #[rounding($mode)] pub v_half: [f64; 3],
             /// The internal energy after the first kick.
-            #[mantissa(CORE)]
-            #[rounding($mode)]
-            pub u_half: f64,
+            #[mantissa(CORE)] #[rounding($mode)] pub u_half: f64,
 
             /// The derivative of the density by the smoothing length.
-            #[mantissa(REST)]
-            #[rounding($mode)]
-            pub drho_dh: f64,
+            #[mantissa(REST)] #[rounding($mode)] pub drho_dh: f64,
             /// The curl of the velocity.
-            #[mantissa(REST)]
-            #[rounding($mode)]
-            pub curl_v: [f64; 3],
+            #[mantissa(REST)] #[rounding($mode)] pub curl_v: [f64; 3],
             /// The divergence of the velocity.
-            #[mantissa(REST)]
-            #[rounding($mode)]
-            pub div_v: f64,
+            #[mantissa(REST)] #[rounding($mode)] pub div_v: f64,
             /// The largest signal velocity to any neighbour.
-            #[mantissa(REST)]
-            #[rounding($mode)]
-            pub v_sig: f64,
+            #[mantissa(REST)] #[rounding($mode)] pub v_sig: f64,
             /// The smoothing length of the step before.
-            #[mantissa(REST)]
-            #[rounding($mode)]
-            pub h_old: f64,
+            #[mantissa(REST)] #[rounding($mode)] pub h_old: f64,
             /// The longest step that the CFL condition allows.
-            #[mantissa(REST)]
-            #[rounding($mode)]
-            pub dt: f64,
+            #[mantissa(REST)] #[rounding($mode)] pub dt: f64,
 
             /// Newton-Raphson iterations in this step.
             #[pack_range(0, MAX_ITERATIONS)]
             pub iterations: u32,
             /// Whether the smoothing length fits the density.
-            #[pack]
-            pub converged: bool,
+            #[pack] pub converged: bool,
             /// Whether the particle is between the two kicks of a step.
-            #[pack]
-            pub kicked: bool,
+            #[pack] pub kicked: bool,
             /// Whether the mesh knows where the particle is.
-            #[pack]
-            pub move_state: MoveState,
+            #[pack] pub move_state: MoveState,
             /// What the particle is to this rank.
-            #[pack]
-            pub parallel_state: ParallelState,
+            #[pack] pub parallel_state: ParallelState,
             /// What it will be after the migration.
-            #[pack]
-            pub new_parallel_state: ParallelState,
+            #[pack] pub new_parallel_state: ParallelState,
         }
     };
 }
