@@ -60,7 +60,8 @@ def tightpack_register() -> None:
         return layouts.pop()
 
     def is_packed(value: gdb.Value) -> bool:
-        return value.type.code == gdb.TYPE_CODE_STRUCT and (value.type.name or "") == "tightpack_packed"
+        # In C++, gdb adds the type argument to the name.
+        return (value.type.name or "").partition("<")[0] == "tightpack_packed"
 
     def unpack(value: gdb.Value) -> gdb.Value:
         field = value.type.fields()[0]
