@@ -1,4 +1,5 @@
-// A checked build stops at a store that a member cannot hold, and says which. Other builds have no trace of it.
+// A checked build stops at a store that a member cannot hold, and says which. Other builds have no trace of
+// it.
 // RUN: for level in 0 2; do tightpack c++ -O$level -ftightpack-check %s -o checked; ./checked | grep -x fine; \
 // RUN:   for fault in 1 2 3 4 5 6 7; do not --crash ./checked $fault 2>&1; done | FileCheck %s; done
 // RUN: tightpack c++ -ftightpack-check -fno-tightpack-check -S -emit-llvm %s -o - | not grep -e abort -e 'bad store'

@@ -31,9 +31,11 @@ template <class T, int Bits> void check(T value) {
   Record<T, Bits> record;
   record.value = value;
   const T stored = record.value, expected = model(value, Bits);
-  if (std::isnan(expected) ? std::isnan(stored) : stored == expected && std::signbit(stored) == std::signbit(value))
+  if (std::isnan(expected) ? std::isnan(stored)
+                           : stored == expected && std::signbit(stored) == std::signbit(value))
     return;
-  printf("%La at %d bits gives %La, not %La\n", (long double)value, Bits, (long double)stored, (long double)expected);
+  printf("%La at %d bits gives %La, not %La\n", (long double)value, Bits, (long double)stored,
+         (long double)expected);
   exit(1);
 }
 

@@ -28,7 +28,9 @@ fn main() {
     const CONSTANT: Record = tightpack::constant!(Record { nearest: 1.09375, random: 1.06 });
     assert_eq!((CONSTANT.nearest, CONSTANT.random), (1.125, 1.0625));
     let mut record = CONSTANT;
-    for (value, expected) in [(1.03125, 1.0), (1.09375, 1.125), (-1.99, -2.0), (f32::MAX, 1.9375 * 2f32.powi(127))] {
+    for (value, expected) in
+        [(1.03125, 1.0), (1.09375, 1.125), (-1.99, -2.0), (f32::MAX, 1.9375 * 2f32.powi(127))]
+    {
         record.nearest = std::hint::black_box(value);
         assert_eq!({ record.nearest }, expected);
     }

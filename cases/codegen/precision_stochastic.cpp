@@ -1,4 +1,5 @@
-// Stochastic rounding is unbiased, keeps special values, follows its seed, and gives each thread its own stream.
+// Stochastic rounding is unbiased, keeps special values, follows its seed, and gives each thread its own
+// stream.
 // RUN: tightpack c++ -std=c++20 -O0 -c %s -DOTHER -o other.o
 // RUN: tightpack c++ -std=c++20 -O0 %s other.o -o slow && ./slow > first
 // RUN: tightpack c++ -std=c++20 -O3 %s other.o -o fast && ./fast | cmp - first

@@ -1,0 +1,24 @@
+// `tightpack doctor`, help and completions.
+// RUN: tightpack doctor | FileCheck %s --check-prefix=WELL
+// WELL: ok plugin
+// WELL-NEXT: ok clang {{.*}}version 22.
+// WELL-NEXT: ok rustc {{.*}}on LLVM 22
+// WELL-NEXT: ok opt
+// WELL-NEXT: ok MPI
+// WELL-NEXT: ok gdb
+
+// RUN: mkdir bin && printf '#!/bin/sh\necho "clang version 19.1.0; LLVM version: 19.1.0"\n' > old && chmod +x old
+// RUN: driver=$(command -v tightpack); ! TIGHTPACK_CLANG=$PWD/old RUSTC=$PWD/old PATH=$PWD/bin "$driver" doctor > found 2>&1
+// RUN: FileCheck %s --check-prefix=ILL < found
+// ILL: broken clang {{.*}}old is on LLVM 19.1.0
+// ILL-NEXT: mend: install clang-22
+// ILL-NEXT: broken rustc {{.*}}old is on LLVM 19.1.0
+// ILL-NEXT: mend: run `rustup toolchain install
+// ILL: absent MPI needed only for MPI views
+// ILL-NEXT: mend: install libopenmpi-dev
+// ILL: tightpack: error: broken: clang, rustc
+
+// RUN: for command in '' layout tune completions; do tightpack $command --help | grep '^Examples:'; done
+// RUN: source <(tightpack completions bash); COMP_WORDS=(tightpack tune --ti); COMP_CWORD=2; \
+// RUN:   _tightpack tightpack --ti tune; test "${COMPREPLY[*]}" = --timeout
+// RUN: tightpack completions zsh | grep '#compdef tightpack' && tightpack completions fish | grep doctor
