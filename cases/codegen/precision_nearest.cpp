@@ -4,11 +4,12 @@
 // A tuning build, with no member lowered, must store the same.
 // RUN: TIGHTPACK_TUNING=1 tightpack c++ -std=c++20 -O1 %s && ./a.out
 
+#include <algorithm>
+#include <bit>
 #include <cmath>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
-#include <cstring>
 #include <initializer_list>
 #include <limits>
 
@@ -25,6 +26,15 @@ template <class T> T model(T value, int bits) {
   const T rounded = std::scalbn(std::nearbyint(std::scalbn(value, bits - exponent)), exponent - bits);
   const T largest = std::scalbn(2 - std::scalbn(T(1), -bits), Limits::max_exponent - 1);
   return std::isinf(rounded) ? std::copysign(largest, value) : rounded;
+}
+
+// The same for floats, quickly: a double holds every step without error.
+float model(float value, int bits) {
+  const auto power = [](int exponent) { return std::bit_cast<double>(uint64_t(exponent + 1023) << 52); };
+  const int exponent = std::max(int(std::bit_cast<uint32_t>(value) >> 23 & 0xff), 1) - 127;
+  const double rounded = std::nearbyint(value * power(bits - exponent)) * power(exponent - bits);
+  const double largest = (2 - power(-bits)) * power(127);
+  return std::isfinite(value) ? std::clamp(rounded, -largest, largest) : value;
 }
 
 template <class T, int Bits> void check(T value) {
@@ -61,16 +71,10 @@ int main(int count, char **) {
   check_widths<double, 1, 10, 23, 51, 52>();
   check_widths<long double, 1, 10, 52, 62>();
   for (uint64_t next = 0; next >> 32 == 0; next += count > 1 ? 1 : 65521) {
-    const uint32_t bits = next;
-    float value;
-    memcpy(&value, &bits, sizeof value);
+    const auto value = std::bit_cast<float>(uint32_t(next));
     check<float, 1>(value), check<float, 7>(value), check<float, 10>(value), check<float, 22>(value);
   }
   // Every bit of a NaN's payload may be the only one.
-  for (int bit = 0; bit < 52; ++bit) {
-    const uint64_t bits = 0x7ff0000000000000 | 1ull << bit;
-    double value;
-    memcpy(&value, &bits, sizeof value);
-    check<double, 10>(value);
-  }
+  for (int bit = 0; bit < 52; ++bit)
+    check<double, 10>(std::bit_cast<double>(0x7ff0000000000000 | uint64_t(1) << bit));
 }
