@@ -40,5 +40,6 @@ fn run(module: Module) -> bool {
     lower::run(&program, flows);
     verify::nothing_left(&program, &functions);
     inspect::after(module);
+    retype::dump::run(module);
     true
 }

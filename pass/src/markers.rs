@@ -12,7 +12,7 @@ use crate::{
     program::Program,
 };
 
-const VIEW: &str = "__tightpack_view";
+pub const VIEW: &str = "__tightpack_view";
 const SHARE: &str = "__tightpack_share";
 /// Wraps an argument for which the callee may be given a copy. It stays until the lowering.
 pub const LEND: &str = "__tightpack_lend";

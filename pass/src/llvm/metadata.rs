@@ -6,7 +6,7 @@ use super::{Module, Value, c_text, text};
 
 /// An operand of a metadata tuple, or a tuple itself. LLVM's C API hands both over as values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Node(LLVMValueRef);
+pub struct Node(pub(super) LLVMValueRef);
 
 impl Node {
     fn is(self, test: unsafe extern "C" fn(LLVMValueRef) -> LLVMValueRef) -> bool {

@@ -1,1 +1,0 @@
-//! What replacing a struct type needs.

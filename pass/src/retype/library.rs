@@ -1,0 +1,102 @@
+//! What the pass knows about functions that have no body in the module.
+
+use crate::llvm::Value;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Known {
+    /// Returns new memory, whose size is the product of these arguments.
+    Allocate(&'static [usize]),
+    /// `realloc` and `reallocarray`, with the same.
+    Reallocate(&'static [usize]),
+    /// Frees its first argument. A sized `delete` has the size second.
+    Free {
+        sized: bool,
+    },
+    /// `llvm.memcpy` and `llvm.memmove`.
+    Copy,
+    /// `llvm.memset`.
+    Fill,
+    /// Reads or writes strings, keeps no pointer, and returns nothing but a pointer into the first.
+    Strings,
+    /// The same, with the size of the first string in this argument.
+    BoundedStrings(usize),
+    /// Stores a number or a string through each pointer.
+    Scan,
+    /// Reads or writes bytes, as many as the product of these arguments, and keeps no pointer.
+    Bytes(&'static [usize]),
+    /// Returns its argument.
+    Identity,
+    Lifetime,
+    ObjectSize,
+    /// Can be left out.
+    Hint,
+}
+
+fn intrinsic(name: &str) -> Option<Known> {
+    Some(match name.split('.').collect::<Vec<_>>()[..] {
+        [_, "element" | "inline", ..] => return None,
+        ["memcpy" | "memmove", ..] => Known::Copy,
+        ["memset", ..] => Known::Fill,
+        ["lifetime", ..] => Known::Lifetime,
+        ["objectsize", ..] => Known::ObjectSize,
+        ["threadlocal", "address", ..] => Known::Identity,
+        ["assume" | "prefetch" | "fake" | "var", ..] => Known::Hint,
+        _ => return None,
+    })
+}
+
+fn operator(name: &str) -> Option<Known> {
+    let after = |prefixes: [&str; 2]| prefixes.into_iter().find_map(|prefix| name.strip_prefix(prefix));
+    // Any other ending is a placement form of the program's own.
+    let is_standard =
+        |rest| ["", "St11align_val_t", "RKSt9nothrow_t", "St11align_val_tRKSt9nothrow_t"].contains(&rest);
+    if let Some(rest) = after(["_Znw", "_Zna"]) {
+        return is_standard(rest.strip_prefix(['m', 'j'])?).then_some(Known::Allocate(&[0]));
+    }
+    let rest = after(["_ZdlPv", "_ZdaPv"])?;
+    let without_size = rest.strip_prefix(['m', 'j']);
+    is_standard(without_size.unwrap_or(rest)).then_some(Known::Free { sized: without_size.is_some() })
+}
+
+fn function(name: &str) -> Option<Known> {
+    Some(match name.trim_start_matches("__isoc99_").trim_start_matches("__isoc23_") {
+        "malloc" => Known::Allocate(&[0]),
+        "calloc" => Known::Allocate(&[0, 1]),
+        "aligned_alloc" => Known::Allocate(&[1]),
+        "realloc" => Known::Reallocate(&[1]),
+        "reallocarray" => Known::Reallocate(&[1, 2]),
+        "free" => Known::Free { sized: false },
+        "printf" | "fprintf" | "sprintf" | "puts" | "fputs" | "strlen" | "strnlen" | "strcmp" | "strncmp"
+        | "strcasecmp" | "strcpy" | "stpcpy" | "strcat" | "strncat" | "strchr" | "strrchr" | "strstr"
+        | "strspn" | "strcspn" | "atoi" | "atol" | "atof" => Known::Strings,
+        "snprintf" => Known::BoundedStrings(1),
+        "fgets" => Known::BoundedStrings(1),
+        "strncpy" => Known::BoundedStrings(2),
+        "scanf" | "fscanf" | "sscanf" => Known::Scan,
+        "memcmp" | "bcmp" => Known::Bytes(&[2]),
+        "fread" | "fwrite" => Known::Bytes(&[1, 2]),
+        _ => return operator(name),
+    })
+}
+
+/// What `call` does, if its callee is a declaration with a known name and fitting arguments.
+pub fn known(call: Value) -> Option<Known> {
+    let name = call.callee().filter(|callee| callee.blocks().next().is_none())?.name();
+    let known = name.strip_prefix("llvm.").map_or_else(|| function(&name), intrinsic)?;
+    let is_number = |&index: &usize| index < call.argument_count() && call.operand(index).ty().is_integer();
+    let fits = match known {
+        Known::Allocate(sizes) | Known::Reallocate(sizes) => {
+            sizes.iter().all(is_number) && call.ty().is_pointer()
+        }
+        Known::Bytes(sizes) => sizes.iter().all(is_number),
+        Known::BoundedStrings(size) => is_number(&size),
+        Known::Free { sized } => !sized || is_number(&1),
+        _ => true,
+    };
+    fits.then_some(known)
+}
+
+/// The product of some arguments, if all are constants.
+pub fn constant_product(call: Value, arguments: &[usize]) -> Option<i64> {
+    arguments.iter().try_fold(1_i64, |product, &index| product.checked_mul(call.operand(index).integer()?))
+}

@@ -1,0 +1,113 @@
+//! Reads the marks in clang's `llvm.ptr.annotation` calls.
+
+use indexmap::IndexMap;
+use tightpack_layout::Rounding;
+
+use super::{FieldOf, Mark, Marks, Request, agree, meaning::Source, source_name, typing::Typing};
+use crate::{
+    diagnostics::Site,
+    llvm::{Module, Node, Type, Value},
+    markers,
+    retype::{
+        graph::Graph,
+        refusal::{Refusal, UNOPTIMISED},
+    },
+};
+
+/// What follows `tightpack.` in an annotation that marks a field.
+fn kind(module: Module, call: Value) -> Option<String> {
+    let text =
+        markers::text(module, (call.is_call() && call.argument_count() == 5).then(|| call.operand(1))?)?;
+    // That one is the Clang front end's own.
+    text.strip_prefix("tightpack.").filter(|&kind| kind != "unrewritten").map(String::from)
+}
+
+pub fn all(module: Module) -> Vec<Value> {
+    let intrinsics = module.functions().filter(|function| function.name().starts_with("llvm.ptr.annotation"));
+    intrinsics.flat_map(Value::users).filter(|&call| kind(module, call).is_some()).collect()
+}
+
+fn declaration(module: Module, call: Value) -> Site {
+    let file = markers::text(module, call.operand(2)).unwrap_or_default();
+    Site { file, line: call.operand(3).integer().unwrap_or(0) as u32, column: 1 }
+}
+
+fn arguments(module: Module, call: Value) -> Vec<Value> {
+    let Some(all) = call.operand(4).without_casts().constant_contents() else { return vec![] };
+    let fields = all.ty().field_types().into_iter().enumerate();
+    let read = |(index, ty)| module.read_constant(all, ty, module.field_offset(all.ty(), index as u64));
+    fields.filter_map(read).collect()
+}
+
+/// Reads two bounds whose types do not say if they are signed.
+fn range(bounds: [Value; 2], element: Type) -> Result<Request, String> {
+    let read = |bound: Value| Some((Node::from(bound).integer()?, bound.ty().scalar_width()?));
+    let [Some((min, min_width)), Some((max, max_width))] = bounds.map(read) else {
+        return Err("pack_range takes two integers".into());
+    };
+    if min >= 0 && max < 0 && max_width.0 <= 64 {
+        return Ok(Request::Range(min, max & max_width.mask() as i128));
+    }
+    // If the bounds are as wide as the field, both readings give the same bits.
+    if min < 0 && max < 0 && Some(min_width.min(max_width)) < element.scalar_width() {
+        return Err(
+            "IR does not say whether these bounds are negative or large; give them the member's type".into(),
+        );
+    }
+    Ok(Request::Range(min, max))
+}
+
+fn apply(module: Module, call: Value, element: Type, mark: &mut Mark) -> Result<(), String> {
+    let text = |argument| markers::text(module, argument).ok_or("the annotation takes a string");
+    match (kind(module, call).unwrap_or_default().as_str(), &arguments(module, call)[..]) {
+        ("pack", []) => Ok(()),
+        ("pack_range", &[min, max]) => agree(&mut mark.request, range([min, max], element)?),
+        ("mantissa" | "truncate_mantissa", &[bits]) => agree(
+            &mut mark.request,
+            Request::Mantissa(bits.integer().ok_or("mantissa takes an integer")?.into()),
+        ),
+        ("group", &[name]) => agree(&mut mark.group, text(name)?),
+        ("rounding", &[mode]) => agree(
+            &mut mark.rounding,
+            Rounding::from_name(&text(mode)?).ok_or("no rounding mode has that name")?,
+        ),
+        (kind, all) => Err(format!("there is no annotation 'tightpack.{kind}' with {} arguments", all.len())),
+    }
+}
+
+pub fn read(graph: &Graph, marks: &mut Marks) -> Result<(), Refusal> {
+    let (module, typing) = (graph.module, Typing::new(graph));
+    let mut fields: IndexMap<FieldOf, Vec<Value>> = IndexMap::new();
+    for call in all(module) {
+        let field = typing.field(call.operand(0)).ok_or_else(|| {
+            Refusal::new(format!(
+                "cannot tell which struct type an annotated field belongs to; {UNOPTIMISED}"
+            ))
+            .at(call, &declaration(module, call))
+        })?;
+        fields.entry(field).or_default().push(call);
+        marks.annotations.push((call, field));
+    }
+    let source = Source::new(graph);
+    for (field, calls) in fields {
+        let (mark, site) = (marks.of(field), declaration(module, calls[0]));
+        let member = source.member(field, site.line);
+        mark.name = mark.name.take().or(member.map(|member| member.name.clone()));
+        let subject = format!("{} of '{}'", mark.describe(field.1), source_name(field.0));
+        let refuse = |why, call| Refusal::new(format!("cannot pack {subject}: {why}")).at(call, &site);
+        let element = field.0.element(field.1 as u64).innermost();
+        for &call in &calls {
+            apply(module, call, element, mark).map_err(|why| refuse(why, call))?;
+        }
+        if let Some(&call) = calls.iter().find(|&&call| kind(module, call).is_some_and(|it| it == "pack")) {
+            // Metadata can say what the annotation does not.
+            if !matches!(mark.request, Some(Request::Bool | Request::Enum(_))) {
+                let request =
+                    source.request_of_pack(field, member, &calls).map_err(|why| refuse(why, call))?;
+                agree(&mut mark.request, request).map_err(|why| refuse(why, call))?;
+            }
+        }
+        mark.site = Some(site);
+    }
+    Ok(())
+}

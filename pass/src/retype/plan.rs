@@ -1,0 +1,85 @@
+//! What tracking hands to the rewriting: edits that cannot fail.
+
+use super::{address::Term, graph::Sink, records::Id};
+use crate::llvm::{Use, Value};
+
+/// One step in the packed form.
+#[derive(Clone, Debug)]
+pub enum Hop {
+    /// Over records in an array. Each term counts native bytes, and is a whole number of records.
+    Records { record: Id, count: i64, terms: Vec<Term> },
+    /// Into a field, plain or packed.
+    Field { record: Id, field: usize },
+    /// Within a field.
+    Bytes { count: i64, terms: Vec<Term> },
+    /// From the start of a record over native bytes, into whichever of `fields` is there at run time.
+    Lookup { record: Id, count: i64, terms: Vec<Term>, fields: Vec<usize> },
+}
+
+/// The way to a pointer's new value, from the new value of its root: the start of a record.
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub root: Value,
+    pub hops: Vec<Hop>,
+    pub in_bounds: bool,
+}
+
+/// A native offset in the record that a path leads to the start of.
+#[derive(Clone, Debug)]
+pub struct Spot {
+    pub path: Path,
+    pub record: Id,
+    pub offset: i64,
+}
+
+/// Native bytes that lie in one field.
+#[derive(Clone, Debug)]
+pub struct Piece {
+    pub path: Path,
+    /// Counted from the first byte that the instruction accesses.
+    pub start: i64,
+    pub length: i64,
+}
+
+#[derive(Clone, Debug)]
+pub enum Edit {
+    /// A sink gets a pointer's new value.
+    Pointer(Sink, Path),
+    /// An access to several fields gets a native copy of them on the stack.
+    Staged {
+        edge: Use,
+        length: i64,
+        pieces: Vec<Piece>,
+        writes: bool,
+    },
+    /// An access may claim no more alignment than this.
+    Align(Value, i64),
+    /// An operand that is a whole number of records in bytes counts packed bytes.
+    Scale(Use, Id),
+    /// An operand that covers the fields of one record covers the packed record.
+    OneRecord(Use, Id),
+    /// A `ptrtoint` gives a number whose differences are native distances.
+    Number {
+        cast: Value,
+        spot: Spot,
+        operations: Vec<Value>,
+    },
+    /// An `icmp` compares such numbers.
+    Compare(Value, [Spot; 2]),
+    /// A stack slot or a global gets the packed type.
+    Object(Value, Id),
+    /// What a call says about an argument's memory no longer holds.
+    Argument(Use),
+    /// The same for a parameter, a result or a loaded pointer.
+    Root(Value),
+    /// An `llvm.objectsize` gives up.
+    UnknownSize(Value),
+    Erase(Value),
+}
+
+impl Path {
+    /// Whether it leads anywhere but to its root.
+    pub fn moves(&self) -> bool {
+        !self.hops.iter().all(|hop| matches!(hop, Hop::Records { count: 0, terms, .. } if terms.is_empty()))
+    }
+}

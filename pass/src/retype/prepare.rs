@@ -1,0 +1,86 @@
+//! Brings a module into the form that the analysis reads, without changing what it does.
+
+use super::{
+    address,
+    library::{self, Known},
+};
+use crate::llvm::{Linkage, Module, Opcode, Value};
+
+/// The most instructions that a wrapper of `malloc` or `free` has.
+const MAX_WRAPPER: usize = 40;
+const MAX_WRAPPER_DEPTH: usize = 3;
+
+pub fn definitions(module: Module) -> impl Iterator<Item = Value> {
+    module.functions().filter(|function| function.blocks().next().is_some())
+}
+
+fn is_from_parameters(value: Value) -> bool {
+    let is_simple = |value: Value| value.as_parameter().is_some();
+    is_simple(value) || value.has_opcode(Opcode::LLVMMul) && value.operands().all(is_simple)
+}
+
+/// Whether a function such as `xmalloc` hands its parameters on to the allocator, whatever they are for.
+fn is_allocator_wrapper(function: Value) -> bool {
+    let body: Vec<_> = function.instructions().take(MAX_WRAPPER + 1).collect();
+    let forwards = |&call: &Value| match library::known(call) {
+        Some(Known::Allocate(sizes) | Known::Reallocate(sizes)) => {
+            sizes.iter().any(|&size| is_from_parameters(call.operand(size)))
+        }
+        Some(Known::Free { .. }) => is_from_parameters(call.operand(0)),
+        _ => false,
+    };
+    body.len() <= MAX_WRAPPER
+        && !body.iter().any(|&instruction| address::is_step(instruction))
+        && body.iter().any(forwards)
+        && function.has_known_body()
+        && function.is_inline_viable()
+}
+
+/// One wrapper serves objects of all types, and each of its calls needs a size of its own.
+fn inline_allocator_wrappers(module: Module) {
+    for _ in 0..MAX_WRAPPER_DEPTH {
+        for wrapper in definitions(module).filter(|&it| is_allocator_wrapper(it)).collect::<Vec<_>>() {
+            let uses =
+                wrapper.uses().into_iter().filter(|edge| edge.operand + 1 == edge.user.operand_count());
+            let calls = uses.map(|edge| edge.user).filter(|call| call.callee() == Some(wrapper));
+            for call in calls.filter(|call| call.function() != wrapper).collect::<Vec<_>>() {
+                call.inline();
+            }
+        }
+    }
+}
+
+fn simplify(function: Value) {
+    function.remove_unreachable_blocks();
+    let is_pointer_vector = |value: Value| value.ty().lane().is_pointer() && !value.ty().is_pointer();
+    if function.instructions().any(|it| is_pointer_vector(it) || it.operands().any(is_pointer_vector)) {
+        function.run_passes("scalarizer<load-store>");
+    }
+    // A record stays in memory, where its members are rounded.
+    let is_scalar = |slot: &Value| slot.object_type().is_some_and(|ty| !ty.is_aggregate());
+    loop {
+        let first = function.blocks().take(1).flat_map(|block| block.instructions());
+        let slots: Vec<_> = first.filter(|slot| is_scalar(slot) && slot.is_promotable()).collect();
+        if slots.is_empty() {
+            return;
+        }
+        function.promote(&slots);
+    }
+}
+
+pub fn run(module: Module) {
+    for function in definitions(module) {
+        // Another module's copy of an inline function would expect the native layout.
+        if matches!(
+            function.linkage(),
+            Linkage::LLVMLinkOnceODRLinkage | Linkage::LLVMAvailableExternallyLinkage
+        ) {
+            function.make_local();
+        }
+        simplify(function);
+    }
+    inline_allocator_wrappers(module);
+    definitions(module).for_each(Value::remove_unreachable_blocks);
+    let may_hold_records = |global: &Value| global.object_type().is_some_and(|ty| ty.is_aggregate());
+    module.expand_expressions_of(&module.globals().filter(may_hold_records).collect::<Vec<_>>());
+}

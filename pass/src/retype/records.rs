@@ -1,0 +1,259 @@
+//! The struct types that change, each with its native and its packed form.
+//!
+//! A struct that holds a record by value is a record too, even if it has no marks of its own.
+
+use std::collections::{BTreeMap, HashMap};
+
+use tightpack_layout::{self as layout, Attribute, Bits, Declared, Element, Error, Member, RecordBuilder};
+
+use super::{
+    address::size,
+    marks::{Mark, Marks, Request, source_name},
+    numbers::gcd,
+    refusal::Refusal,
+};
+use crate::{
+    diagnostics::Site,
+    llvm::{Module, Type},
+};
+
+/// The position of a record in [`Records`].
+pub type Id = usize;
+
+/// Where a field of the native form is in the packed one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Home {
+    /// In the field with this index, which holds records if it is nested.
+    Plain {
+        index: usize,
+        nested: Option<Id>,
+    },
+    Packed {
+        member: usize,
+        annotated: bool,
+    },
+    /// Nowhere: it is the padding that clang spells out at the end of some classes.
+    Padding,
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub ty: Type,
+    pub start: i64,
+    pub size: i64,
+    /// The size of the innermost element.
+    pub element: i64,
+    pub home: Home,
+    /// The offset of a plain field in the packed form.
+    pub new_start: i64,
+}
+
+pub struct Record {
+    pub name: String,
+    pub native: Type,
+    pub packed: Type,
+    pub size: i64,
+    pub new_size: i64,
+    pub new_alignment: i64,
+    pub fields: Vec<Field>,
+    /// The packed members. Their storage is the last field of the packed form.
+    pub layout: Option<layout::Record>,
+    pub site: Site,
+}
+
+pub struct Records {
+    module: Module,
+    pub all: Vec<Record>,
+    ids: HashMap<Type, Option<Id>>,
+}
+
+impl Field {
+    pub fn end(&self) -> i64 {
+        self.start + self.size
+    }
+
+    pub fn is_packed(&self) -> bool {
+        matches!(self.home, Home::Packed { .. })
+    }
+
+    pub fn nested(&self) -> Option<Id> {
+        if let Home::Plain { nested, .. } = self.home { nested } else { None }
+    }
+}
+
+impl Record {
+    /// The index of the field that holds the byte at `offset`.
+    pub fn field_at(&self, offset: i64) -> Option<usize> {
+        let index = self.fields.partition_point(|field| field.end() <= offset);
+        self.fields.get(index).filter(|it| it.start <= offset && it.home != Home::Padding).map(|_| index)
+    }
+
+    /// The most alignment that an access to a field keeps.
+    pub fn kept_alignment(&self, field: usize) -> i64 {
+        gcd(self.new_alignment, self.fields[field].start - self.fields[field].new_start)
+    }
+
+    /// The end of the last field.
+    pub fn data_size(&self) -> i64 {
+        self.fields.iter().rfind(|field| field.home != Home::Padding).map_or(0, Field::end)
+    }
+}
+
+fn push_member(
+    module: Module,
+    ty: Type,
+    index: usize,
+    mark: &Mark,
+    all: &mut RecordBuilder,
+) -> Result<(), String> {
+    let scalar = ty.innermost();
+    let width = scalar.scalar_width().ok_or(Error::UnsupportedType.message())?;
+    let request = mark.request.as_ref().ok_or("it has a group, a name or a rounding, but is not packed")?;
+    let is_integer = scalar.is_integer() && width == module.size_of(scalar).bits();
+    let integer = |min| if min < 0 { Element::Signed } else { Element::Unsigned };
+    let (element, attribute) = match *request {
+        Request::Bool if !matches!(width, Bits(1 | 8)) => return Err("a bool must be an i8 or an i1".into()),
+        Request::Bool => (Element::Bool, Attribute::Pack),
+        Request::Enum(ref values) => (Element::Enum(values), Attribute::Pack),
+        Request::Range(min, max) => (integer(min), Attribute::Range(min, max)),
+        Request::Mantissa(bits) => (Element::Signed, Attribute::Mantissa(bits)),
+    };
+    let other = if is_integer || element == Element::Bool { element } else { Element::Other };
+    let (element, size) = (scalar.float_format().map_or(other, Element::Float), module.size_of(scalar));
+    let name = mark.name.clone().unwrap_or_else(|| format!("field{index}"));
+    let declared = Declared { element, size, count: module.size_of(ty).0 / size.0 };
+    Member::new(&name, mark.group.as_deref().unwrap_or_default(), declared, attribute)
+        .and_then(|member| mark.rounding.map_or(Ok(member), |mode| member.rounded(mode)))
+        .and_then(|member| all.push(&member))
+        .map_err(|error| match error {
+            Error::Inconsistent => "its values do not fit its type".into(),
+            _ => error.to_string(),
+        })
+}
+
+/// Whether `ty` is `<{ FIELDS, [N x i8] }>` only so that a derived class can use the padding of `{ FIELDS }`.
+fn ends_in_padding(module: Module, ty: Type) -> bool {
+    let fields = ty.field_types();
+    let Some((last, rest)) = fields.split_last().filter(|_| ty.is_unpadded()) else { return false };
+    let natural = module.struct_of(None, rest, false);
+    let is_in_place = |index| module.field_offset(natural, index) == module.field_offset(ty, index);
+    last.array_length().is_some()
+        && last.element(0) == module.int(Bits(8))
+        && module.size_of(natural) == module.size_of(ty)
+        && (0..rest.len() as u64).all(is_in_place)
+}
+
+impl Records {
+    /// The records among `types` and their parts, and all marked types.
+    pub fn new(module: Module, marks: &Marks, types: impl Iterator<Item = Type>) -> Result<Records, Refusal> {
+        let mut records = Records { module, all: Vec::new(), ids: HashMap::new() };
+        marks.types.keys().copied().chain(types).try_for_each(|ty| records.add(marks, ty).map(drop))?;
+        Ok(records)
+    }
+
+    fn add(&mut self, marks: &Marks, ty: Type) -> Result<Option<Id>, Refusal> {
+        let ty = ty.innermost();
+        if let Some(&known) = self.ids.get(&ty) {
+            return Ok(known);
+        }
+        let parts: Vec<_> =
+            ty.field_types().into_iter().map(|it| self.add(marks, it)).collect::<Result<_, _>>()?;
+        let own = marks.types.get(&ty);
+        let is_record = ty.struct_name().is_some() && (own.is_some() || parts.iter().any(Option::is_some));
+        if is_record {
+            self.all.push(self.build(ty, own.unwrap_or(&BTreeMap::new()), &parts)?);
+        }
+        let id = is_record.then(|| self.all.len() - 1);
+        self.ids.insert(ty, id);
+        Ok(id)
+    }
+
+    fn build(
+        &self,
+        native: Type,
+        marks: &BTreeMap<usize, Mark>,
+        parts: &[Option<Id>],
+    ) -> Result<Record, Refusal> {
+        let (module, name, types) = (self.module, source_name(native), native.field_types());
+        let inner_site = || parts.iter().flatten().map(|&inner| self.all[inner].site.clone()).next();
+        let site = marks.values().find_map(|mark| mark.site.clone()).or_else(inner_site).unwrap_or_default();
+        let refuse = |why: &str| Refusal {
+            site: site.clone(),
+            ..Refusal::new(format!("cannot pack '{name}': {why}"))
+        };
+        if native.struct_name().is_some_and(|name| name.starts_with("union.")) {
+            return Err(refuse("it is a union, whose members share their bytes"));
+        }
+        let is_padded = ends_in_padding(module, native) && !marks.contains_key(&(types.len() - 1));
+        let (mut members, mut new_types, mut fields) = (RecordBuilder::default(), Vec::new(), Vec::new());
+        for (index, &ty) in types.iter().enumerate() {
+            let home = if let Some(mark) = marks.get(&index) {
+                push_member(module, ty, index, mark, &mut members).map_err(|why| Refusal {
+                    site: mark.site.clone().unwrap_or_default(),
+                    ..Refusal::new(format!("cannot pack {} of '{name}': {why}", mark.describe(index)))
+                })?;
+                Home::Packed { member: index - new_types.len(), annotated: mark.site.is_some() }
+            } else if is_padded && index + 1 == types.len() {
+                Home::Padding
+            } else {
+                new_types.push(self.converted(ty));
+                Home::Plain { index: new_types.len() - 1, nested: parts[index] }
+            };
+            let (start, element) =
+                (module.field_offset(native, index as u64).0 as i64, size(module, ty.innermost()));
+            fields.push(Field { ty, start, size: size(module, ty), element, home, new_start: 0 });
+        }
+        let layout = (!marks.is_empty()).then(|| members.finish(&name)).transpose();
+        let layout = layout.map_err(|error| refuse(error.message()))?;
+        new_types.extend(layout.as_ref().map(|layout| module.int(Bits(8)).array(layout.storage().0)));
+        let packed =
+            module.struct_of(Some("tightpack.packed"), &new_types, native.is_unpadded() && !is_padded);
+        for field in &mut fields {
+            if let Home::Plain { index, .. } = field.home {
+                field.new_start = module.field_offset(packed, index as u64).0 as i64;
+            }
+        }
+        let (size, new_size) = (size(module, native), size(module, packed));
+        if new_size == 0 {
+            return Err(refuse("no bytes of it would be left, so its objects would share an address"));
+        }
+        let new_alignment = module.type_alignment(packed).0 as i64;
+        Ok(Record { name, native, packed, size, new_size, new_alignment, fields, layout, site })
+    }
+
+    /// The record that `ty` is, or is an array of.
+    pub fn of(&self, ty: Type) -> Option<Id> {
+        *self.ids.get(&ty.innermost())?
+    }
+
+    /// The largest record in `ty`, which may be a literal struct.
+    pub fn largest_in(&self, ty: Type) -> Option<Id> {
+        let parts = || ty.innermost().field_types().into_iter().filter_map(|part| self.largest_in(part));
+        self.of(ty).or_else(|| parts().max_by_key(|&id| self[id].size))
+    }
+
+    /// The packed form of a record or of an array of records. Any other type stays.
+    pub fn converted(&self, ty: Type) -> Type {
+        match (self.of(ty), ty.array_length()) {
+            (Some(_), Some(length)) => self.converted(ty.element(0)).array(length),
+            (Some(id), None) => self[id].packed,
+            (None, _) => ty,
+        }
+    }
+
+    /// Whether `outer` is `inner`, or holds one by value.
+    pub fn holds(&self, outer: Id, inner: Id) -> bool {
+        // A record comes after those that it holds.
+        outer == inner
+            || outer > inner
+                && self[outer].fields.iter().filter_map(Field::nested).any(|it| self.holds(it, inner))
+    }
+}
+
+impl std::ops::Index<Id> for Records {
+    type Output = Record;
+
+    fn index(&self, id: Id) -> &Record {
+        &self.all[id]
+    }
+}

@@ -1,0 +1,115 @@
+//! Converts the initialisers of globals.
+
+use std::collections::BTreeMap;
+
+use tightpack_layout::{Bits, Bytes};
+
+use crate::{
+    llvm::{Module, Type, Value},
+    retype::{
+        address::size,
+        records::{Field, Home, Id, Records},
+    },
+};
+
+/// The parts of a struct or an array, each with its offset.
+fn parts(module: Module, ty: Type) -> Vec<(Type, i64)> {
+    match ty.array_length() {
+        Some(length) => {
+            (0..length as i64).map(|index| (ty.element(0), index * size(module, ty.element(0)))).collect()
+        }
+        None => (0..)
+            .zip(ty.field_types())
+            .map(|(index, it)| (it, module.field_offset(ty, index).0 as i64))
+            .collect(),
+    }
+}
+
+/// `contents`, which lies at `offset`, with other pointers at some offsets.
+pub fn with_pointers(module: Module, contents: Value, offset: i64, pointers: &BTreeMap<i64, Value>) -> Value {
+    let ty = contents.ty();
+    match pointers.range(offset..offset + size(module, ty)).next() {
+        None => contents,
+        Some((_, &pointer)) if ty.is_pointer() => pointer,
+        Some(_) => {
+            let parts = contents.operands().zip(parts(module, ty));
+            let changed = |(part, (_, start))| with_pointers(module, part, offset + start, pointers);
+            ty.aggregate(&parts.map(changed).collect::<Vec<_>>())
+        }
+    }
+}
+
+/// Reads a native initialiser, whatever type it was written in.
+pub struct Reader<'a> {
+    pub module: Module,
+    pub records: &'a Records,
+    pub contents: Value,
+}
+
+impl Reader<'_> {
+    fn load(&self, ty: Type, offset: i64) -> Option<Value> {
+        self.module.read_constant(self.contents, ty, Bytes(offset as u64))
+    }
+
+    /// The native bits of an element of a packed member.
+    fn bits(&self, offset: i64, size: i64) -> Option<u128> {
+        let unit = if size % 8 == 0 { 8 } else { size.min(4) };
+        (0..size).step_by(unit as usize).try_fold(0, |bits, start| {
+            let part = self.load(self.module.int(Bits(unit as u64 * 8)), offset + start)?;
+            let part =
+                if part.is_undefined() { 0 } else { part.integer()? as u128 & Bits(unit as u64 * 8).mask() };
+            Some(bits | part << (start * 8))
+        })
+    }
+
+    fn element(&self, field: &Field, offset: i64) -> Option<u128> {
+        let ty = field.ty.innermost();
+        // LLVM does not read the bytes of an i1 or of an x87 float.
+        let exact = self.load(ty, offset).filter(|it| !it.is_undefined());
+        let width = ty.scalar_width()?;
+        let as_bits = exact.and_then(|it| self.module.read_constant(it, self.module.int(width), Bytes(0)));
+        let number = as_bits.and_then(|it| crate::llvm::Node::from(it).integer());
+        number.map(|it| it as u128 & width.mask()).or_else(|| self.bits(offset, field.element))
+    }
+
+    fn record(&self, id: Id, offset: i64) -> Option<Value> {
+        let record = &self.records[id];
+        let (mut values, mut storage) =
+            (Vec::new(), vec![0; record.layout.as_ref().map_or(0, |it| it.storage().0 as usize)]);
+        for field in &record.fields {
+            match (field.home, &record.layout) {
+                (Home::Plain { .. }, _) => values.push(self.read(field.ty, offset + field.start)?),
+                (Home::Packed { member: index, .. }, Some(layout)) => {
+                    let (member, placement) = (layout.member(index), layout.placement(index));
+                    for number in 0..member.count {
+                        let native =
+                            self.element(field, offset + field.start + number as i64 * field.element)?;
+                        placement.store(&member, number, native, &mut storage);
+                    }
+                }
+                _ => {}
+            }
+        }
+        let byte = self.module.int(Bits(8));
+        let bytes: Vec<_> = storage.into_iter().map(|it| byte.constant(it.into())).collect();
+        values.extend(record.layout.as_ref().map(|_| byte.array(bytes.len() as u64).aggregate(&bytes)));
+        Some(record.packed.aggregate(&values))
+    }
+
+    /// The packed form of the value of the native type `ty` at `offset`.
+    pub fn read(&self, ty: Type, offset: i64) -> Option<Value> {
+        let (record, packed) = (self.records.of(ty), self.records.converted(ty));
+        match self.load(ty, offset) {
+            _ if size(self.module, ty) == 0 => Some(packed.zero()),
+            Some(value) if value.is_zero() => Some(packed.zero()),
+            Some(value) if record.is_none() => Some(value),
+            _ if ty.is_struct() && record.is_some() => self.record(record?, offset),
+            _ if ty.is_aggregate() => {
+                let parts =
+                    parts(self.module, ty).into_iter().map(|(part, start)| self.read(part, offset + start));
+                Some(packed.aggregate(&parts.collect::<Option<Vec<_>>>()?))
+            }
+            _ => None,
+        }
+    }
+}

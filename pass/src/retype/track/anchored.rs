@@ -1,0 +1,275 @@
+//! Says what each use of a pointer is, and plans those of anchored pointers.
+
+use tightpack_layout::Bits;
+
+use super::{
+    Outcome, Tracker,
+    cursor::{Cursor, Leaf},
+    loose::Inside,
+};
+use crate::{
+    llvm::{Opcode, Type, Use, Value},
+    retype::{
+        address::size,
+        graph::{Junction, Sink},
+        library::{self, Known},
+        plan::{Edit, Hop, Path},
+        records::{Field, Home},
+        refusal::Fault,
+        typed,
+    },
+};
+
+/// How many bytes a use touches.
+#[derive(Clone, Copy, Debug)]
+pub enum Length {
+    Constant(i64),
+    Variable(Value),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Usage {
+    /// Hands the pointer to a junction.
+    Flow,
+    /// A load, a store or an atomic operation of this type and size.
+    Access(Type, i64),
+    /// `memcpy`, `memmove` or `memset`.
+    Transfer(Length),
+    /// A call that stays within a string, or within this many bytes.
+    Library(Known, Length),
+    /// `icmp` or `ptrtoint`.
+    Relation,
+    Free,
+    /// An intrinsic that touches no memory.
+    Marker,
+}
+
+impl Length {
+    fn of(value: Value) -> Length {
+        value.integer().filter(|&it| it >= 0).map_or(Length::Variable(value), Length::Constant)
+    }
+}
+
+impl Usage {
+    /// The bytes that are known to be touched.
+    pub fn constant_length(self) -> i64 {
+        match self {
+            Usage::Access(_, length) => length,
+            Usage::Transfer(Length::Constant(length)) | Usage::Library(_, Length::Constant(length)) => length,
+            _ => 0,
+        }
+    }
+}
+
+fn holds_text(ty: Type) -> bool {
+    let is_text = ty.array_length().is_some() && ty.innermost().scalar_width() == Some(Bits(8));
+    is_text || ty.innermost().field_types().into_iter().any(holds_text)
+}
+
+/// Whether a store without an annotation can be a part of a copy, an initialiser or a calling convention.
+fn may_be_copy(store: Value) -> bool {
+    let value = store.operand(0);
+    let is_passed = value.as_parameter().is_some()
+        || value.has_opcode(Opcode::LLVMExtractValue)
+        || value.is_call() && !value.callee_name().starts_with("llvm.");
+    let is_merged = matches!(value.opcode(), Some(Opcode::LLVMPHI | Opcode::LLVMSelect));
+    let is_moved = |it: Value| it.is_any_constant() || it.has_opcode(Opcode::LLVMLoad);
+    is_moved(value)
+        || is_merged && value.operands().any(is_moved)
+        || is_passed && store.metadata("tbaa").is_none()
+}
+
+impl<'a> Tracker<'a> {
+    fn usage_in_call(&self, edge: Use) -> Result<Usage, Fault> {
+        let call = edge.user;
+        let known = library::known(call).ok_or(match call.callee_name().starts_with("llvm.") {
+            true => Fault::Unknown,
+            false => Fault::Escapes,
+        })?;
+        Ok(match known {
+            Known::Copy | Known::Fill => Usage::Transfer(Length::of(call.operand(2))),
+            Known::Free { .. } if edge.operand == 0 => Usage::Free,
+            Known::BoundedStrings(limit) if edge.operand == 0 => {
+                Usage::Library(known, Length::of(call.operand(limit)))
+            }
+            Known::Strings | Known::BoundedStrings(_) | Known::Scan => {
+                Usage::Library(known, Length::Constant(1))
+            }
+            Known::Bytes(sizes) => {
+                let length = library::constant_product(call, sizes).filter(|&length| length >= 0);
+                Usage::Library(known, Length::Constant(length.ok_or(Fault::Escapes)?))
+            }
+            Known::Lifetime => Usage::Marker,
+            Known::ObjectSize | Known::Hint => {
+                self.edit(if known == Known::Hint { Edit::Erase(call) } else { Edit::UnknownSize(call) });
+                Usage::Marker
+            }
+            _ => return Err(Fault::Escapes),
+        })
+    }
+
+    pub(super) fn usage(&self, edge: Use) -> Result<Usage, Fault> {
+        let user = edge.user;
+        let access = |ty: Type| {
+            ty.has_fixed_size()
+                .then(|| Usage::Access(ty, self.graph.module.stored_size(ty).0 as i64))
+                .ok_or(Fault::Unknown)
+        };
+        if user.is_call() && edge.operand < user.argument_count() {
+            self.edit(Edit::Argument(edge));
+        }
+        match (user.opcode(), edge.operand) {
+            // The callee of a plain struct by value only ever sees a copy.
+            _ if let Some(ty) = self.by_value(edge).filter(|&ty| self.is_plain_copy(edge, ty)) => access(ty),
+            _ if self.graph.targets.contains_key(&Sink::Operand(edge)) => Ok(Usage::Flow),
+            (Some(Opcode::LLVMLoad), _) => access(user.ty()),
+            (Some(Opcode::LLVMStore), 1) => access(user.operand(0).ty()),
+            (Some(Opcode::LLVMAtomicRMW | Opcode::LLVMAtomicCmpXchg), 0) => access(user.operand(1).ty()),
+            (Some(Opcode::LLVMICmp | Opcode::LLVMPtrToInt), _) => Ok(Usage::Relation),
+            _ if user.is_call() => self.usage_in_call(edge),
+            _ => Err(Fault::Unknown),
+        }
+    }
+
+    /// Checks what does not depend on how a pointer came to be in its field.
+    pub(super) fn check_usage(&self, edge: Use, usage: Usage, inside: &Inside) -> Outcome {
+        let (field, call) = (self.field_in(inside), edge.user);
+        let is_whole = |bytes: i64| bytes % field.element == 0;
+        match usage {
+            Usage::Access(_, length) | Usage::Transfer(Length::Constant(length)) => {
+                let is_element = field.ty.innermost().scalar_width() == Some(Bits(length as u64 * 8));
+                let is_cut = !is_element && !is_whole(length) || !inside.offset.is_none_or(is_whole);
+                let is_byte = matches!(usage, Usage::Access(_, 1)) && !field.ty.innermost().is_struct();
+                if is_cut && (field.is_packed() || is_byte) { Err(Fault::RawBytes.into()) } else { Ok(()) }
+            }
+            Usage::Transfer(Length::Variable(length)) => self.check_length(inside, length, call),
+            Usage::Library(known, length) => {
+                let is_string = matches!(known, Known::Strings | Known::BoundedStrings(_));
+                if field.is_packed() || is_string && !holds_text(field.ty) || !is_string && !inside.is_meant {
+                    return Err(Fault::Escapes.into());
+                }
+                if let Length::Variable(length) = length {
+                    self.check_length(inside, length, call)?;
+                }
+                if edge.operand == 0 && call.ty().is_pointer() && !call.is_unused() {
+                    let result = Inside { offset: None, is_meant: true, is_unambiguous: true, ..*inside };
+                    self.add_fields(Junction::Value(call), &[result], None);
+                }
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses an access that would round something that the program does not know as a marked field.
+    fn check_intent(&self, edge: Use, cursor: &Cursor<'_>, leaf: &Leaf) -> Outcome {
+        let Home::Packed { annotated, .. } = self.field_of(leaf).home else { return Ok(()) };
+        let owner = cursor.address.selections.iter().rev().find_map(|part| part.owner);
+        let owner = owner.map(|(ty, _)| ty).filter(|ty| ty.struct_name().is_some());
+        if owner.is_some_and(|ty| self.records.of(ty).is_none()) {
+            return Err(Fault::OtherType.into());
+        }
+        let is_scalar = |store: Value| store.operand(0).ty() == self.field_of(leaf).ty.innermost();
+        let is_assignment =
+            edge.user.has_opcode(Opcode::LLVMStore) && is_scalar(edge.user) && !may_be_copy(edge.user);
+        let is_deliberate = owner == Some(self.records[leaf.record].native) || is_assignment;
+        if annotated && is_deliberate && !self.is_annotated(cursor, leaf) {
+            return Err(Fault::Unannotated.into());
+        }
+        Ok(())
+    }
+
+    /// Plans a load or a store whose field is only known at run time. Its type says which fields it may be in.
+    fn look_up(&self, edge: Use, mut cursor: Cursor<'a>, ty: Type) -> Outcome {
+        let (shape, length) = (cursor.shape(), size(self.graph.module, ty));
+        if length == 1 {
+            return Err(Fault::RawBytes.into());
+        }
+        let may_hold = |field: &Field| field.size >= length && field.home != Home::Padding;
+        let is_match = |field: &Field| !field.is_packed() || field.element == length;
+        // The optimiser moves the bytes of any type as an integer.
+        let may_cut = |field: &Field| ty.is_integer() && !is_match(field) && field.element < length;
+        let is_unclear = |field: &Field| may_hold(field) && (field.nested().is_some() || may_cut(field));
+        let fields: Vec<_> = (0..shape.fields.len())
+            .filter(|&it| may_hold(&shape.fields[it]) && is_match(&shape.fields[it]))
+            .collect();
+        let is_scalar = ty.is_pointer() || ty.scalar_width().is_some();
+        let is_aligned = cursor.terms().into_iter().all(|term| self.divides(length, term));
+        let has_array = fields.iter().any(|&it| shape.fields[it].ty.is_aggregate());
+        if !is_scalar || !is_aligned || !has_array || shape.fields.iter().any(is_unclear) {
+            return Err(Fault::Index.into());
+        }
+        let alignment = fields.iter().map(|&it| shape.kept_alignment(it)).fold(cursor.alignment(), i64::min);
+        let lookup =
+            Hop::Lookup { record: cursor.record, count: cursor.offset, terms: cursor.terms(), fields };
+        cursor.path.hops.push(lookup);
+        cursor.path.in_bounds = false;
+        self.edit(Edit::Pointer(Sink::Operand(edge), cursor.path));
+        self.edit(Edit::Align(edge.user, alignment));
+        Ok(())
+    }
+
+    pub(super) fn access(&'a self, edge: Use, cursor: Cursor<'a>, usage: Usage) -> Outcome {
+        let (mut inner, length) = (cursor.clone(), usage.constant_length());
+        let field = match (inner.innermost(length.max(1)), usage) {
+            (Ok(Some(field)), _) => field,
+            (_, Usage::Library(..)) => return Err(Fault::Escapes.into()),
+            (Ok(None), Usage::Access(..) | Usage::Transfer(Length::Constant(_))) => {
+                return self.stage(edge, inner, length);
+            }
+            (Err(_), Usage::Access(ty, _)) => return self.look_up(edge, inner, ty),
+            (found, _) => return Err(found.err().unwrap_or(Fault::RawBytes).into()),
+        };
+        let leaf = inner.leaf(field);
+        self.check_usage(edge, usage, &self.inside(&cursor, &leaf))?;
+        self.check_intent(edge, &cursor, &leaf)?;
+        self.edit(Edit::Align(edge.user, leaf.alignment));
+        self.edit(Edit::Pointer(Sink::Operand(edge), leaf.path));
+        Ok(())
+    }
+
+    fn free(&self, edge: Use, cursor: Cursor<'a>) -> Outcome {
+        let record = cursor.record;
+        let spot = cursor.spot(Some(record)).ok().filter(|spot| spot.offset == 0).ok_or(Fault::OtherType)?;
+        self.edit(Edit::Pointer(Sink::Operand(edge), spot.path));
+        let is_sized = library::known(edge.user) == Some(Known::Free { sized: true });
+        if is_sized { self.scale(edge.user, &[1], record) } else { Ok(()) }
+    }
+
+    /// The type of which the callee gets a copy, or which it fills with its result.
+    pub(super) fn by_value(&self, edge: Use) -> Option<Type> {
+        let is_argument = edge.user.is_call() && edge.operand < edge.user.argument_count();
+        is_argument.then(|| typed::of_parameter(edge.user, edge.operand))?
+    }
+
+    fn is_plain_copy(&self, edge: Use, ty: Type) -> bool {
+        edge.user.argument_type(edge.operand, "byval").is_some() && self.records.largest_in(ty).is_none()
+    }
+
+    /// A copy holds only what its type says, so the callee must not take it for anything else.
+    fn check_by_value(&self, edge: Use, target: Junction) -> Outcome {
+        let (Some(ty), Some(anchor)) = (self.by_value(edge), self.anchor(target)) else { return Ok(()) };
+        let is_copy = edge.user.argument_type(edge.operand, "byval").is_some();
+        let fits = self.records.of(ty) == Some(anchor.record) && anchor.offset == 0;
+        if fits || !is_copy && self.records.of(ty).is_some() { Ok(()) } else { Err(Fault::OtherType.into()) }
+    }
+
+    pub(super) fn use_anchored(&'a self, sink: Sink, cursor: Cursor<'a>) -> Outcome {
+        let Sink::Operand(edge) = sink else { return self.flow(sink, cursor, self.graph.targets[&sink]) };
+        match self.usage(edge)? {
+            Usage::Flow => {
+                self.check_by_value(edge, self.graph.targets[&sink])?;
+                self.flow(sink, cursor, self.graph.targets[&sink])
+            }
+            Usage::Relation => self.relate_anchored(edge, cursor),
+            Usage::Free => self.free(edge, cursor),
+            Usage::Marker => {
+                let root = cursor.path.root;
+                self.edit(Edit::Pointer(sink, Path { root, hops: vec![], in_bounds: true }));
+                Ok(())
+            }
+            Usage::Transfer(length) => self.transfer(edge, cursor, length),
+            usage => self.access(edge, cursor, usage),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Follows an anchored pointer into the next junction.
+
+use super::{
+    Anchor, Failure, Outcome, State, Tracker,
+    cursor::{Cursor, Leaf},
+    loose::Inside,
+};
+use crate::retype::{
+    graph::{Junction, Sink},
+    library,
+    plan::Edit,
+    records::{Field, Home},
+    refusal::Fault,
+};
+
+impl<'a> Tracker<'a> {
+    pub(super) fn field_of(&self, leaf: &Leaf) -> &'a Field {
+        &self.records[leaf.record].fields[leaf.field]
+    }
+
+    /// Whether an annotation is on the field that `cursor` has led to.
+    pub(super) fn is_annotated(&self, cursor: &Cursor<'_>, leaf: &Leaf) -> bool {
+        let start = cursor.address.constant.wrapping_sub(leaf.offset);
+        self.annotated.borrow().contains(&(self.graph.junction_of(cursor.address.root), start))
+    }
+
+    /// Whether the start of a field is the same address if it is meant as the end of the field before, or as the
+    /// start of the record.
+    pub(super) fn is_unambiguous(&self, cursor: &Cursor<'_>, leaf: &Leaf) -> bool {
+        let field = self.field_of(leaf);
+        let stays_adjacent = |before: Leaf| {
+            let other = self.field_of(&before);
+            before.record == leaf.record
+                && before.field < leaf.field
+                && !other.is_packed()
+                && other.new_start + other.size == field.new_start
+        };
+        leaf.is_named
+            || leaf.offset != 0
+            || !leaf.is_exact
+            || !field.is_packed() && cursor.clone().leaf_before().is_none_or(stays_adjacent)
+    }
+
+    pub(super) fn inside(&self, cursor: &Cursor<'_>, leaf: &Leaf) -> Inside {
+        let is_record_start = leaf.is_exact && leaf.offset == 0 && self.field_of(leaf).start == 0;
+        Inside {
+            record: leaf.record,
+            field: leaf.field,
+            offset: leaf.is_exact.then_some(leaf.offset),
+            is_meant: leaf.is_named || !is_record_start || self.is_annotated(cursor, leaf),
+            is_unambiguous: self.is_unambiguous(cursor, leaf),
+            alignment: leaf.alignment,
+        }
+    }
+
+    /// Adds to the fields that a junction may point into, unless it is anchored.
+    pub(super) fn add_fields(&self, target: Junction, added: &[Inside], origin: Option<Anchor>) {
+        let (old, known) = match self.state(target) {
+            Some(State::Anchored(_)) => return,
+            Some(State::Loose(members, known)) => (members, known),
+            None => (Vec::new(), None),
+        };
+        let mut members = old.clone();
+        added.iter().for_each(|inside| inside.add_to(&mut members));
+        if members != old || known.is_none() && origin.is_some() {
+            self.set(target, State::Loose(members, known.or(origin)));
+        }
+    }
+
+    /// Lets pointers into fields flow into a junction, or anchors it if it cannot hold them.
+    pub(super) fn loosen(&self, target: Junction, added: &[Inside], origin: Option<Anchor>) -> Outcome {
+        // A logical pointer cannot be returned or kept in memory, and `realloc` needs the record.
+        let is_local = matches!(target, Junction::Value(value) if library::known(value).is_none());
+        let is_kept = matches!(target, Junction::Result(_) | Junction::Cell(_));
+        let is_packed = |it: &Inside| self.records[it.record].fields[it.field].is_packed();
+        if !is_local && (!is_kept || added.iter().any(is_packed)) {
+            self.raise(target, origin.ok_or(Fault::Index)?);
+            return Ok(());
+        }
+        if let Some(&culprit) = self.graph.leaks.get(&target).filter(|_| is_kept) {
+            return Err(Failure(Fault::Escapes, Some(culprit)));
+        }
+        self.add_fields(target, added, origin);
+        Ok(())
+    }
+
+    /// The pointer as one into a field, if it may be handed on as that.
+    fn as_field_pointer(&self, cursor: &Cursor<'a>, target: Junction) -> Result<(Leaf, Inside), Fault> {
+        let mut inner = cursor.clone();
+        let field = inner.innermost(0)?.ok_or(Fault::RawBytes)?;
+        let leaf = inner.leaf(field);
+        let inside = self.inside(cursor, &leaf);
+        match self.field_of(&leaf).home {
+            Home::Packed { annotated: true, .. } if !self.is_annotated(cursor, &leaf) => {
+                Err(Fault::Unannotated)
+            }
+            Home::Packed { .. } => {
+                // If the target ends up anchored, it still stands for an annotated access.
+                if leaf.is_exact && self.annotated.borrow_mut().insert((target, -leaf.offset)) {
+                    self.revisit(target);
+                }
+                if inside.is_meant { Ok((leaf, inside)) } else { Err(Fault::Index) }
+            }
+            _ => Ok((leaf, inside)),
+        }
+    }
+
+    pub(super) fn flow(&'a self, sink: Sink, cursor: Cursor<'a>, target: Junction) -> Outcome {
+        let spot = cursor.clone().spot(None);
+        let origin = spot.map(|spot| Anchor { record: spot.record, offset: spot.offset });
+        match (self.as_field_pointer(&cursor, target), self.anchor(target)) {
+            (Ok((leaf, inside)), None) => {
+                self.edit(Edit::Pointer(sink, leaf.path));
+                return self.loosen(target, &[inside], origin.ok());
+            }
+            (Err(fault), None) if origin.is_err() => return Err(fault.into()),
+            // The target checks and rewrites its inputs.
+            _ => origin.into_iter().for_each(|anchor| self.raise(target, anchor)),
+        }
+        Ok(())
+    }
+}

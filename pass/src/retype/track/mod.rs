@@ -1,0 +1,249 @@
+//! Finds every pointer into a record, and plans what becomes of each use.
+//!
+//! A junction is *anchored* if all its pointers are at one offset in records of one type. It then holds the start
+//! of the record, and the offset is applied where the pointer is used. Being anchored spreads to all that flows
+//! in. A junction is *loose* if its pointers stay in the field that they point into. It then holds their real
+//! address, and may hold other pointers too. A junction starts loose and is anchored when a use needs that.
+//!
+//! States only rise, so the search ends. The plan comes from a last round in which no state changes: that round
+//! checks each use and each origin, so a wrong guess on the way can only lead to a refusal.
+
+mod anchored;
+mod copies;
+mod cursor;
+mod flows;
+mod loose;
+mod origins;
+mod relations;
+
+use std::{
+    cell::{Cell, RefCell},
+    collections::HashSet,
+};
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::{
+    address::Term,
+    graph::{Graph, Junction},
+    marks::Marks,
+    numbers::Numbers,
+    plan::Edit,
+    records::{Id, Records},
+    refusal::{Fault, Refusal},
+};
+use crate::llvm::{Type, Value, retyping::Bounds};
+use cursor::Cursor;
+use loose::Inside;
+
+/// A native offset in a record.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Anchor {
+    record: Id,
+    offset: i64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum State {
+    /// The fields that it may point into, and what to anchor it at if it has to be.
+    Loose(Vec<Inside>, Option<Anchor>),
+    Anchored(Anchor),
+}
+
+/// A fault, and the instruction or the symbol to blame if that is not the use at hand.
+pub struct Failure(Fault, Option<Value>);
+
+type Outcome = Result<(), Failure>;
+
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Failure {
+        Failure(fault, None)
+    }
+}
+
+pub struct Tracker<'a> {
+    graph: &'a Graph,
+    records: &'a Records,
+    numbers: Numbers,
+    bounds: Bounds,
+    states: RefCell<IndexMap<Junction, State>>,
+    queue: RefCell<IndexSet<Junction>>,
+    /// The fields that an annotation is on, each as its offset from a junction.
+    annotated: RefCell<HashSet<(Junction, i64)>>,
+    changed: Cell<bool>,
+    edits: RefCell<Vec<Edit>>,
+    faults: RefCell<Vec<(Id, Fault, Value)>>,
+}
+
+/// Whether a root points to no object.
+fn is_nothing(root: Value) -> bool {
+    root.is_zero() || root.is_undefined()
+}
+
+impl<'a> Tracker<'a> {
+    fn junction(&self, pointer: Value) -> Junction {
+        self.graph.junction_of(self.graph.addresses.of(pointer).root)
+    }
+
+    fn state(&self, junction: Junction) -> Option<State> {
+        self.states.borrow().get(&junction).cloned()
+    }
+
+    fn anchor(&self, junction: Junction) -> Option<Anchor> {
+        if let Some(&State::Anchored(anchor)) = self.states.borrow().get(&junction) {
+            Some(anchor)
+        } else {
+            None
+        }
+    }
+
+    fn cursor(&'a self, pointer: Value, user: Value) -> Option<Cursor<'a>> {
+        Some(Cursor::new(self, pointer, self.anchor(self.junction(pointer))?, user))
+    }
+
+    fn revisit(&self, junction: Junction) {
+        self.queue.borrow_mut().insert(junction);
+        self.changed.set(true);
+    }
+
+    fn set(&self, junction: Junction, state: State) {
+        self.states.borrow_mut().insert(junction, state);
+        self.revisit(junction);
+    }
+
+    /// Anchors a junction, unless it is anchored in that record or in one that holds it.
+    fn raise(&self, junction: Junction, anchor: Anchor) {
+        let is_outer =
+            |old: Anchor| old.record != anchor.record && self.records.holds(anchor.record, old.record);
+        if self.anchor(junction).is_none_or(is_outer) {
+            self.set(junction, State::Anchored(anchor));
+        }
+    }
+
+    /// Anchors the root of `pointer` so that `pointer` is at `anchor`, where that can be done.
+    fn demand(&self, pointer: Value, anchor: Anchor) {
+        let (address, size) = (self.graph.addresses.of(pointer), self.records[anchor.record].size);
+        if !is_nothing(address.root) && address.terms.iter().all(|&term| self.divides(size, term)) {
+            let offset = anchor.offset.wrapping_sub(address.constant).rem_euclid(size);
+            self.raise(self.graph.junction_of(address.root), Anchor { offset, ..anchor });
+        }
+    }
+
+    /// A number that divides `value`.
+    fn factor(&self, value: Value) -> i64 {
+        self.numbers.factor(self.graph, value, &|a, b| self.distance_factor(a, b))
+    }
+
+    fn divides(&self, size: i64, (index, stride): Term) -> bool {
+        size != 0
+            && (stride % size == 0
+                || i128::from(self.factor(index)) * i128::from(stride) % i128::from(size) == 0)
+    }
+
+    fn edit(&self, edit: Edit) {
+        self.edits.borrow_mut().push(edit);
+    }
+
+    fn note(&self, record: Id, user: Value, outcome: Outcome) {
+        if let Err(Failure(fault, culprit)) = outcome {
+            self.faults.borrow_mut().push((record, fault, culprit.unwrap_or(user)));
+        }
+    }
+
+    fn visit(&'a self, junction: Junction) {
+        self.graph.roots_of(&junction).iter().for_each(|&root| self.edit(Edit::Root(root)));
+        match self.state(junction) {
+            Some(State::Anchored(anchor)) => {
+                self.check_origin(junction, anchor);
+                for sink in self.graph.sinks_of(&junction) {
+                    let cursor = Cursor::new(self, sink.pointer(), anchor, sink.user());
+                    self.note(anchor.record, sink.user(), self.use_anchored(sink, cursor));
+                }
+            }
+            Some(State::Loose(members, origin)) => {
+                for sink in self.graph.sinks_of(&junction) {
+                    match (self.use_loose(sink, &members, origin), origin) {
+                        (Err(_), Some(anchor)) => return self.raise(junction, anchor),
+                        (outcome, _) => self.note(members[0].record, sink.user(), outcome),
+                    }
+                }
+            }
+            None => {}
+        }
+    }
+
+    /// Checks that `pointer` is at `anchor`, as a type in the IR or an annotation says.
+    fn expect(&'a self, pointer: Value, anchor: Anchor, user: Value) {
+        let root = self.graph.addresses.of(pointer).root;
+        if !is_nothing(root) {
+            self.note(anchor.record, user, self.spot_at(pointer, anchor, user).map(drop));
+        }
+    }
+
+    fn refusals(&self) -> Vec<Refusal> {
+        let mut faults = self.faults.take();
+        faults.sort_by_key(|&(record, fault, culprit)| (record, fault, !culprit.is_instruction()));
+        faults.dedup_by_key(|&mut (record, ..)| record);
+        let refusal = |(record, fault, culprit): (Id, Fault, Value)| {
+            let record = &self.records[record];
+            Refusal::new(format!("cannot pack '{}': {}", record.name, fault.describe(culprit)))
+                .at(culprit, &record.site)
+        };
+        faults.into_iter().map(refusal).collect()
+    }
+}
+
+/// What the module says of its pointers, each with the instruction or the symbol that says it.
+fn seeds(
+    graph: &Graph,
+    records: &Records,
+    marks: &Marks,
+    typed: &[(Value, Type)],
+) -> Vec<(Value, Anchor, Value)> {
+    let of_type = |&(pointer, ty): &(Value, Type)| {
+        let is_located = pointer.is_instruction() || pointer.is_symbol();
+        let user = if is_located { pointer } else { pointer.users().next().unwrap_or(pointer) };
+        Some((pointer, Anchor { record: records.largest_in(ty)?, offset: 0 }, user))
+    };
+    let of_annotation = |&(call, (ty, field)): &(Value, (Type, usize))| {
+        let offset = graph.module.field_offset(ty, field as u64).0 as i64;
+        Some((call, Anchor { record: records.of(ty)?, offset }, call))
+    };
+    typed.iter().filter_map(of_type).chain(marks.annotations.iter().filter_map(of_annotation)).collect()
+}
+
+/// The edits, and the junctions that are anchored; or one refusal for each type that cannot be packed.
+pub fn run(
+    graph: &Graph,
+    records: &Records,
+    marks: &Marks,
+    typed: &[(Value, Type)],
+) -> Result<Vec<Edit>, Vec<Refusal>> {
+    let (numbers, bounds, states, queue, annotated, changed, edits, faults) = Default::default();
+    let tracker =
+        Tracker { graph, records, numbers, bounds, states, queue, annotated, changed, edits, faults };
+    let seeds = seeds(graph, records, marks, typed);
+    for &(call, _) in &marks.annotations {
+        tracker.annotated.borrow_mut().insert((tracker.junction(call), graph.addresses.of(call).constant));
+    }
+    loop {
+        tracker.changed.set(false);
+        tracker.numbers.forget();
+        tracker.edits.take();
+        tracker.faults.take();
+        tracker.queue.borrow_mut().extend(tracker.states.borrow().keys().rev());
+        seeds.iter().for_each(|&(pointer, anchor, user)| tracker.expect(pointer, anchor, user));
+        // In waves, so that a junction with many inputs is not visited again for each of them.
+        while let wave = tracker.queue.take()
+            && !wave.is_empty()
+        {
+            wave.into_iter().rev().for_each(|junction| tracker.visit(junction));
+        }
+        if !tracker.changed.get() {
+            break;
+        }
+    }
+    let dead = graph.steps.iter().filter(|&&step| tracker.anchor(tracker.junction(step)).is_some());
+    dead.for_each(|&step| tracker.edit(Edit::Erase(step)));
+    Some(tracker.refusals()).filter(|all| !all.is_empty()).map_or_else(|| Ok(tracker.edits.take()), Err)
+}
