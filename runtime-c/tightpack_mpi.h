@@ -144,11 +144,6 @@ static __inline__ MPI_Datatype __tightpack_mpi_get(__UINT64_TYPE__ __view, __UIN
   return __type;
 }
 
-/* Nothing defines this: the pass replaces each call. */
-__tightpack_mpi_builder __tightpack_mpi_factory(const char *__description, __UINT64_TYPE__ __handle_size,
-                                                int __remark,
-                                                const char *__site) __asm__("__tightpack_mpi_factory");
-
 /* NOLINTEND(bugprone-reserved-identifier) */
 
 #endif

@@ -1,1 +1,8 @@
-#include "mpi.h"
+// The parts of `map_mpi_datatype`.
+
+// NOLINTBEGIN(bugprone-suspicious-include)
+#include "mpi_attribute.cpp"
+#include "mpi_bodies.cpp"
+#include "mpi_glue.cpp"
+#include "mpi_shapes.cpp"
+// NOLINTEND(bugprone-suspicious-include)

@@ -6,11 +6,12 @@
 
 namespace tightpack::mpi {
 
-// Text for the end of the predefined macros.
-inline std::string predefines(const Session & /*Unit*/) { return ""; }
-inline void afterTopLevelDecl(Session & /*Unit*/, DeclGroupRef /*Group*/) {}
-inline void markedUsed(Session & /*Unit*/, const Decl * /*Used*/) {}
+// Starts a file, and gives text for the end of its predefined macros.
+std::string predefines(const Session &Unit);
+// These two run at once, also while code generation waits.
+void afterTopLevelDecl(Session &Unit, DeclGroupRef Group);
+void markedUsed(Session &Unit, const Decl *Used);
 // Runs when Sema is done and `HoldsCodeGeneration` is set, on the logical form.
-inline void finish(Session & /*Unit*/, Nodes & /*Make*/) {}
+void finish(Session &Unit, Nodes &Make);
 
 } // namespace tightpack::mpi

@@ -4,6 +4,7 @@
 //! means, where the bits lie, which uses are allowed, and what to tell the user. `cpp/rust.h` declares the calls.
 
 mod attribute;
+mod mpi;
 mod record;
 mod report;
 mod text;

@@ -64,7 +64,7 @@ impl View {
         }
         (!unnamed.is_empty()).then(|| {
             format!(
-                "MPI view '{name}' of '{record}' also carries {members}, packed with members that it names, so \
+                "MPI view '{name}' of '{record}' also carries {members}, stored with members that it names, so \
                  receiving overwrites them; name them too, or move them to another group"
             )
         })
