@@ -16,7 +16,7 @@ struct Inner {
   bool operator==(const Inner &) const = default;
 };
 
-// The same bytes as `Particle` in particle.rs.
+// The same bytes as `Particle` in views.rs.
 struct Particle {
   [[clang::map_mpi_datatype]] static MPI_Datatype whole();
   [[clang::map_mpi_datatype(x, rho)]] static MPI_Datatype halo();

@@ -17,6 +17,7 @@ enum State {
 
 #[tightpack::packed]
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
 struct Inner {
     sub: u16,
     other: f64,
@@ -162,8 +163,11 @@ fn main() {
     exchange::<Particle>(&world, |to, from| *to = *from);
     exchange::<Halo>(&world, copy_halo);
     exchange::<Nested>(&world, copy_nested);
-    whole_records_need_no_view(&world);
-    instances_have_their_own_types(&world);
+    // Up to here, views.cpp can be the other rank.
+    if std::env::args().len() == 1 {
+        whole_records_need_no_view(&world);
+        instances_have_their_own_types(&world);
+    }
     drop(universe);
 
     expect_panic("the MPI datatype of `Halo` is used after MPI_Finalize", Halo::datatype);

@@ -181,6 +181,8 @@ private:
   void setBody(FunctionDecl &Function, Expr *Call) {
     Stmt *Return = ReturnStmt::Create(Context, Make.Position, Call, nullptr);
     Stmt *Body = CompoundStmt::Create(Context, Return, {}, Make.Position, Make.Position);
+    for (FunctionDecl *Each : Function.redecls())
+      Each->setHasImplicitReturnZero(false);
     if (FunctionDecl *Definition = Function.getDefinition())
       return Definition->setBody(Body);
     // Each file that needs the function defines it, and the linker keeps one.

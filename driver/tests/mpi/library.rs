@@ -66,8 +66,23 @@ impl Mpi {
         Ok(rustc)
     }
 
+    /// The library's own wrapper, `mpicc` or `mpicxx`, around the driver.
+    pub fn compiler(self, source: &str) -> Command {
+        let (wrapper, standard) =
+            if source.ends_with(".c") { ("mpicc", "-std=c23") } else { ("mpicxx", "-std=c++23") };
+        let mut compiler = command(self.program(wrapper));
+        for library in ["OMPI", "MPICH"] {
+            compiler
+                .env(format!("{library}_CC"), "tightpack cc")
+                .env(format!("{library}_CXX"), "tightpack c++");
+            compiler.arg(format!("-D{library}_SKIP_MPICXX"));
+        }
+        compiler.arg(standard).arg(case(source));
+        compiler
+    }
+
     /// Starts one rank of each program, connected through shared memory alone.
-    pub fn launcher(self, programs: &[&Path]) -> Command {
+    pub fn launcher(self, programs: &[&Path], arguments: &[&str]) -> Command {
         let mut launcher = command(self.program("mpiexec"));
         match self {
             Mpi::OpenMpi => launcher
@@ -80,15 +95,15 @@ impl Mpi {
                 .env("UCX_TLS", "self,sm"),
         };
         for (index, program) in programs.iter().enumerate() {
-            launcher.args((index > 0).then_some(":")).args(["-n", "1"]).arg(program);
+            launcher.args((index > 0).then_some(":")).args(["-n", "1"]).arg(program).args(arguments);
         }
         launcher
     }
 
     /// Runs ranks that each print `ok` at their end, and nothing else. MPICH would name leaked handles.
-    pub fn expect_ok(self, programs: &[&Path]) -> Result<()> {
+    pub fn expect_ok(self, programs: &[&Path], arguments: &[&str]) -> Result<()> {
         let folder = support::temporary()?;
-        let outcome = support::outcome(self.launcher(programs).current_dir(&folder))?;
+        let outcome = support::outcome(self.launcher(programs, arguments).current_dir(&folder))?;
         let support::Outcome { code, stdout, stderr } = outcome;
         let is_ok =
             code == Some(0) && stdout.matches("ok").count() == programs.len() && !stderr.contains("leaked");

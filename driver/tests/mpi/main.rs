@@ -5,9 +5,9 @@ mod library;
 #[path = "../support/mod.rs"]
 mod support;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use library::{Mpi, case};
-use support::{succeed, temporary};
+use support::{outcome, succeed, temporary};
 
 /// Makes two tests of each function, one for each library.
 macro_rules! under_both {
@@ -26,17 +26,93 @@ macro_rules! under_both {
     )+};
 }
 
-under_both!(rust_views);
+under_both!(cxx_and_rust_views, cxx_shapes, c_views, c_and_cxx_mistakes);
 
-fn rust_views(mpi: Mpi) -> Result<()> {
+const STRICT: [&str; 4] = ["-Wall", "-Wextra", "-Wpedantic", "-Werror"];
+
+/// Each program is built twice anyway, so the two libraries share the optimisation levels between them.
+fn level(mpi: Mpi) -> u8 {
+    if mpi == Mpi::OpenMpi { 0 } else { 2 }
+}
+
+fn cxx_and_rust_views(mpi: Mpi) -> Result<()> {
     let folder = temporary()?;
-    let program = folder.path().join("views");
-    let level = if mpi == Mpi::OpenMpi { "-Copt-level=0" } else { "-Copt-level=2" };
-    for (packed, level) in [(false, "-Copt-level=0"), (true, level)] {
-        succeed(
-            mpi.rustc(packed)?.args([level, "-Dwarnings"]).arg(case("views.rs")).arg("-o").arg(&program),
-        )?;
-        mpi.expect_ok(&[&program, &program])?;
+    let [cxx, packed, unpacked] = ["cxx", "packed", "unpacked"].map(|name| folder.path().join(name));
+    let mut compiler = mpi.compiler("views.cpp");
+    succeed(
+        compiler.arg(case("particle.cpp")).args(STRICT).arg(format!("-O{}", level(mpi))).arg("-o").arg(&cxx),
+    )?;
+    mpi.expect_ok(&[&cxx, &cxx], &[])?;
+    for (word, when) in [("early", "before MPI_Init"), ("late", "after MPI_Finalize")] {
+        let ended = outcome(mpi.launcher(&[&cxx], &[word]).current_dir(&folder))?;
+        let message = format!("the MPI datatype of 'Particle::halo' is used {when}");
+        ensure!(ended.code != Some(0) && ended.stderr.contains(&message), "{word}: {}", ended.stderr);
+    }
+
+    for (program, level) in [(&unpacked, 0), (&packed, level(mpi))] {
+        let mut rustc = mpi.rustc(program == &packed)?;
+        rustc
+            .args([&format!("-Copt-level={level}"), "-Dwarnings"])
+            .arg(case("views.rs"))
+            .arg("-o")
+            .arg(program);
+        let built = outcome(&mut rustc)?;
+        ensure!(built.code == Some(0), "{}", built.stderr);
+        let remarks =
+            built.stderr.matches("remark: MPI view 'Nested' of 'Particle' also carries 'v',").count();
+        ensure!(remarks == usize::from(program == &packed), "{}", built.stderr);
+        mpi.expect_ok(&[program, program], &[])?;
+    }
+    mpi.expect_ok(&[&cxx, &packed], &["mixed"])
+}
+
+fn build_and_run(mpi: Mpi, source: &str, flags: &[&str]) -> Result<()> {
+    let folder = temporary()?;
+    let program = folder.path().join("program");
+    let mut compiler = mpi.compiler(source);
+    compiler.args(STRICT).arg(format!("-O{}", 2 - level(mpi))).args(flags).arg("-o").arg(&program);
+    succeed(compiler.current_dir(&folder))?;
+    mpi.expect_ok(&[&program, &program], &[])
+}
+
+fn cxx_shapes(mpi: Mpi) -> Result<()> {
+    build_and_run(mpi, "shapes.cpp", &["-g"])
+}
+
+fn c_views(mpi: Mpi) -> Result<()> {
+    build_and_run(mpi, "views.c", &["-g"])?;
+    let include = format!("-I{}", support::root().join("runtime-c").display());
+    build_and_run(mpi, "views.c", &["-save-temps", "-DPREPROCESSED", &include, "-Wno-gnu-line-marker"])
+}
+
+fn c_and_cxx_mistakes(mpi: Mpi) -> Result<()> {
+    for source in ["refused.c", "refused.cpp"] {
+        succeed(mpi.compiler(source).args(["-c", "-fsyntax-only", "-Xclang", "-verify"]))?;
+    }
+    Ok(())
+}
+
+#[test]
+fn rust_mistakes() -> Result<()> {
+    let source = case("refused.rs");
+    let text = std::fs::read_to_string(&source)?;
+    let expected: Vec<_> = (1..)
+        .zip(text.lines())
+        .filter_map(|(line, text)| Some((line, text.split_once("// error: ")?.1)))
+        .collect();
+    for packed in [false, true] {
+        let mut rustc = Mpi::OpenMpi.rustc(packed)?;
+        rustc.args(["--crate-type=lib", "--emit=metadata", "--error-format=short"]).arg(&source);
+        let stderr = outcome(rustc.current_dir(&temporary()?))?.stderr;
+        let errors: Vec<_> = stderr.lines().filter(|line| line.contains(": error")).collect();
+        ensure!(errors.len() == expected.len(), "{stderr}");
+        for (line, part) in &expected {
+            let place = format!("refused.rs:{line}:");
+            ensure!(
+                errors.iter().any(|it| it.contains(&place) && it.contains(part)),
+                "{place} {part}\n{stderr}"
+            );
+        }
     }
     Ok(())
 }

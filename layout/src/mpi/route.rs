@@ -41,11 +41,24 @@ const fn split(path: &str) -> (&str, Option<&str>) {
     (path.trim_ascii(), None)
 }
 
+const fn is_path(path: &str) -> bool {
+    let (name, rest) = split(path);
+    let mut left = name.as_bytes();
+    while let [b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'$' | 0x80.., more @ ..] = left {
+        left = more;
+    }
+    match rest {
+        _ if name.is_empty() || !left.is_empty() => false,
+        Some(rest) => is_path(rest),
+        None => true,
+    }
+}
+
 /// Finds a name as C++ does: a struct's own member hides those of its bases.
 const fn look_up(fields: &[Field<'_>], name: &str, from: Route) -> Lookup {
     let mut found = Lookup::Missing;
     let mut index = 0;
-    while index < fields.len() && !name.is_empty() {
+    while index < fields.len() {
         let field = &fields[index];
         let Some(route) = from.then(index) else { break };
         if equal(field.name, name) {
@@ -92,6 +105,10 @@ impl Route {
 
     /// The member of the record `name` that `path` names: `x`, `inner.sub` or `Base::x`.
     pub const fn find(name: &str, record: &Shape<'_>, path: &str) -> Result<Route, Message> {
+        if !is_path(path) {
+            let advice = "' is not a path of member names, such as 'inner.x'; an array is sent whole";
+            return Err(Message::of(&["'", path.trim_ascii(), advice]));
+        }
         let (mut route, mut left) = (Route::ROOT, Some(path));
         while let Some(text) = left {
             let (member, rest) = split(text);
