@@ -4,11 +4,16 @@
  * the source is preprocessed in a step of its own (-save-temps, distcc), which leaves none of MPI's macros.
  *
  * It is C and C++, needs no other header, and uses only reserved names, since users' macros are in force. The
- * front end skips directives, so the include guard must stay the only one. */
+ * front end skips directives, so no condition may enclose code. */
 #ifndef TIGHTPACK_MPI_H
 #define TIGHTPACK_MPI_H
 
 /* NOLINTBEGIN(bugprone-reserved-identifier) */
+
+#ifndef map_mpi_datatype
+#define __tightpack_text(...) #__VA_ARGS__
+#define map_mpi_datatype(...) map_mpi_datatype(__tightpack_text(__VA_ARGS__))
+#endif
 
 int __tightpack_dprintf(int, const char *, ...) __asm__("dprintf");
 int __tightpack_sched_yield(void) __asm__("sched_yield");

@@ -9,14 +9,16 @@
 namespace tightpack::mpi {
 namespace {
 
-// The attributes on all declarations of a function, and on those of its template.
+// The attributes written on a function, the latest first, and then those on its template.
 SmallVector<const AnnotateAttr *> viewAttributes(const FunctionDecl &Function) {
   SmallVector<const AnnotateAttr *> All;
   for (const FunctionDecl *First :
        {&Function, (const FunctionDecl *)Function.getTemplateInstantiationPattern(false)})
     for (const FunctionDecl *Each = First ? First->getMostRecentDecl() : nullptr; Each;
          Each = Each->getPreviousDecl())
-      llvm::copy_if(Each->specific_attrs<AnnotateAttr>(), std::back_inserter(All), isView);
+      llvm::copy_if(Each->specific_attrs<AnnotateAttr>(), std::back_inserter(All), [](const Attr *Any) {
+        return isView(Any) && !cast<InheritableAttr>(Any)->isInherited();
+      });
   return All;
 }
 

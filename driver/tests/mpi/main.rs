@@ -26,7 +26,7 @@ macro_rules! under_both {
     )+};
 }
 
-under_both!(cxx_and_rust_views, cxx_shapes, c_views, c_and_cxx_mistakes);
+under_both!(cxx_and_rust_views, cxx_shapes, c_views, c_and_cxx_mistakes, benchmark_sends_the_right_bytes);
 
 const STRICT: [&str; 4] = ["-Wall", "-Wextra", "-Wpedantic", "-Werror"];
 
@@ -81,15 +81,18 @@ fn cxx_shapes(mpi: Mpi) -> Result<()> {
 
 fn c_views(mpi: Mpi) -> Result<()> {
     build_and_run(mpi, "views.c", &["-g"])?;
-    let include = format!("-I{}", support::root().join("runtime-c").display());
-    build_and_run(mpi, "views.c", &["-save-temps", "-DPREPROCESSED", &include, "-Wno-gnu-line-marker"])
+    build_and_run(mpi, "views.c", &["-save-temps", "-DPREPROCESSED", "-Wno-gnu-line-marker"])
 }
 
 fn c_and_cxx_mistakes(mpi: Mpi) -> Result<()> {
     for source in ["refused.c", "refused.cpp"] {
-        succeed(mpi.compiler(source).args(["-c", "-fsyntax-only", "-Xclang", "-verify"]))?;
+        succeed(mpi.compiler(source).args(["-c", "-o", "/dev/null", "-Xclang", "-verify"]))?;
     }
     Ok(())
+}
+
+fn benchmark_sends_the_right_bytes(mpi: Mpi) -> Result<()> {
+    build_and_run(mpi, "bench/ping_pong.cpp", &["-DCHECK_ONLY"])
 }
 
 #[test]
