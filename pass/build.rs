@@ -6,6 +6,9 @@ fn main() -> io::Result<()> {
     let folder = "src/llvm/shim";
     println!("cargo::rerun-if-changed={folder}");
     let sources = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-    tightpack_llvm_config::compile(sources, &[]);
+    tightpack_llvm_config::compile(
+        sources.iter().filter(|path| path.extension() == Some("cpp".as_ref())),
+        &[],
+    );
     Ok(())
 }

@@ -6,15 +6,34 @@
 use tightpack_layout::{Bits, Coding, FloatFormat, Kind, Member};
 
 use crate::{
-    llvm::{Builder, IntPredicate, Value},
+    llvm::{Builder, IntPredicate, Opcode, Value},
     program::Program,
 };
 
 /// Up to this many enumerators are found by comparing with each; more by a binary search.
 const MAX_COMPARED: usize = 8;
 
-/// The metadata on an `llvm.canonicalize` that is only there to make a NaN quiet.
-pub const QUIETS: &str = "tightpack.quiets";
+/// Makes a NaN quiet, in a float or in a vector of them.
+///
+/// A binary32 takes a detour through binary64, which `tidy` removes: the vectoriser may pair up any two calls,
+/// and LLVM 22's x86 back end crashes on `llvm.canonicalize.v2f32`.
+pub fn quieted(b: &Builder, float: Value) -> Value {
+    let wide = b.float_cast(float, float.ty().with_element(b.module.float(FloatFormat::Binary64)));
+    b.float_cast(canonicalize(b, wide), float.ty())
+}
+
+pub fn canonicalize(b: &Builder, float: Value) -> Value {
+    b.call(b.module.intrinsic("llvm.canonicalize", &[float.ty()]), &[float])
+}
+
+/// What `quieted` was given, if `value` has the form of its result.
+pub fn unquieted(value: Value) -> Option<Value> {
+    let inside = |value: Value, cast| if value.has_opcode(cast) { value.operand(0) } else { value };
+    let call = inside(value, Opcode::LLVMFPTrunc);
+    let operand = call.callee_name().starts_with("llvm.canonicalize.").then(|| call.operand(0))?;
+    let float = if call == value { operand } else { inside(operand, Opcode::LLVMFPExt) };
+    (float.ty() == value.ty()).then_some(float)
+}
 
 pub fn native_width(member: &Member<'_>) -> Bits {
     match member.kind {
@@ -67,9 +86,7 @@ impl Codec<'_> {
             && !b.position().function().has_attribute("strictfp");
         if is_single_instruction && native.integer().is_none() {
             let ty = b.module.float(format);
-            let quiet = b.call(b.module.intrinsic("llvm.canonicalize", &[ty]), &[b.bit_cast(native, ty)]);
-            quiet.set_metadata(QUIETS, b.module.tuple(&[]));
-            return b.bit_cast(quiet, native.ty());
+            return b.bit_cast(quieted(b, b.bit_cast(native, ty)), native.ty());
         }
         let magnitude = Bits(format.width().0 - 1).mask();
         let infinity = magnitude & !format.mantissa().mask();

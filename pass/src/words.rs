@@ -12,6 +12,24 @@ use crate::llvm::{Builder, IntPredicate, Node, Value};
 
 const WORD: Bits = Bits(64);
 
+/// The name of the alias scope that marks an access to storage. Nothing is declared apart from this scope, so it
+/// changes no alias query. Metadata of our own kind would be lost whenever the optimiser merges two loads.
+const SCOPE: &str = "tightpack storage";
+
+pub fn mark(access: Value) {
+    let module = access.function().module();
+    let scope = module.tuple(&[module.text_node(SCOPE), module.tuple(&[module.text_node("tightpack")])]);
+    access.set_metadata("alias.scope", module.tuple(&[scope]));
+}
+
+/// Whether an instruction is known to load or store the words of a group.
+pub fn is_marked(instruction: Value) -> bool {
+    let is_ours =
+        |scope: Node| scope.items().and_then(|items| items.first()?.text()).is_some_and(|it| it == SCOPE);
+    let scopes = instruction.accessed().and_then(|_| instruction.metadata("alias.scope")?.items());
+    scopes.is_some_and(|scopes| scopes.into_iter().any(is_ours))
+}
+
 /// What the original access asks of the ones that replace it.
 #[derive(Clone, Copy, Default)]
 pub struct Manner {
@@ -41,6 +59,7 @@ pub struct Words<'a> {
 impl Words<'_> {
     fn tagged(&self, access: Value) -> Value {
         self.manner.tag.inspect(|&tag| access.set_metadata("tbaa", tag));
+        mark(access);
         access
     }
 

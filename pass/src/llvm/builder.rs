@@ -15,7 +15,7 @@ unsafe extern "C" {
     fn tightpack_split_before(position: LLVMValueRef) -> LLVMBasicBlockRef;
 }
 
-const UNNAMED: *const std::ffi::c_char = c"".as_ptr();
+pub(super) const UNNAMED: *const std::ffi::c_char = c"".as_ptr();
 
 /// An insertion point.
 pub struct Builder {
@@ -82,7 +82,7 @@ impl Builder {
         builder
     }
 
-    fn raw(&self) -> LLVMBuilderRef {
+    pub(super) fn raw(&self) -> LLVMBuilderRef {
         self.inner.as_mut_ptr()
     }
 
@@ -100,6 +100,7 @@ impl Builder {
         add: build_int_add, sub: build_int_sub, mul: build_int_mul, divide: build_int_unsigned_div,
         add_no_wrap: build_int_nsw_add, mul_no_wrap: build_int_nsw_mul,
         divide_exactly: build_int_exact_signed_div,
+        remainder: build_int_unsigned_rem,
         and: build_and, or: build_or, xor: build_xor,
         shl: build_left_shift, lshr: build_right_shift(false), ashr: build_right_shift(true),
     }
@@ -152,6 +153,12 @@ impl Builder {
         }
         let byte = self.module.int(Bits(8));
         Value(unsafe { LLVMBuildInBoundsGEP2(self.raw(), byte.0, pointer.0, &mut bytes.0, 1, UNNAMED) })
+    }
+
+    /// Moves a pointer by a number of bytes, perhaps out of its object.
+    pub fn stray(&self, pointer: Value, bytes: i64) -> Value {
+        let (byte, mut bytes) = (self.module.int(Bits(8)), self.index(bytes as u64));
+        Value(unsafe { LLVMBuildGEP2(self.raw(), byte.0, pointer.0, &mut bytes.0, 1, UNNAMED) })
     }
 
     fn unaligned(access: LLVMValueRef, volatile: bool) -> Value {
@@ -231,6 +238,12 @@ impl Builder {
             cases.iter().for_each(|(case, block)| LLVMAddCase(switch, case.0, block.0));
         }
         self.move_before(here);
+        branch.erase();
+    }
+
+    /// Replaces `branch` by a conditional one.
+    pub fn fork(&self, branch: Value, condition: Value, then: Block, otherwise: Block) {
+        unsafe { LLVMBuildCondBr(Builder::before(branch).raw(), condition.0, then.0, otherwise.0) };
         branch.erase();
     }
 

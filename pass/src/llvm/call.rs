@@ -29,6 +29,16 @@ impl Value {
         self.callee().map(Value::name).unwrap_or_default()
     }
 
+    /// The text of the inline assembly that this value calls, if it does.
+    pub fn assembly(self) -> Option<String> {
+        let callee = Value(self.is_call().then(|| unsafe { LLVMGetCalledValue(self.0) })?);
+        let mut length = 0;
+        let start = callee
+            .is(LLVMIsAInlineAsm)
+            .then(|| unsafe { LLVMGetInlineAsmAsmString(callee.0, &mut length) })?;
+        Some(super::text(start, length))
+    }
+
     pub fn argument_count(self) -> usize {
         unsafe { LLVMGetNumArgOperands(self.0) as usize }
     }

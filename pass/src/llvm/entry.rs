@@ -5,9 +5,10 @@ use std::{
     panic::{self, AssertUnwindSafe},
 };
 
-use llvm_sys::prelude::LLVMModuleRef;
+use llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
 
-use super::Module;
+use super::{Analyses, Loop, Module, Optimiser, Value};
+use crate::tidy;
 
 unsafe extern "C" {
     fn tightpack_register(builder: *mut c_void);
@@ -34,9 +35,8 @@ extern "C" fn tightpack_plugin_info() -> PluginInfo {
     }
 }
 
-fn guarded(module: LLVMModuleRef, stage: fn(Module) -> bool) -> bool {
-    let module = Module(module);
-    panic::catch_unwind(AssertUnwindSafe(|| stage(module))).unwrap_or_else(|_| {
+fn guarded<T>(module: Module, stage: impl FnOnce() -> T) -> T {
+    panic::catch_unwind(AssertUnwindSafe(stage)).unwrap_or_else(|_| {
         // The module is half rewritten, and would crash the passes that follow.
         module.error("tightpack: internal error; please report it, with the message above");
         std::process::exit(1)
@@ -45,10 +45,25 @@ fn guarded(module: LLVMModuleRef, stage: fn(Module) -> bool) -> bool {
 
 #[unsafe(no_mangle)]
 extern "C" fn tightpack_lower(module: LLVMModuleRef) -> bool {
-    guarded(module, crate::run)
+    let module = Module(module);
+    guarded(module, || tidy::promise::lift(module) | crate::run(module))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_hint(analyses: &Analyses, raw: *mut c_void) {
+    let the_loop = Loop { raw, analyses };
+    guarded(the_loop.header().function().module(), || tidy::hint(the_loop));
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_tune(function: LLVMValueRef, manager: *mut c_void, is_early: bool) -> bool {
+    let (function, stage) =
+        (Value(function), if is_early { tidy::before_vectorisers } else { tidy::after_vectorisers });
+    guarded(function.module(), || stage(&mut Optimiser { function, manager }))
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn tightpack_tidy(module: LLVMModuleRef) -> bool {
-    guarded(module, crate::tidy::run)
+    let module = Module(module);
+    guarded(module, || tidy::finish(module))
 }

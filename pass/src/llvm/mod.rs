@@ -5,22 +5,27 @@
 //! called on that kind.
 #![allow(clippy::undocumented_unsafe_blocks)]
 
+mod analyses;
 mod builder;
 mod call;
 pub mod emit;
 mod entry;
 mod function;
 pub mod inspecting;
+mod loops;
 mod metadata;
 mod module;
 pub mod retyping;
 mod types;
 mod value;
+mod vectors;
 
+pub use analyses::{Analyses, Formula, Optimiser};
 pub use builder::Builder;
 pub use function::Block;
 pub use inkwell::IntPredicate;
 pub use llvm_sys::{LLVMLinkage as Linkage, LLVMOpcode as Opcode};
+pub use loops::{Loop, Shape};
 pub use metadata::Node;
 pub use module::Module;
 pub use types::Type;

@@ -1,6 +1,11 @@
 // What LLVM's C API lacks: pass registration, a few transformation utilities, and located diagnostics.
 
+#include "loops.h"
+
+#include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/InlineCost.h"
+#include "llvm/Analysis/ScalarEvolution.h"
+#include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/IR/DIBuilder.h"
 #include "llvm/IR/DiagnosticInfo.h"
 #include "llvm/IR/Dominators.h"
@@ -16,6 +21,8 @@ using namespace llvm;
 // The stages, in Rust. Each says whether it changed the module.
 extern "C" bool tightpack_lower(LLVMModuleRef Module);
 extern "C" bool tightpack_tidy(LLVMModuleRef Module);
+extern "C" bool tightpack_tune(LLVMValueRef Function, FunctionAnalysisManager &Manager, bool IsEarly);
+extern "C" void tightpack_hint(const Analyses &Known, Loop &L);
 
 namespace {
 
@@ -30,6 +37,29 @@ struct Stage : PassInfoMixin<Stage> {
   }
 };
 
+struct Tune : PassInfoMixin<Tune> {
+  bool IsEarly;
+
+  explicit Tune(bool IsEarly) : IsEarly(IsEarly) {}
+  static StringRef name() { return "tightpack-tune"; }
+  PreservedAnalyses run(Function &F, FunctionAnalysisManager &Manager) const {
+    return tightpack_tune(wrap(&F), Manager, IsEarly) ? PreservedAnalyses::none() : PreservedAnalyses::all();
+  }
+};
+
+struct Hint : PassInfoMixin<Hint> {
+  static StringRef name() { return "tightpack-hint"; }
+  static PreservedAnalyses run(Loop &L, LoopAnalysisManager & /*Manager*/, LoopStandardAnalysisResults &Known,
+                               LPMUpdater & /*Updater*/) {
+    tightpack_hint({&Known.AA, &Known.DT, &Known.LI, &Known.SE, &Known.TTI}, L);
+    return PreservedAnalyses::all();
+  }
+};
+
+bool trades_size_for_speed(OptimizationLevel Level) {
+  return Level.getSpeedupLevel() >= 2 && !Level.isOptimizingForSize();
+}
+
 } // namespace
 
 extern "C" {
@@ -37,6 +67,18 @@ extern "C" {
 void tightpack_register(PassBuilder &Builder) {
   Builder.registerPipelineStartEPCallback(
       [](ModulePassManager &Passes, OptimizationLevel) { Passes.addPass(Stage(tightpack_lower)); });
+  Builder.registerLateLoopOptimizationsEPCallback([](LoopPassManager &Passes, OptimizationLevel Level) {
+    if (trades_size_for_speed(Level))
+      Passes.addPass(Hint());
+  });
+  Builder.registerVectorizerStartEPCallback([](FunctionPassManager &Passes, OptimizationLevel Level) {
+    if (trades_size_for_speed(Level))
+      Passes.addPass(Tune(/*IsEarly=*/true));
+  });
+  Builder.registerVectorizerEndEPCallback([](FunctionPassManager &Passes, OptimizationLevel Level) {
+    if (trades_size_for_speed(Level))
+      Passes.addPass(Tune(/*IsEarly=*/false));
+  });
   Builder.registerOptimizerLastEPCallback(
       [](ModulePassManager &Passes, OptimizationLevel Level, ThinOrFullLTOPhase Phase) {
         const bool MoreToCome =
@@ -50,6 +92,24 @@ void tightpack_register(PassBuilder &Builder) {
           Passes.addPass(Stage(tightpack_lower));
         return Name == Stage::name();
       });
+}
+
+void tightpack_analyse(LLVMValueRef Owner, FunctionAnalysisManager &Manager, Analyses &Known) {
+  Function &F = *unwrap<Function>(Owner);
+  Manager.invalidate(F, PreservedAnalyses::none());
+  Known = {&Manager.getResult<AAManager>(F), &Manager.getResult<DominatorTreeAnalysis>(F),
+           &Manager.getResult<LoopAnalysis>(F), &Manager.getResult<ScalarEvolutionAnalysis>(F),
+           &Manager.getResult<TargetIRAnalysis>(F)};
+}
+
+// Unlike the C API's way to run passes, this one knows the target.
+bool tightpack_run_passes(LLVMValueRef Owner, FunctionAnalysisManager &Manager, const char *Names) {
+  FunctionPassManager Passes;
+  if (errorToBool(PassBuilder().parsePassPipeline(Passes, Names)))
+    return false;
+  Manager.invalidate(*unwrap<Function>(Owner), PreservedAnalyses::none());
+  Passes.run(*unwrap<Function>(Owner), Manager);
+  return true;
 }
 
 bool tightpack_is_inline_viable(LLVMValueRef Callee) {

@@ -1,0 +1,73 @@
+//! Vectors of a fixed length.
+
+use llvm_sys::{core::*, prelude::*};
+use tightpack_layout::Bits;
+
+use super::{Builder, Module, Type, Value, builder::UNNAMED};
+
+impl Type {
+    /// Whether the size may be unknown until run time. Aggregates may hide such a type.
+    pub fn is_scalable(self) -> bool {
+        use llvm_sys::LLVMTypeKind::*;
+        matches!(
+            unsafe { LLVMGetTypeKind(self.0) },
+            LLVMScalableVectorTypeKind | LLVMStructTypeKind | LLVMArrayTypeKind | LLVMTargetExtTypeKind
+        )
+    }
+
+    /// `element`, or a vector of it if this is a vector.
+    pub fn with_element(self, element: Type) -> Type {
+        let is_vector = unsafe { LLVMGetTypeKind(self.0) } == llvm_sys::LLVMTypeKind::LLVMVectorTypeKind;
+        if is_vector { element.lanes(unsafe { LLVMGetVectorSize(self.0) } as usize) } else { element }
+    }
+
+    pub fn lanes(self, count: usize) -> Type {
+        Type(unsafe { LLVMVectorType(self.0, count as u32) })
+    }
+}
+
+fn constant(lanes: impl IntoIterator<Item = Value>) -> Value {
+    let mut raw: Vec<LLVMValueRef> = lanes.into_iter().map(|lane| lane.0).collect();
+    Value(unsafe { LLVMConstVector(raw.as_mut_ptr(), raw.len() as u32) })
+}
+
+impl Module {
+    /// A constant vector of integers.
+    pub fn vector(self, width: Bits, lanes: impl IntoIterator<Item = u64>) -> Value {
+        constant(lanes.into_iter().map(|lane| self.int(width).constant(lane.into())))
+    }
+}
+
+impl Builder {
+    /// A vector of scalars of one type.
+    pub fn gather(&self, lanes: &[Value]) -> Value {
+        let insert = |vector: Value, (index, lane): (u64, &Value)| {
+            Value(unsafe {
+                LLVMBuildInsertElement(self.raw(), vector.0, lane.0, self.index(index).0, UNNAMED)
+            })
+        };
+        (0..).zip(lanes).fold(lanes[0].ty().lanes(lanes.len()).poison(), insert)
+    }
+
+    /// Extends each lane of an integer vector with zeros.
+    pub fn widen_lanes(&self, vector: Value, ty: Type) -> Value {
+        Value(unsafe { LLVMBuildZExtOrBitCast(self.raw(), vector.0, ty.0, UNNAMED) })
+    }
+
+    /// Converts a float, or each lane of a vector, to another format.
+    pub fn float_cast(&self, float: Value, ty: Type) -> Value {
+        Value(unsafe { LLVMBuildFPCast(self.raw(), float.0, ty.0, UNNAMED) })
+    }
+
+    pub fn lane(&self, vector: Value, index: usize) -> Value {
+        Value(unsafe { LLVMBuildExtractElement(self.raw(), vector.0, self.index(index as u64).0, UNNAMED) })
+    }
+
+    /// Picks lanes from two vectors of one type, numbered in a row. `None` gives poison.
+    pub fn shuffle(&self, [low, high]: [Value; 2], picks: impl IntoIterator<Item = Option<usize>>) -> Value {
+        let ty = self.module.int(Bits(32));
+        let picks =
+            constant(picks.into_iter().map(|pick| pick.map_or(ty.poison(), |it| ty.constant(it as u128))));
+        Value(unsafe { LLVMBuildShuffleVector(self.raw(), low.0, high.0, picks.0, UNNAMED) })
+    }
+}

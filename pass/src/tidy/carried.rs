@@ -1,0 +1,88 @@
+//! Keeps a float member that a loop updates in a register of its own.
+//!
+//! LLVM already carries the member's words from one iteration to the next. This carries the member, so that
+//! each iteration only rounds it, and the words are put together once, after the loop.
+
+use indexmap::IndexMap;
+use tightpack_layout::Bits;
+
+use super::bits::{self, Bit, Piece, Tracer};
+use crate::llvm::{Block, Builder, Loop, Opcode, Value};
+
+/// A phi of a loop's header that holds floats in part.
+struct Word {
+    phi: Value,
+    first: Value,
+    floats: Vec<Piece>,
+    /// The bits that keep their first value, and those that change in some other way.
+    kept: u64,
+    other: u64,
+}
+
+fn word(tracer: &mut Tracer, the_loop: Loop<'_>, phi: Value, [preheader, latch]: [Block; 2]) -> Option<Word> {
+    let from = |block| phi.incoming().into_iter().find(|it| it.1 == block).map(|it| it.0);
+    let (first, next) = (from(preheader)?, tracer.trace(from(latch)?));
+    let is_float = |source: Value| source.ty().float_format().is_some() && the_loop.contains(source);
+    let floats: Vec<_> = bits::pieces(&next).into_iter().filter(|piece| is_float(piece.source)).collect();
+    let kept = bits::mask(&next, |at, bit| bit == Bit::Of(phi, at));
+    let other = bits::mask(&next, |_, bit| !matches!(bit, Bit::Of(source, _) if is_float(source))) & !kept;
+    (phi.ty().is_integer() && !floats.is_empty()).then_some(Word { phi, first, floats, kept, other })
+}
+
+/// For each float, the pieces of the first words that stand in its place. `None` if it is stored twice.
+fn first_pieces(words: &[Word]) -> Option<IndexMap<Value, Vec<Piece>>> {
+    let mut floats: IndexMap<Value, Vec<Piece>> = IndexMap::new();
+    for word in words {
+        for &Piece { source, from, to, width } in &word.floats {
+            let pieces = floats.entry(source).or_default();
+            if pieces.iter().any(|it| it.to < from + width && from < it.to + it.width) {
+                return None;
+            }
+            pieces.push(Piece { source: word.first, from: to, to: from, width });
+        }
+    }
+    Some(floats)
+}
+
+/// Rebuilds each float that the loop takes from words, which now leads straight to the new phis.
+fn shorten_reads(the_loop: Loop<'_>) {
+    let is_read = |it: &Value| it.has_opcode(Opcode::LLVMBitCast) && it.ty().float_format().is_some();
+    let mut tracer = Tracer::default();
+    for read in Vec::from_iter(the_loop.instructions().filter(is_read)) {
+        let trace = tracer.trace(read);
+        let is_carried = |it: &Piece| !the_loop.contains(it.source) || it.source.has_opcode(Opcode::LLVMPHI);
+        if !trace.is_empty() && bits::pieces(&trace).iter().all(is_carried) {
+            let b = &Builder::before(read);
+            read.replace_uses(b.bit_cast(bits::emit(b, &trace), read.ty()));
+        }
+    }
+}
+
+pub fn run(the_loop: Loop<'_>) -> bool {
+    let (Some(preheader), Some(latch)) = (the_loop.preheader(), the_loop.latch()) else { return false };
+    let (header, mut tracer) = (the_loop.header(), Tracer::default());
+    let words: Vec<_> =
+        header.phis().filter_map(|phi| word(&mut tracer, the_loop, phi, [preheader, latch])).collect();
+    let Some(floats) = first_pieces(&words).filter(|floats| !floats.is_empty()) else { return false };
+
+    let (ahead, b) = (&Builder::before(preheader.terminator()), &Builder::before(header.after_phis()));
+    let mut phis = IndexMap::new();
+    for (&float, pieces) in &floats {
+        let first = pieces.iter().fold(b.index(0), |all, piece| ahead.or(all, piece.emit(ahead)));
+        let first = ahead.resize(first, Bits(tracer.trace(float).len() as u64));
+        let phi = b.phi(float.ty());
+        phi.add_incoming(ahead.bit_cast(first, float.ty()), preheader);
+        phi.add_incoming(float, latch);
+        phis.insert(float, phi);
+    }
+    for word in &words {
+        let (uses, width) = (word.phi.uses(), Bits(tracer.trace(word.phi).len() as u64));
+        let rest = b.or(b.and(word.first, u128::from(word.kept)), b.and(word.phi, u128::from(word.other)));
+        let floats = word.floats.iter().map(|piece| Piece { source: phis[&piece.source], ..*piece }.emit(b));
+        let whole = floats.fold(rest, |all, piece| b.or(all, b.resize(piece, width)));
+        uses.into_iter().for_each(|edge| edge.set(whole));
+    }
+    shorten_reads(the_loop);
+    the_loop.remark("KeptInRegister", Ok(&format!("packed floats kept in registers: {}", floats.len())));
+    true
+}

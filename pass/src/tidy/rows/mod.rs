@@ -1,0 +1,96 @@
+//! Unpacks and packs neighbouring floats of a record together, in loops that stream through records.
+//!
+//! Fixed words never stall, but cost several instructions for each member. Where one stretch of code is seen to
+//! read a record and then write it, wider and unaligned accesses are safe too. They touch no byte that the
+//! stretch did not. LLVM's SLP vectoriser then joins up the arithmetic between the two ends.
+
+mod pack;
+mod unpack;
+
+use std::ops::Range;
+
+use super::streams::{Access, Stream};
+use crate::{
+    llvm::{Builder, Loop, Opcode, Value},
+    words,
+};
+
+/// Narrower vectors cannot shift each lane by its own amount on x86.
+const MIN_VECTOR: u64 = 256;
+
+/// Accesses to one record in one block, in order. Either all of them run or none, and nothing between them
+/// writes memory.
+#[derive(Default)]
+struct Stretch {
+    accesses: Vec<Access>,
+    /// The positions in `accesses` that follow a read of some other memory.
+    foreign_reads: Vec<usize>,
+}
+
+impl Access {
+    fn bytes(&self) -> Range<i64> {
+        self.offset..self.offset + self.size
+    }
+
+    fn overlaps(&self, bytes: &Range<i64>) -> bool {
+        self.offset < bytes.end && bytes.start < self.offset + self.size
+    }
+
+    fn is_store(&self) -> bool {
+        self.instruction.has_opcode(Opcode::LLVMStore)
+    }
+}
+
+impl Stretch {
+    fn all(the_loop: Loop<'_>) -> Vec<Stretch> {
+        let mut stretches = Vec::new();
+        for block in the_loop.blocks() {
+            for stream in Stream::all(the_loop, block.instructions()).iter().filter(|it| it.is_sparse()) {
+                let (mut accesses, mut open) = (stream.accesses.iter().peekable(), Stretch::default());
+                for instruction in block.instructions() {
+                    if let Some(&access) = accesses.next_if(|it| it.instruction == instruction) {
+                        open.accesses.push(access);
+                    } else if instruction.writes_memory() || !instruction.always_continues() {
+                        stretches.push(std::mem::take(&mut open));
+                    } else if instruction.reads_memory() {
+                        open.foreign_reads.push(open.accesses.len());
+                    }
+                }
+                stretches.push(open);
+            }
+        }
+        stretches.retain(|stretch| stretch.words().next().is_some());
+        stretches
+    }
+
+    /// The accesses to storage, with their positions.
+    fn words(&self) -> impl Iterator<Item = (usize, &Access)> {
+        self.accesses.iter().enumerate().filter(|(_, it)| words::is_marked(it.instruction))
+    }
+
+    fn address(&self, b: &Builder, offset: i64) -> Value {
+        b.stray(self.accesses[0].address, offset - self.accesses[0].offset)
+    }
+}
+
+/// Says whether it changed anything.
+pub fn run(the_loop: Loop<'_>) -> bool {
+    let width = Some(the_loop.analyses.vector_width().0).filter(|&width| width >= MIN_VECTOR);
+    let (mut packed, mut unpacked) = (0, 0);
+    if let Some(width) = width {
+        packed = Stretch::all(the_loop).iter().map(|stretch| pack::run(stretch, width)).sum();
+    }
+    let mut changed = packed > 0;
+    for stretch in Stretch::all(the_loop) {
+        let mut fields = unpack::fields(&stretch);
+        unpacked += width.map_or(0, |width| unpack::vectors(&stretch, &mut fields, width));
+        changed |= unpack::scalars(&stretch, &fields);
+    }
+    if packed + unpacked > 0 {
+        the_loop.remark(
+            "Vectorised",
+            Ok(&format!("floats unpacked as vectors: {unpacked}; packed as vectors: {packed}")),
+        );
+    }
+    changed || unpacked > 0
+}

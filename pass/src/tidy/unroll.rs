@@ -1,0 +1,55 @@
+//! Asks for short loops over the elements of a packed array to be unrolled.
+//!
+//! With a constant index, each shift is a constant and neighbours share their words. LLVM judges a loop by the
+//! size of the run-time formulas, and gives up after a few elements.
+
+use std::collections::HashSet;
+
+use crate::{
+    llvm::{Loop, Opcode, Value},
+    words,
+};
+
+const MAX_TRIPS: u32 = 32;
+/// The most instructions that the copies may have before they fold. LLVM warns about a request it refuses,
+/// which it does at several times this.
+const MAX_SIZE: usize = 5000;
+
+fn shift_amount(instruction: Value) -> Option<Value> {
+    match instruction.opcode()? {
+        Opcode::LLVMShl | Opcode::LLVMLShr => Some(instruction.operand(1)),
+        _ => instruction.callee_name().starts_with("llvm.fsh").then(|| instruction.operand(2)),
+    }
+}
+
+/// Whether a shift in the loop would have a constant amount in each copy.
+fn shifts_by_counter(the_loop: Loop<'_>) -> bool {
+    let is_counter = |&phi: &Value| the_loop.progression(phi).is_some_and(|(start, _)| start.is_constant());
+    let mut known: HashSet<_> = the_loop.header().phis().filter(is_counter).collect();
+    the_loop.instructions().any(|instruction| {
+        let is_known = |operand: Value| operand.integer().is_some() || known.contains(&operand);
+        if !instruction.has_opcode(Opcode::LLVMPHI) && instruction.operands().all(is_known) {
+            known.insert(instruction);
+        }
+        shift_amount(instruction).is_some_and(|amount| known.contains(&amount))
+    })
+}
+
+pub fn run(the_loop: Loop<'_>) {
+    if !the_loop.is_innermost() || the_loop.has_unroll_hint() || the_loop.has_vector_hint() {
+        return;
+    }
+    // The words of a small array may have been loaded ahead of the loop, but then LLVM unrolls by itself.
+    if !the_loop.instructions().any(words::is_marked) || !the_loop.can_copy() {
+        return;
+    }
+    let Some(trips) = the_loop.trips().filter(|&trips| trips <= MAX_TRIPS) else { return };
+    let calls_out = |it: Value| it.is_call() && !it.callee_name().starts_with("llvm.");
+    if the_loop.instructions().count() * trips as usize <= MAX_SIZE
+        && !the_loop.instructions().any(calls_out)
+        && shifts_by_counter(the_loop)
+    {
+        the_loop.set_hint("llvm.loop.unroll.full", 1);
+        the_loop.remark("Unrolled", Ok(&format!("unrolled the loop over {trips} packed elements")));
+    }
+}
