@@ -1,0 +1,5 @@
+struct Data {
+  [[clang::mantissa(7)]] float f;
+};
+
+#include "add.hpp"
