@@ -1,5 +1,5 @@
-// The kernels of `particles.cpp` on particles that are packed by hand, in the two arrangements that suit them.
-// -DARRANGEMENT names one. The pair forces unpack each cell into arrays first.
+// The kernels of `particles.cpp` on particles that are packed by hand, in the two arrangements that suit
+// them. -DARRANGEMENT names one. The pair forces unpack each cell into arrays first.
 
 #include "serve.hpp"
 
@@ -38,7 +38,9 @@ struct Words {
 struct Split {
   std::uint32_t upper[Count], pool[3];
 
-  template <int I> std::uint64_t code() const { return std::uint64_t{upper[I]} << 3 | (pool[I / 10] >> I % 10 * 3 & 7); }
+  template <int I> std::uint64_t code() const {
+    return std::uint64_t{upper[I]} << 3 | (pool[I / 10] >> I % 10 * 3 & 7);
+  }
 
   template <int I> void setCode(std::uint64_t code) {
     upper[I] = code >> 3;
@@ -83,7 +85,8 @@ void rewrite(Particles particles, double factor) {
 }
 
 void cellForces(Particles cell) {
-  alignas(64) double x[3][cellSize], v[3][cellSize], mass[cellSize], h[cellSize], rho[cellSize], pressure[cellSize];
+  alignas(64) double x[3][cellSize], v[3][cellSize], mass[cellSize], h[cellSize], rho[cellSize],
+      pressure[cellSize];
   for (std::size_t j = 0; j < cell.size(); ++j) {
     const Particle &q = cell[j];
     unrolled<3>([&]<int D> { x[D][j] = q.x[D], v[D][j] = q.get<V + D>(); });
@@ -99,7 +102,8 @@ void cellForces(Particles cell) {
         approach += (v[d][i] - v[d][j]) * dx[d];
       }
       const double r = std::sqrt(square), reach = std::max(0.0, 1 - r / h[j]);
-      const double weight = mass[j] * reach * reach * reach * (pressure[j] / (rho[j] * rho[j]) + std::min(approach, 0.0)) / r;
+      const double weight =
+          mass[j] * reach * reach * reach * (pressure[j] / (rho[j] * rho[j]) + std::min(approach, 0.0)) / r;
       for (int d = 0; d < 3; ++d)
         sum[d] += weight * dx[d];
     }
@@ -125,4 +129,6 @@ Particle make(std::size_t number) {
 
 } // namespace
 
-int main() { return serve<Particle>({{"drift", drift}, {"kick", kick}, {"rewrite", rewrite}, {"forces", forces}}, make); }
+int main() {
+  return serve<Particle>({{"drift", drift}, {"kick", kick}, {"rewrite", rewrite}, {"forces", forces}}, make);
+}

@@ -48,5 +48,6 @@ void write(std::span<Cell> cells, double /*unused*/) {
 } // namespace
 
 int main() {
-  return serve<Cell>({{"read", read}, {"update", update}, {"write", write}}, [](std::size_t) { return Cell{}; });
+  return serve<Cell>({{"read", read}, {"update", update}, {"write", write}},
+                     [](std::size_t) { return Cell{}; });
 }

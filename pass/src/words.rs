@@ -46,6 +46,8 @@ pub struct Run {
     pub bounds: Range<Bits>,
     /// Whether it may lie in two words.
     pub may_cross: bool,
+    /// Its offset in bytes, if it is to be accessed as an integer of its own and not through words.
+    pub own_bytes: Option<Value>,
 }
 
 /// The bytes of one group.
@@ -166,9 +168,16 @@ impl Words<'_> {
         Some((Bits(run.offset.integer()? as u64), Bits(run.width.integer()? as u64)))
     }
 
+    fn own_bytes(&self, run: &Run) -> Option<(Value, Bits)> {
+        Some((self.builder.advance(self.start, run.own_bytes?), Bits(run.width.integer()? as u64)))
+    }
+
     /// Reads a run into the low bits of a 64-bit integer, whose other bits are zero.
     pub fn read(&self, run: &Run) -> Value {
         let b = self.builder;
+        if let Some((address, width)) = self.own_bytes(run) {
+            return b.resize(self.load(address, width), WORD);
+        }
         if let Some((offset, width)) = Self::fixed(run) {
             return self.read_fixed(offset, width);
         }
@@ -190,6 +199,9 @@ impl Words<'_> {
     /// Writes the low bits of a 64-bit integer to a run.
     pub fn write(&self, run: &Run, value: Value) {
         let b = self.builder;
+        if let Some((address, width)) = self.own_bytes(run) {
+            return self.store(address, b.resize(value, width));
+        }
         if let Some((offset, width)) = Self::fixed(run) {
             return self.write_fixed(offset, width, value);
         }

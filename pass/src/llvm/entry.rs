@@ -46,7 +46,7 @@ fn guarded<T>(module: Module, stage: impl FnOnce() -> T) -> T {
 #[unsafe(no_mangle)]
 extern "C" fn tightpack_lower(module: LLVMModuleRef) -> bool {
     let module = Module(module);
-    guarded(module, || tidy::promise::lift(module) | crate::run(module))
+    guarded(module, || crate::run(module) | tidy::promise::lift(module))
 }
 
 #[unsafe(no_mangle)]

@@ -21,6 +21,7 @@ unsafe extern "C" {
     fn tightpack_loop_shape(the_loop: Raw, shape: &mut [LLVMBasicBlockRef; 4]);
     fn tightpack_loop_hint(the_loop: Raw, name: *const c_char) -> i32;
     fn tightpack_loop_set_hint(the_loop: Raw, name: *const c_char, number: u32);
+    fn tightpack_hint_enclosing_loop(block: LLVMBasicBlockRef, name: *const c_char);
     fn tightpack_loop_has_unroll_hint(the_loop: Raw) -> bool;
     fn tightpack_loop_has_vector_hint(the_loop: Raw) -> bool;
     fn tightpack_loop_trips(analyses: &Analyses, the_loop: Raw, at_most: bool) -> u32;
@@ -177,6 +178,11 @@ impl Block {
     pub fn redirect(self, old: Block, new: Block) {
         let index = self.successors().iter().position(|&next| next == old).expect("`old` is a successor");
         unsafe { LLVMSetSuccessor(self.terminator().0, index as u32, new.0) }
+    }
+
+    /// Sets a hint on the innermost loop around this block, if there is one. Needs no analyses.
+    pub fn hint_enclosing_loop(self, name: &str) {
+        unsafe { tightpack_hint_enclosing_loop(self.0, c_text(name).as_ptr()) }
     }
 
     pub fn phis(self) -> impl Iterator<Item = Value> {

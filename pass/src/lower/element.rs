@@ -10,6 +10,9 @@ use crate::{
     words::{Manner, Run, Words},
 };
 
+/// A longer array whose elements are whole integers is accessed as one, which vectorises as it is.
+const MAX_IN_WORDS: Bits = Bits(128);
+
 #[derive(Clone, Copy)]
 pub struct Element<'a> {
     pub program: &'a Program,
@@ -40,6 +43,9 @@ impl<'a> Element<'a> {
         let index = if member.count == 1 { b.index(0) } else { self.index };
         let offset = b.add_no_wrap(b.mul_no_wrap(index, width), start);
         let last_width = self.placement.element(member, member.count - 1).1;
+        let is_long = member.total_width() > MAX_IN_WORDS && last_width == width;
+        let own_bytes = (is_long && start.0 % 8 == 0 && matches!(width.0, 8 | 16 | 32 | 64))
+            .then(|| b.add_no_wrap(b.mul_no_wrap(index, width.bytes()), start.bytes()));
         let run = |position: u64| {
             let mut piece = b.index((width.0 - position).min(64));
             if last_width != width {
@@ -48,10 +54,8 @@ impl<'a> Element<'a> {
             }
             let may_cross = 64 % width.0 != 0 || start.0 % width.0 != 0;
             let bounds = start..Bits(start.0 + member.total_width().0);
-            (
-                Run { offset: b.add_no_wrap(offset, Bits(position)), width: piece, bounds, may_cross },
-                Bits(position),
-            )
+            let offset = b.add_no_wrap(offset, Bits(position));
+            (Run { offset, width: piece, bounds, may_cross, own_bytes }, Bits(position))
         };
         (0..width.0).step_by(64).map(run).collect()
     }
@@ -78,7 +82,8 @@ impl<'a> Element<'a> {
 
     /// The element's native bits.
     pub fn read(&self, builder: &Builder, manner: Manner) -> Value {
-        self.codec(builder).decode(self.read_code(builder, manner))
+        let native = self.codec(builder).decode(self.read_code(builder, manner));
+        precision::after_load(self.program, builder, &self.member, native)
     }
 
     pub fn write(&self, builder: &Builder, manner: Manner, native: Value) {

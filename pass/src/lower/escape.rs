@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     expose::StandIn,
-    llvm::{Builder, Use, Value},
+    llvm::{Builder, IntPredicate, Use, Value},
     words::Manner,
 };
 
@@ -22,15 +22,17 @@ const BYTES_PER_BIT: u128 = 128;
 fn number(places: &Places<'_>, b: &Builder, pointer: Value) -> Value {
     let real = |pointer| b.pointer_cast(pointer, b.index(0).ty());
     let made_up = |storage, bit: u64| {
-        b.add(b.mul(real(storage), 8 * BYTES_PER_BIT), FIRST_ADDRESS + u128::from(bit) * BYTES_PER_BIT)
+        // The mask leaves room, so that sums do not wrap even for a pointer with a tag in its top bits.
+        let record = b.and(b.mul(real(storage), 8 * BYTES_PER_BIT), FIRST_ADDRESS / 2 - 1);
+        b.add(record, FIRST_ADDRESS + u128::from(bit) * BYTES_PER_BIT)
     };
     let number = places.dispatch(b, pointer, &|pointee| {
         Some(match pointee {
             Pointee::Plain(pointer) => real(pointer),
             Pointee::Whole(storage) => made_up(storage, 0),
-            Pointee::Packed(Element { storage, placement, index, member, .. }) => b.add(
+            Pointee::Packed(Element { storage, placement, index, member, .. }) => b.add_no_wrap(
                 made_up(storage, placement.group_start.bits().0 + placement.offset.0),
-                b.mul(index, member.size),
+                b.mul_no_wrap(index, member.size),
             ),
         })
     });
@@ -40,7 +42,16 @@ fn number(places: &Places<'_>, b: &Builder, pointer: Value) -> Value {
 pub fn compare(places: &Places<'_>, comparison: Value) -> Value {
     let b = &Builder::before(comparison);
     let [left, right] = [0, 1].map(|side| number(places, b, comparison.operand(side)));
-    b.compare(comparison.predicate(), left, right)
+    // Made-up addresses are positive. Compared as signed, they reduce to indices, and loops get a trip count.
+    let is_made_up = comparison.operands().all(|side| places.is_always_logical(side));
+    let predicate = match comparison.predicate() {
+        IntPredicate::ULT if is_made_up => IntPredicate::SLT,
+        IntPredicate::ULE if is_made_up => IntPredicate::SLE,
+        IntPredicate::UGT if is_made_up => IntPredicate::SGT,
+        IntPredicate::UGE if is_made_up => IntPredicate::SGE,
+        predicate => predicate,
+    };
+    b.compare(predicate, left, right)
 }
 
 pub fn address(places: &Places<'_>, conversion: Value) -> Value {

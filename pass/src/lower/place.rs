@@ -130,6 +130,10 @@ impl<'a> Places<'a> {
         place
     }
 
+    pub fn is_always_logical(&self, pointer: Value) -> bool {
+        self.flow.get(&pointer).is_some_and(|origin| !origin.plain)
+    }
+
     /// Emits `body` for each thing that `pointer` may point to, and returns the result of the one that it does.
     /// Only a pointer with several targets needs a branch.
     pub fn dispatch(

@@ -77,7 +77,6 @@ pub fn before_vectorisers(optimiser: &mut Optimiser) -> bool {
     if has_nests {
         optimiser.run("simplifycfg,loop(loop-rotate,indvars)");
     }
-    promise::remove(function);
     if each_loop(optimiser, stream) {
         optimiser.run("adce");
     }

@@ -92,7 +92,8 @@ mod bilged {
 }
 
 fn read<Cell: Fields>(cells: &mut [Cell], _: f64) {
-    let terms = cells.iter().map(Cell::get).map(|(level, refined, count)| if refined { level } else { count });
+    let terms =
+        cells.iter().map(Cell::get).map(|(level, refined, count)| if refined { level } else { count });
     black_box(terms.fold(0, u32::wrapping_add));
 }
 

@@ -46,6 +46,13 @@ void tightpack_loop_set_hint(Loop &L, const char *Name, unsigned Number) {
   addStringMetadataToLoop(&L, Name, Number);
 }
 
+void tightpack_hint_enclosing_loop(LLVMBasicBlockRef Block, const char *Name) {
+  const DominatorTree Dominators(*unwrap(Block)->getParent());
+  const LoopInfo Loops(Dominators);
+  if (Loop *L = Loops.getLoopFor(unwrap(Block)))
+    addStringMetadataToLoop(L, Name, 1);
+}
+
 bool tightpack_loop_has_unroll_hint(const Loop &L) { return hasUnrollTransformation(&L) != TM_Unspecified; }
 
 bool tightpack_loop_has_vector_hint(const Loop &L) {

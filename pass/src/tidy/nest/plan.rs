@@ -174,7 +174,7 @@ impl<'a> Plan<'a> {
         if !has_records(&streams_of(&|_| true)) {
             return Err(MOVING);
         }
-        let is_promised = outer.instructions().any(|it| promise::is_promise(it) && is_directly_in(outer, it));
+        let is_promised = promise::holds_for(outer);
         let streams = streams_of(&|load| is_promised || inner.analyses.dominates(load.block(), shape.latch));
         if !has_records(&streams) {
             return Err(
