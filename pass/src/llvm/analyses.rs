@@ -20,7 +20,7 @@ unsafe extern "C" {
     fn tightpack_may_overwrite(analyses: &Analyses, writer: LLVMValueRef, load: LLVMValueRef) -> bool;
     fn tightpack_vector_width(analyses: &Analyses) -> u32;
     fn tightpack_formula(analyses: &Analyses, value: LLVMValueRef) -> Raw;
-    fn tightpack_formula_start(analyses: &Analyses, formula: Raw, the_loop: Raw, step: &mut i64) -> Raw;
+    fn tightpack_formula_start(formula: Raw, the_loop: Raw, step: &mut i64) -> Raw;
     fn tightpack_formula_is_constant(formula: Raw) -> bool;
     fn tightpack_formula_is_invariant(analyses: &Analyses, formula: Raw, the_loop: Raw) -> bool;
     fn tightpack_formula_distance(analyses: &Analyses, from: Raw, to: Raw, distance: &mut i64) -> bool;
@@ -104,7 +104,7 @@ impl<'a> Formula<'a> {
     /// The first value and the constant step, if each iteration of a loop adds one.
     pub fn progression(self, the_loop: Loop<'_>) -> Option<(Formula<'a>, i64)> {
         let mut step = 0;
-        let start = unsafe { tightpack_formula_start(self.analyses, self.raw, the_loop.raw, &mut step) };
+        let start = unsafe { tightpack_formula_start(self.raw, the_loop.raw, &mut step) };
         Some((Formula::new(start, self.analyses)?, step))
     }
 

@@ -6,8 +6,8 @@ use tightpack_layout::Bits;
 use super::{Builder, Module, Type, Value, builder::UNNAMED};
 
 impl Type {
-    /// Whether the size may be unknown until run time. Aggregates may hide such a type.
-    pub fn is_scalable(self) -> bool {
+    /// Whether this is an aggregate, or has a size that is unknown until run time.
+    pub fn is_irregular(self) -> bool {
         use llvm_sys::LLVMTypeKind::*;
         matches!(
             unsafe { LLVMGetTypeKind(self.0) },

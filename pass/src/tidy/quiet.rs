@@ -30,7 +30,7 @@ fn is_computed(value: Value, depth: u32) -> bool {
 /// What can stand for the quieting of `float`, other than the detour that binary32 takes.
 fn shortcut(quieted: Value, float: Value) -> Option<Value> {
     let (b, ty) = (&Builder::before(quieted), float.ty());
-    let is_supported = || !ty.is_scalable() && matches!(b.module.stored_size(ty).0, 4 | 16 | 32 | 64);
+    let is_supported = || !ty.is_irregular() && matches!(b.module.stored_size(ty).0, 4 | 16 | 32 | 64);
     if is_computed(float, 3) {
         return Some(float);
     }

@@ -32,7 +32,7 @@ impl<'a> Stream<'a> {
         for instruction in instructions {
             let Some((address, ty)) = instruction.accessed() else { continue };
             let Some((start, stride)) = the_loop.progression(address) else { continue };
-            if address.ty() != module.pointer() || ty.is_scalable() || stride.unsigned_abs() > MAX_STRIDE {
+            if address.ty() != module.pointer() || ty.is_irregular() || stride.unsigned_abs() > MAX_STRIDE {
                 continue;
             }
             let access = Access { instruction, address, offset: 0, size: module.stored_size(ty).0 as i64 };

@@ -76,7 +76,7 @@ const SCEV *tightpack_formula(const Analyses &A, LLVMValueRef Of) {
   return A.Evolution->isSCEVable(unwrap(Of)->getType()) ? A.Evolution->getSCEV(unwrap(Of)) : nullptr;
 }
 
-const SCEV *tightpack_formula_start(const Analyses &A, const SCEV *Formula, const Loop &L, int64_t &Step) {
+const SCEV *tightpack_formula_start(const SCEV *Formula, const Loop &L, int64_t &Step) {
   const auto *Recurrence = dyn_cast<SCEVAddRecExpr>(Formula);
   if (!Recurrence || Recurrence->getLoop() != &L || !Recurrence->isAffine())
     return nullptr;

@@ -136,7 +136,7 @@ fn is_directly_in(the_loop: Loop<'_>, instruction: Value) -> bool {
 fn is_checkable(store: Value) -> bool {
     let module = store.function().module();
     store.accessed().is_some_and(|(address, ty)| {
-        address.ty() == module.pointer() && !ty.is_scalable() && module.stored_size(ty).0 <= 16
+        address.ty() == module.pointer() && !ty.is_irregular() && module.stored_size(ty).0 <= 16
     })
 }
 

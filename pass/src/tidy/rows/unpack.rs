@@ -7,7 +7,7 @@ use tightpack_layout::Bits;
 use super::Stretch;
 use crate::{
     llvm::{Builder, Opcode, Value},
-    tidy::bits::{self, Bit, Tracer},
+    tidy::bits::{Bit, Tracer},
     words,
 };
 
