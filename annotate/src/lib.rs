@@ -55,6 +55,27 @@ macro_rules! seed {
     }};
 }
 
+/// As a statement in the body of an outer loop, lets the plugin unpack the records of its inner loops once.
+///
+/// # Safety
+///
+/// It must stand in an `unsafe` block. While the loop runs, no call, other inner loop or other thread may change
+/// the members that an inner loop reads, and every record that an inner loop steps over must be readable.
+#[macro_export]
+macro_rules! unpack_once {
+    () => {{
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        ::core::arch::asm!("/* tightpack.unpack_once */", options(nomem, nostack, preserves_flags));
+        // Elsewhere it does nothing, but still needs its `unsafe` block.
+        #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+        ::core::hint::assert_unchecked(true);
+    }};
+}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/rust.md")]
+struct Manual;
+
 /// A struct under [`#[tightpack::packed]`](packed), which implements this trait.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a packed record",
