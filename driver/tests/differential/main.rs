@@ -1,7 +1,7 @@
 //! Generated programs, built packed and unpacked in every language, must print what a model of the format says.
 //!
 //! `TIGHTPACK_CASES` sets the number of programs in each test, `TIGHTPACK_SEED` picks other programs, and
-//! `TIGHTPACK_LANGUAGES` (such as `c,cxx`) leaves the other languages out.
+//! `TIGHTPACK_LANGUAGES` (such as `c,cxx`) leaves the other languages out. `docs/development.md` has more.
 
 mod generate;
 mod model;
@@ -11,6 +11,7 @@ mod source;
 #[path = "../support/mod.rs"]
 #[allow(dead_code, reason = "the case runner uses the rest")]
 mod support;
+mod value;
 
 use std::{cell::Cell, env, fs, path::Path};
 
@@ -20,14 +21,17 @@ use program::Program;
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunner};
 use support::{
     Build,
-    Language::{self, Rust},
+    Language::{self, C, Cxx, Rust},
 };
 
 /// One way to build a program.
 #[derive(Clone, Copy, Debug)]
 struct Variant(Language, Build, &'static [&'static str]);
 
+const NATIVE: &[&str] = &["-march=native"];
 const RUST_NATIVE: &[&str] = &["-Ctarget-cpu=native"];
+/// The pool is allocated to the byte, so this sees an access past the storage of its last record.
+const SANITISED: &[&str] = &["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-g"];
 
 fn setting(name: &str) -> Option<u64> {
     env::var(name).ok().map(|text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
@@ -39,7 +43,11 @@ fn packed_bytes(program: &Program, variant: Variant, folder: &Path) -> Result<St
     let (name, text) = source::write(program, language);
     fs::write(folder.join(name), text)?;
     // The model rounds after every operation.
-    let common: &[_] = if language == Rust { &["-Ccodegen-units=1"] } else { &["-w", "-ffp-contract=off"] };
+    let common: &[_] = if language == Rust {
+        &["-Ccodegen-units=1"]
+    } else {
+        &["-w", "-ffp-contract=off", "-fno-crash-diagnostics"]
+    };
     let executable = folder.join("program");
     let mut compiler = support::compiler(&folder.join(name), build, &executable)?;
     // The programs store values that are out of range on purpose.
@@ -70,7 +78,7 @@ fn check(program: &Program, suspects: &Cell<Vec<Variant>>, folder: &Path) -> Res
 }
 
 fn run(name: &str, programs: Programs, cases: u64, variants: &[Variant]) {
-    let languages = env::var("TIGHTPACK_LANGUAGES").unwrap_or_else(|_| "rust".into());
+    let languages = env::var("TIGHTPACK_LANGUAGES").unwrap_or_else(|_| "c,cxx,rust".into());
     let is_wanted = |variant: &Variant| {
         languages.split(',').any(|name| name == format!("{:?}", variant.0).to_lowercase())
     };
@@ -84,7 +92,7 @@ fn run(name: &str, programs: Programs, cases: u64, variants: &[Variant]) {
         rng_seed: RngSeed::Fixed(
             name.bytes().fold(seed, |hash, byte| hash.wrapping_mul(31) ^ u64::from(byte)),
         ),
-        max_shrink_iters: 80,
+        max_shrink_iters: setting("TIGHTPACK_SHRINK").unwrap_or(80) as u32,
         failure_persistence: None,
         ..Config::default()
     });
@@ -106,7 +114,7 @@ fn run(name: &str, programs: Programs, cases: u64, variants: &[Variant]) {
 
 #[test]
 fn all_languages_agree_with_the_model_and_on_the_bytes() {
-    let variants = [Rust].map(|language| {
+    let variants = [C, Cxx, Rust].map(|language| {
         [Build::Unpacked, Build::Packed(0), Build::Packed(3)].map(|build| Variant(language, build, &[]))
     });
     run(
@@ -119,6 +127,21 @@ fn all_languages_agree_with_the_model_and_on_the_bytes() {
 
 #[test]
 fn optimised_loops_agree_with_the_model() {
-    let variants = [Variant(Rust, Build::Packed(3), RUST_NATIVE)];
+    let variants = [
+        Variant(C, Build::Packed(3), NATIVE),
+        Variant(Cxx, Build::Packed(3), &[]),
+        Variant(Rust, Build::Packed(3), RUST_NATIVE),
+    ];
     run("loops", Programs { units: 4, long_double: false, only_loops: true }, 3, &variants);
+}
+
+#[test]
+fn c_and_cxx_agree_with_the_model_also_under_sanitisers() {
+    let variants = [
+        Variant(C, Build::Packed(1), SANITISED),
+        Variant(C, Build::Packed(2), &[]),
+        Variant(Cxx, Build::Packed(0), SANITISED),
+        Variant(Cxx, Build::Packed(3), NATIVE),
+    ];
+    run("clang", Programs { units: 4, long_double: true, only_loops: false }, 2, &variants);
 }

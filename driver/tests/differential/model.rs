@@ -7,81 +7,9 @@ use crate::{
     program::{
         Call, Class, Condition, Expr, Kernel, Object, Operator, Place, Program, Source, Statement, Unit,
     },
-    record::{Format, Kind},
+    record::Kind,
+    value::{Value, apply, fit, nearest, truncate},
 };
-
-/// An integer is sign-extended, and a float has the precision of its class.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Value {
-    Integer(u64),
-    Real(f64),
-}
-
-impl Value {
-    fn integer(self) -> u64 {
-        let Value::Integer(value) = self else { unreachable!("a float where an integer belongs") };
-        value
-    }
-
-    fn real(self) -> f64 {
-        match self {
-            Value::Integer(value) => value as f64,
-            Value::Real(value) => value,
-        }
-    }
-
-    /// Rounding a double result to single gives the single result, for every operation that programs use.
-    fn rounded(class: Class, value: f64) -> Value {
-        Value::Real(if class == Class::Single { f64::from(value as f32) } else { value })
-    }
-
-    fn zero(class: Class) -> Value {
-        if class == Class::Integer { Value::Integer(0) } else { Value::Real(0.0) }
-    }
-}
-
-fn truncate(value: f64, format: Format, kept: u32) -> f64 {
-    let cut = |count: u32| f64::from_bits(value.to_bits() >> count << count);
-    match format {
-        _ if value.is_nan() => value,
-        Format::Single => f32::from_bits((value as f32).to_bits() >> (23 - kept) << (23 - kept)).into(),
-        Format::Double => cut(52 - kept),
-        // A subnormal double is a normal long double, whose mantissa starts after the first one.
-        Format::Long if value.is_subnormal() => cut(value.abs().to_bits().ilog2().saturating_sub(kept)),
-        Format::Long => cut(52u32.saturating_sub(kept)),
-    }
-}
-
-/// Maps any integer to one that `kind` allows.
-fn fit(kind: &Kind, value: Value) -> Value {
-    let pick = |count: i128| i128::from(value.integer()) % count;
-    Value::Integer(match kind {
-        Kind::Float { .. } => return value,
-        Kind::Bool => pick(2),
-        Kind::Enum { values, .. } => values[pick(values.len() as i128) as usize],
-        Kind::Range { min, max, .. } => min + pick(max - min + 1),
-    } as u64)
-}
-
-fn apply(class: Class, operator: Operator, left: Value, right: Value) -> Value {
-    match (left, right, operator) {
-        (Value::Integer(x), Value::Integer(y), _) => Value::Integer(match operator {
-            Operator::Add => x.wrapping_add(y),
-            Operator::Subtract => x.wrapping_sub(y),
-            Operator::Multiply => x.wrapping_mul(y),
-            Operator::Divide => x / y,
-            Operator::Remainder => x % y,
-            Operator::And => x & y,
-            Operator::Xor => x ^ y,
-            Operator::ShiftRight => x >> y,
-        }),
-        (Value::Real(x), Value::Real(y), Operator::Add) => Value::rounded(class, x + y),
-        (Value::Real(x), Value::Real(y), Operator::Subtract) => Value::rounded(class, x - y),
-        (Value::Real(x), Value::Real(y), Operator::Multiply) => Value::rounded(class, x * y),
-        (Value::Real(x), Value::Real(y), Operator::Divide) => Value::rounded(class, x / y),
-        _ => unreachable!("an operator on the wrong class"),
-    }
-}
 
 struct Machine<'a> {
     unit: &'a Unit,
@@ -212,7 +140,8 @@ impl<'a> Machine<'a> {
     fn stored(&self, member: usize, value: Value) -> Value {
         match *self.kind(member) {
             Kind::Float { format, kept } if self.is_packed && self.unit.record.members[member].is_packed => {
-                Value::Real(truncate(value.real(), format, kept))
+                let round = if self.unit.record.members[member].is_nearest { nearest } else { truncate };
+                Value::Real(round(value.real(), format, kept))
             }
             _ => value,
         }
@@ -303,6 +232,18 @@ impl<'a> Machine<'a> {
                 for value in self.records[record][*member].clone() {
                     self.accumulate(Class::of(self.kind(*member)), value);
                 }
+            }
+            Statement::Fill { object, member, source } => {
+                let (record, value) = (self.position(object), self.source(*member, source));
+                let value = self.stored(*member, value);
+                self.records[record][*member].fill(value);
+            }
+            Statement::Compare { first, second } => {
+                let (first, second) = (self.position(first), self.position(second));
+                self.accumulate(
+                    Class::Integer,
+                    Value::Integer((self.records[first] == self.records[second]).into()),
+                );
             }
             Statement::CopyMember { to, from, member } => {
                 let (to, from) = (self.position(to), self.position(from));

@@ -172,6 +172,17 @@ pub enum Statement {
         object: Object,
         member: usize,
     },
+    /// Stores one constant in each element of a one-dimensional member.
+    Fill {
+        object: Object,
+        member: usize,
+        source: Source,
+    },
+    /// Counts if all elements of two records are equal.
+    Compare {
+        first: Object,
+        second: Object,
+    },
     CopyMember {
         to: Object,
         from: Object,

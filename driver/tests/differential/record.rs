@@ -40,6 +40,8 @@ pub struct Member {
     pub dimensions: Vec<usize>,
     pub is_packed: bool,
     pub group: Option<usize>,
+    /// Whether a packed float rounds to nearest.
+    pub is_nearest: bool,
     /// Picks among the ways to declare it.
     pub style: usize,
 }
@@ -56,6 +58,8 @@ pub enum Shape {
     Derived(usize),
     /// The members before this one are in a virtual base class.
     Virtual(usize),
+    /// A C++ class whose constructor initialises each member.
+    Constructed,
 }
 
 #[derive(Clone, Debug)]

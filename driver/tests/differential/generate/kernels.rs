@@ -180,7 +180,10 @@ impl Scope<'_> {
                 Statement::Overflow { place, repair: self.allowed(member) }
             }
             1 | 2 if rank > 0 => Statement::CopyMember { to: place.object, from: self.object(), member },
-            0 | 3 if rank == 1 => Statement::Sum { object: place.object, member },
+            0 | 5 if rank == 1 => {
+                Statement::Fill { object: place.object, member, source: self.constant(member) }
+            }
+            3 if rank == 1 => Statement::Sum { object: place.object, member },
             0 | 3 => Statement::Swap { first: place, second: self.place(other, false) },
             4 => Statement::Choose {
                 condition: self.condition(),
@@ -194,7 +197,8 @@ impl Scope<'_> {
 
     fn whole_record(&mut self) -> Statement {
         let (object, style) = (self.object(), self.dice.style());
-        match self.dice.below(6) {
+        match self.dice.below(7) {
+            3 => Statement::Compare { first: object, second: self.object() },
             0 if self.record.members.iter().all(|member| member.kind.allows_zero()) => {
                 Statement::Zero { object, style }
             }

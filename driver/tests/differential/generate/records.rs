@@ -13,12 +13,27 @@ pub(super) fn record(dice: &mut Dice, options: &Programs) -> Record {
             let kind = if dice.below(4) < usual_share { usual.clone() } else { kind(dice, options) };
             let is_packed = !dice.one_in(5);
             let group = dice.below(groups + 1).checked_sub(1).filter(|_| is_packed);
-            Member { dimensions: dimensions(dice, &kind), kind, is_packed, group, style: dice.style() }
+            let is_short = matches!(kind, Kind::Float { format: Format::Single | Format::Double, .. });
+            let is_nearest = is_packed && is_short && dice.one_in(5);
+            Member {
+                is_nearest,
+                dimensions: dimensions(dice, &kind),
+                kind,
+                is_packed,
+                group,
+                style: dice.style(),
+            }
         })
         .collect();
     members[dice.below(count)].is_packed = true;
     let split = dice.within(1..=count);
-    let shapes = [Shape::Generic, Shape::Nested(split), Shape::Derived(split), Shape::Virtual(split)];
+    let shapes = [
+        Shape::Generic,
+        Shape::Nested(split),
+        Shape::Derived(split),
+        Shape::Virtual(split),
+        Shape::Constructed,
+    ];
     Record { members, shape: if dice.one_in(2) { Shape::Flat } else { dice.pick(&shapes) } }
 }
 

@@ -1,14 +1,12 @@
-//! Writes a program in C or C++.
+//! Writes a program in C or C++: its functions and their expressions.
 
 use super::{
     c_records::{Declared, integer},
-    indent, styled,
+    indent, list,
 };
 use crate::{
-    program::{
-        Arrays, Call, Class, Condition, Expr, Kernel, Object, Place, Program, Source, Statement, Unit,
-    },
-    record::Kind,
+    program::{Arrays, Call, Class, Condition, Expr, Kernel, Object, Place, Program, Source, Unit},
+    record::{Kind, Shape},
 };
 
 pub fn program(program: &Program, is_cxx: bool) -> String {
@@ -19,17 +17,12 @@ pub fn program(program: &Program, is_cxx: bool) -> String {
     format!("{}{units}\nint main(void) {{\n{}}}\n", include_str!("prelude.h"), indent(calls))
 }
 
-fn class_name(class: Class) -> &'static str {
+pub fn class_name(class: Class) -> &'static str {
     match class {
         Class::Integer => "uint64_t",
         Class::Single => "float",
         Class::Double => "double",
     }
-}
-
-fn is_zero(source: &Source) -> bool {
-    matches!(source, Source::Constant(0))
-        || matches!(source, Source::Fitted(Expr::Real(_, x)) if x.to_bits() == 0)
 }
 
 impl Declared<'_> {
@@ -78,11 +71,11 @@ impl Declared<'_> {
         )
     }
 
-    fn class(&self, member: usize) -> Class {
+    pub fn class(&self, member: usize) -> Class {
         Class::of(&self.record.members[member].kind)
     }
 
-    fn object(&self, object: &Object) -> String {
+    pub fn object(&self, object: &Object) -> String {
         match object {
             Object::A(index) => format!("a[{}]", self.expr(index)),
             Object::B(index) => format!("b[{}]", self.expr(index)),
@@ -91,18 +84,23 @@ impl Declared<'_> {
     }
 
     /// From a record to an element.
-    fn route(&self, place: &Place) -> String {
+    pub fn route(&self, place: &Place) -> String {
         let indices = place.indices.iter().map(|index| format!("[{}]", self.expr(index)));
         self.path(place.member) + &indices.collect::<String>()
     }
 
-    fn place(&self, place: &Place) -> String {
+    pub fn place(&self, place: &Place) -> String {
         self.object(&place.object) + &self.route(place)
     }
 
-    fn read(&self, place: &Place, style: usize) -> String {
+    pub fn read(&self, place: &Place, style: usize) -> String {
         let (object, route, direct) = (self.object(&place.object), self.route(place), self.place(place));
         let read = match (style % 16, self.is_cxx) {
+            (6, true) => format!("std::min({direct}, {direct})"),
+            (7, true) if matches!(self.shape(), Shape::Flat | Shape::Generic | Shape::Constructed) => {
+                let names = list((0..self.record.members.len()).map(|member| format!("m{member}")));
+                format!("[&] {{ auto &[{names}] = {object}; return {}; }}()", &route[1..])
+            }
             (8, _) => format!("by_value{}({object}){route}", self.id),
             (9, _) => format!("(&{object})->{}", &route[1..]),
             (10, _) => format!("((void)0, {direct})"),
@@ -118,7 +116,7 @@ impl Declared<'_> {
         format!("(({}){read})", class_name(self.class(place.member)))
     }
 
-    fn expr(&self, expr: &Expr) -> String {
+    pub fn expr(&self, expr: &Expr) -> String {
         let suffix = |class: &Class| if *class == Class::Single { "f" } else { "" };
         match expr {
             Expr::Integer(value) => format!("{value}UL"),
@@ -143,14 +141,14 @@ impl Declared<'_> {
         }
     }
 
-    fn condition(&self, condition: &Condition) -> String {
+    pub fn condition(&self, condition: &Condition) -> String {
         match condition {
             Condition::Less(left, right) => format!("{} < {}", self.expr(left), self.expr(right)),
             Condition::Differs(left, right) => format!("{} != {}", self.expr(left), self.expr(right)),
         }
     }
 
-    fn source(&self, member: usize, source: &Source) -> String {
+    pub fn source(&self, member: usize, source: &Source) -> String {
         match (source, &self.record.members[member].kind) {
             (Source::Element(place), _) => self.place(place),
             (Source::Constant(value), Kind::Enum { values, .. }) => {
@@ -167,166 +165,6 @@ impl Declared<'_> {
                     u64::try_from(max - min + 1).map(|count| format!(" % {count}U")).unwrap_or_default();
                 format!("({})({}{reduce} + {}U)", self.element_type(member), self.expr(expr), *min as u64)
             }
-        }
-    }
-
-    /// The subscripts of each element of a member.
-    fn subscripts(&self, member: usize) -> Vec<String> {
-        self.record.members[member].dimensions.iter().fold(vec![String::new()], |outer, &size| {
-            outer.iter().flat_map(|start| (0..size).map(move |index| format!("{start}[{index}]"))).collect()
-        })
-    }
-
-    fn initialise(&self, object: &str, values: &[Vec<Source>], style: usize) -> String {
-        let name = self.name();
-        if !self.is_simple() {
-            let stores = values.iter().enumerate().flat_map(|(member, values)| {
-                let store = move |(at, value)| {
-                    format!("t{}{at} = {}; ", self.path(member), self.source(member, value))
-                };
-                self.subscripts(member).into_iter().zip(values).map(store)
-            });
-            return format!("{{ {name} t{{}}; {}{object} = t; }}", stores.collect::<String>());
-        }
-        let members = values.iter().enumerate().map(|(member, values)| {
-            let elements = values.iter().map(|value| (!is_zero(value)).then(|| self.source(member, value)));
-            let dimensions = &self.record.members[member].dimensions;
-            (!values.iter().all(is_zero))
-                .then(|| self.braces(member, dimensions, &elements.collect::<Vec<_>>()))
-        });
-        let list = self.aggregate(&members.collect::<Vec<_>>(), style.is_multiple_of(2));
-        let named = |specifiers: &str| format!("{{ {specifiers}{name} t = {list}; {object} = t; }}");
-        match (style / 2 % 6, values.iter().flatten().all(Source::is_constant), self.is_cxx) {
-            (0, true, _) => named("static "),
-            (1, true, _) => named("static const "),
-            (2, true, true) => named("constexpr "),
-            (3, true, true) => named("static constinit "),
-            (0 | 4, _, true) => format!("{{ auto *t = new {name}{list}; {object} = *t; delete t; }}"),
-            (1, _, true) => format!("{object} = [&]() -> {name} {{ return {list}; }}();"),
-            (2, _, true) => format!("{object} = {name}{list};"),
-            (2 | 4, _, false) => format!("{object} = ({name}){list};"),
-            (3, _, _) => format!("{{ {name} t[2] = {{local, {list}}}; {object} = t[1]; }}"),
-            _ => named(""),
-        }
-    }
-
-    fn block(&self, body: &[Statement], depth: usize) -> String {
-        indent(body.iter().map(|statement| self.statement(statement, depth)))
-    }
-
-    fn statement(&self, statement: &Statement, depth: usize) -> String {
-        let assign =
-            |place: &Place, source| format!("{} = {}", self.place(place), self.source(place.member, source));
-        let exchange = |ty: &str, x: &str, y: &str| format!("{{ {ty} t = {x}; {x} = {y}; {y} = t; }}");
-        match statement {
-            Statement::Assign { place, source, style } if self.is_cxx && style % 4 == 3 => {
-                let (value, object) = (self.source(place.member, source), self.object(&place.object));
-                format!("[&](auto &r) {{ r{} = {value}; }}({object});", self.route(place))
-            }
-            Statement::Assign { place, source, .. } => assign(place, source) + ";",
-            Statement::Keep { place, source } => {
-                let class = self.class(place.member);
-                format!("{} = ({})({});", class.accumulator(), class_name(class), assign(place, source))
-            }
-            Statement::Choose { condition, first, second, source } if self.is_cxx => {
-                let (condition, value) = (self.condition(condition), self.source(first.member, source));
-                format!("({condition} ? {} : {}) = {value};", self.place(first), self.place(second))
-            }
-            Statement::Choose { condition, first, second, source } => {
-                format!(
-                    "{} ? ({}) : ({});",
-                    self.condition(condition),
-                    assign(first, source),
-                    assign(second, source)
-                )
-            }
-            Statement::Update { place, operator, value } => {
-                format!("{} {}= {};", self.place(place), operator.symbol(), self.expr(value))
-            }
-            Statement::Step { place, is_up, style } => {
-                let Kind::Range { min, max, .. } = self.record.members[place.member].kind else {
-                    unreachable!()
-                };
-                let ((limit, sign), place) =
-                    (if *is_up { (max, '+') } else { (min, '-') }, self.place(place));
-                let steps = [
-                    format!("{sign}{sign}{place}"),
-                    format!("{place}{sign}{sign}"),
-                    format!("{place} {sign}= 1"),
-                ];
-                format!("if ({place} != {}) {};", integer(limit), styled(*style, steps))
-            }
-            Statement::Overflow { place, repair } => {
-                let (object, place) = (self.object(&place.object), self.place(place));
-                format!("{place} = random_uint64_t(k); barrier(&{object}); {place} = {};", integer(*repair))
-            }
-            Statement::Swap { first, second } if self.is_cxx => {
-                format!("std::swap({}, {});", self.place(first), self.place(second))
-            }
-            Statement::Swap { first, second } => {
-                exchange(&self.element_type(first.member), &self.place(first), &self.place(second))
-            }
-            Statement::Accumulate { class, value } => {
-                format!("{} += {};", class.accumulator(), self.expr(value))
-            }
-            Statement::Sum { object, member } => {
-                let (array, class) = (self.object(object) + &self.path(*member), self.class(*member));
-                let add = format!("{} += ({})", class.accumulator(), class_name(class));
-                match self.is_cxx {
-                    true => format!("for (auto x : {array}) {add}x;"),
-                    false => format!(
-                        "for (size_t x = 0; x < sizeof {array} / sizeof {array}[0]; ++x) {add}{array}[x];"
-                    ),
-                }
-            }
-            Statement::CopyMember { to, from, member } => {
-                let [to, from] = [to, from].map(|object| self.object(object) + &self.path(*member));
-                let parts =
-                    if self.is_std_array(*member) { vec![String::new()] } else { self.subscripts(*member) };
-                parts.iter().map(|at| format!("{to}{at} = {from}{at}; ")).collect()
-            }
-            Statement::Copy { to, from, style } => {
-                let (to, from, name) = (self.object(to), self.object(from), self.name());
-                match style % 5 {
-                    0 => format!("{to} = by_value{}({from});", self.id),
-                    1 if self.is_simple() => format!("memmove(&{to}, &{from}, sizeof({name}));"),
-                    2 if self.is_cxx => format!("{to} = {name}(std::move({from}));"),
-                    3 if self.is_cxx => {
-                        format!("try {{ throw {from}; }} catch (const {name} &r) {{ {to} = r; }}")
-                    }
-                    _ => format!("{to} = {from};"),
-                }
-            }
-            Statement::SwapRecords { first, second, style } => match self.is_cxx && style % 2 == 1 {
-                true => format!("std::swap({}, {});", self.object(first), self.object(second)),
-                false => exchange(&self.name(), &self.object(first), &self.object(second)),
-            },
-            Statement::Initialise { object, values, style } => {
-                self.initialise(&self.object(object), values, *style)
-            }
-            Statement::Zero { object, style } => match (self.object(object), self.name()) {
-                (object, name) if self.is_simple() && style % 2 == 1 => {
-                    format!("memset(&{object}, 0, sizeof({name}));")
-                }
-                (object, name) => format!("{object} = ({name}){{}};"),
-            },
-            Statement::Show(place) => {
-                format!(
-                    "show_{}(\"m{}\", {});",
-                    class_name(self.class(place.member)),
-                    place.member,
-                    self.read(place, 0)
-                )
-            }
-            Statement::EndLine => "puts(\"\");".into(),
-            Statement::Loop { start, end, body } => {
-                let (start, end, body) = (self.expr(start), self.expr(end), self.block(body, depth + 1));
-                format!("for (uint64_t i{depth} = {start}; i{depth} < {end}; ++i{depth}) {{\n{body}}}")
-            }
-            Statement::If { condition, body } => {
-                format!("if ({}) {{\n{}}}", self.condition(condition), self.block(body, depth))
-            }
-            Statement::Break => "break;".into(),
         }
     }
 }

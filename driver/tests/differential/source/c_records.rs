@@ -32,12 +32,12 @@ impl Declared<'_> {
     pub fn shape(&self) -> Shape {
         match self.record.shape {
             Shape::Derived(split) | Shape::Virtual(split) if !self.is_cxx => Shape::Nested(split),
-            Shape::Generic if !self.is_cxx => Shape::Flat,
+            Shape::Generic | Shape::Constructed if !self.is_cxx => Shape::Flat,
             shape => shape,
         }
     }
 
-    /// Whether the record is an aggregate that may be copied as bytes.
+    /// Whether the record may be copied as bytes, and has an initialiser list.
     pub fn is_simple(&self) -> bool {
         !matches!(self.shape(), Shape::Virtual(_))
     }
@@ -105,31 +105,66 @@ impl Declared<'_> {
             (_, false) => format!("[[clang::{name}({arguments})]] "),
         };
         let group = member.group.map(|group| format!("[[tightpack::group(g{group})]] ")).unwrap_or_default();
+        let rounding = if member.is_nearest { "[[tightpack::rounding(nearest)]] " } else { "" };
+        let default = if self.is_cxx && member.style.is_multiple_of(4) { "{}" } else { "" };
+        format!("{group}{rounding}{attribute}{}{default};", self.declaration(number))
+    }
+
+    fn declaration(&self, number: usize) -> String {
+        let member = &self.record.members[number];
         let (element, sizes) = (self.element_type(number), member.dimensions.iter());
         if self.is_std_array(number) {
             let ty = sizes.rfold(element, |ty, size| format!("std::array<{ty}, {size}>"));
-            return format!("{group}{attribute}{ty} m{number};");
+            return format!("{ty} m{number}");
         }
-        format!(
-            "{group}{attribute}{element} m{number}{};",
-            sizes.map(|size| format!("[{size}]")).collect::<String>()
-        )
+        format!("{element} m{number}{}", sizes.map(|size| format!("[{size}]")).collect::<String>())
+    }
+
+    /// The subscripts of each element of a member.
+    pub fn subscripts(&self, member: usize) -> Vec<String> {
+        self.record.members[member].dimensions.iter().fold(vec![String::new()], |outer, &size| {
+            outer.iter().flat_map(|start| (0..size).map(move |index| format!("{start}[{index}]"))).collect()
+        })
+    }
+
+    fn constructor(&self) -> String {
+        let initialisers = self.record.members.iter().enumerate().map(|(number, member)| {
+            if member.dimensions.is_empty() || self.is_std_array(number) {
+                return format!("m{number}(v.m{number})");
+            }
+            let elements = self.subscripts(number).into_iter().map(|at| Some(format!("v.m{number}{at}")));
+            format!("m{number}{}", self.braces(number, &member.dimensions, &elements.collect::<Vec<_>>()))
+        });
+        format!("constexpr R{0}(const Values{0} &v) : {1} {{}}", self.id, list(initialisers))
     }
 
     pub fn definition(&self) -> String {
         let (id, count) = (self.id, self.record.members.len());
-        let fields = |members: Range<usize>| indent(members.map(|member| self.field(member)));
+        let fields = |name: &str, members: Range<usize>| {
+            let equals = self.is_cxx.then(|| format!("bool operator==(const {name}{id} &) const = default;"));
+            indent(members.map(|member| self.field(member)).chain(equals))
+        };
         let split = |at: usize, head: String| {
-            format!("struct Part{id} {{\n{}}};\nstruct R{id} {head}\n{}}};", fields(0..at), fields(at..count))
+            format!(
+                "struct Part{id} {{\n{}}};\nstruct R{id} {head}\n{}}};",
+                fields("Part", 0..at),
+                fields("R", at..count)
+            )
         };
         let structs = match self.shape() {
-            Shape::Flat => format!("struct R{id} {{\n{}}};", fields(0..count)),
+            Shape::Flat => format!("struct R{id} {{\n{}}};", fields("R", 0..count)),
             Shape::Generic => {
                 format!(
                     "template <int Zero> struct T{id} {{\n{}}};\nusing R{id} = T{id}<0>;",
-                    fields(0..count)
+                    fields("T", 0..count)
                 )
             }
+            Shape::Constructed => format!(
+                "struct Values{id} {{\n{}}};\nstruct R{id} {{\n{}    R{id}() = default;\n    {}\n}};",
+                indent((0..count).map(|member| self.declaration(member) + ";")),
+                fields("R", 0..count),
+                self.constructor()
+            ),
             Shape::Nested(at) => split(at, format!("{{\n    struct Part{id} inner;")),
             Shape::Derived(at) => split(at, format!(": Part{id} {{")),
             Shape::Virtual(at) => split(at, format!(": virtual Part{id} {{")),
@@ -174,6 +209,9 @@ impl Declared<'_> {
         if is_designated && !self.is_cxx {
             all.reverse();
         }
-        format!("{{{}}}", list(all))
+        match self.shape() {
+            Shape::Constructed => format!("{{Values{}{{{}}}}}", self.id, list(all)),
+            _ => format!("{{{}}}", list(all)),
+        }
     }
 }

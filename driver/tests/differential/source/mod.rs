@@ -2,6 +2,7 @@
 
 mod c;
 mod c_records;
+mod c_statements;
 mod rust;
 mod rust_kernels;
 

@@ -71,6 +71,7 @@ OPAQUE void show_bytes(const void *record, size_t start, size_t length) {
 static void barrier(void *object) { __asm__ volatile("" : : "r"(object) : "memory"); }
 
 #ifdef __cplusplus
+#include <algorithm>
 #include <array>
 #include <new>
 #include <utility>

@@ -41,17 +41,18 @@ fn definitions(record: &Record) -> Vec<String> {
             Kind::Float { kept, .. } => format!("mantissa({kept})"),
         };
         let attribute = if member.is_packed { format!("#[{attribute}] ") } else { String::new() };
+        let rounding = if member.is_nearest { "#[rounding(nearest)] " } else { "" };
         let group = member.group.map(|group| format!("#[group(g{group})] ")).unwrap_or_default();
         let element = element_type(&member.kind, number);
         let ty = member.dimensions.iter().rfold(element, |ty, size| format!("[{ty}; {size}]"));
-        fields.push(format!("{attribute}{group}m{number}: {ty},"));
+        fields.push(format!("{attribute}{group}{rounding}m{number}: {ty},"));
     }
     let (repr, parameters, arguments) = match record.shape {
         Shape::Flat => ("#[repr(C)] ", "", ""),
         Shape::Generic => ("", "<const N: usize>", "<3>"),
         _ => ("", "", ""),
     };
-    items.push(format!("#[tightpack::packed] #[derive(Clone, Copy)] {repr}"));
+    items.push(format!("#[tightpack::packed] #[derive(Clone, Copy, PartialEq)] {repr}"));
     items.push(format!("struct Record{parameters} {{\n{}}}\ntype R = Record{arguments};", indent(fields)));
     items
 }

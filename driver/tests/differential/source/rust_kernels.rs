@@ -266,6 +266,13 @@ impl Writer<'_> {
                 let add = self.accumulate(class, &format!("x as {}", class_name(class)));
                 format!("for x in {}.m{member} {{ {add} }}", self.object(object))
             }
+            Statement::Fill { object, member, source } => {
+                format!("{}.m{member} = [{}; _];", self.object(object), self.source(*member, source))
+            }
+            Statement::Compare { first, second } => self.accumulate(
+                Class::Integer,
+                &format!("({} == {}) as u64", self.object(first), self.object(second)),
+            ),
             Statement::CopyMember { to, from, member } => {
                 format!("{}.m{member} = {}.m{member};", self.object(to), self.object(from))
             }
