@@ -7,7 +7,7 @@ use tightpack_layout::descriptor;
 
 use crate::{
     diagnostics::Site,
-    llvm::{Builder, Module, Node, Value},
+    llvm::{Builder, Module, Node, Opcode, Value},
     metadata::{self, View},
     program::Program,
 };
@@ -130,8 +130,22 @@ fn read_marker(
     Ok(View { record, member, shared: marker.callee_name() == SHARE, site: site(marker) })
 }
 
+/// Clang stores a constant record field by field, the empty ones too, and ASan checks the byte before those.
+fn remove_empty_stores(module: Module) {
+    let checked = module.functions().filter(|function| function.has_attribute("sanitize_address"));
+    let is_empty =
+        |it: &Value| it.has_opcode(Opcode::LLVMStore) && module.stored_size(it.operand(0).ty()).0 == 0;
+    checked
+        .flat_map(Value::instructions)
+        .filter(is_empty)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .for_each(Value::erase);
+}
+
 pub fn lift(program: &mut Program) {
     let module = program.module;
+    remove_empty_stores(module);
     inline_wrappers(module);
     for marker in ALL.into_iter().flat_map(|name| calls(module, name)) {
         marker.into_plain_call();

@@ -21,6 +21,8 @@ pub struct Effects {
     pub returned: bool,
     /// It reaches a function whose body is unknown.
     pub leaves: bool,
+    /// Another address is computed from it.
+    pub offset: bool,
 }
 
 /// The part of the call graph below one function.
@@ -28,6 +30,8 @@ pub struct Effects {
 struct Reach {
     recursive: bool,
     views: HashSet<Target>,
+    /// The largest object outside its own stack that it overwrites whole.
+    largest_copy: u64,
 }
 
 /// Answers about callees, each found once. Inlining changes none of them.
@@ -68,6 +72,23 @@ fn keeps_buffers(name: &str) -> bool {
     })
 }
 
+/// Whether the result of a function with no known body could be one of its arguments. A stream returns itself.
+fn may_return_argument(call: Value) -> bool {
+    let name = call.callee_name();
+    call.ty().is_pointer() && !["ostream", "_ZNSo", "RSo"].iter().any(|part| name.contains(part))
+}
+
+/// Whether a pointer that such a function returns can outlive a copy on the stack.
+pub fn result_escapes(call: Value) -> bool {
+    if !may_return_argument(call) || call.callee().is_some_and(Value::has_known_body) {
+        return false;
+    }
+    let mut walk = Walk::default();
+    walk.follow(call);
+    walk.finish();
+    walk.effects.kept || walk.returning.contains(&call.function())
+}
+
 impl Walk {
     fn follow(&mut self, pointer: Value) {
         if self.seen.insert(pointer) {
@@ -98,13 +119,19 @@ impl Walk {
         } else {
             self.effects.leaves = true;
             self.effects.kept |= keeps_buffers(&name);
+            if may_return_argument(edge.user) {
+                self.follow(edge.user);
+            }
         }
     }
 
     fn step(&mut self, edge: Use) {
         let user = edge.user;
         match user.opcode() {
-            _ if flow::sources(user).contains(&edge.value()) => self.follow(user),
+            _ if flow::sources(user).contains(&edge.value()) => {
+                self.effects.offset |= user.has_opcode(Opcode::LLVMGetElementPtr);
+                self.follow(user);
+            }
             Some(Opcode::LLVMLoad) => {}
             Some(Opcode::LLVMStore) if edge.operand == 1 => self.effects.written = true,
             Some(Opcode::LLVMStore) if user.operand(1).is_promotable() => {
@@ -124,12 +151,16 @@ impl Walk {
         }
     }
 
+    fn finish(&mut self) {
+        while let Some(pointer) = self.pending.pop() {
+            pointer.uses().into_iter().for_each(|edge| self.step(edge));
+        }
+    }
+
     fn run(callee: Value, argument: usize) -> Effects {
         let mut walk = Walk::default();
         walk.enter(callee, argument);
-        while let Some(pointer) = walk.pending.pop() {
-            pointer.uses().into_iter().for_each(|edge| walk.step(edge));
-        }
+        walk.finish();
         Effects { returned: walk.returning.contains(&callee), ..walk.effects }
     }
 }
@@ -162,6 +193,12 @@ impl Callees {
                 for (call, callee) in function.instructions().filter_map(|call| Some((call, call.callee()?)))
                 {
                     reach.recursive |= callee == root;
+                    if callee.name().starts_with("llvm.mem")
+                        && !call.operand(0).underlying_object().is_stack_slot()
+                    {
+                        reach.largest_copy =
+                            reach.largest_copy.max(call.operand(2).integer().unwrap_or(0) as u64);
+                    }
                     reach.views.extend(program.view(call).map(|(target, _)| target));
                     if seen.insert(callee) {
                         pending.push(callee);
@@ -173,11 +210,13 @@ impl Callees {
         self.reach.borrow_mut().entry(root).or_insert_with(search).clone()
     }
 
-    /// Whether the call may access one of `targets` by name, where a copy would not show a change.
+    /// Whether the call may access one of `targets` by name or with its whole record, where a copy would not show a change.
     pub fn touches(&self, program: &Program, call: Value, targets: &[Target]) -> bool {
         call.callee().is_some_and(|callee| {
             let reach = self.reach(program, callee);
-            targets.iter().any(|target| reach.views.contains(target))
+            targets.iter().any(|&target| {
+                reach.views.contains(&target) || reach.largest_copy >= program.record(target).storage().0
+            })
         })
     }
 

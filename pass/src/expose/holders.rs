@@ -14,9 +14,28 @@ const INLINED: &str = "tightpack.inlined";
 
 const WELL_ALIGNED: u64 = 1 << 30;
 
-/// Whether a slot's life ends with a call that was inlined.
-pub fn came_from_callee(slot: Value) -> bool {
-    slot.is_stack_slot() && slot.metadata(INLINED).is_some()
+/// Whether a slot's life ends with a call that was inlined, and only that call's callees read it, like the
+/// arguments of `std::format`.
+pub fn is_only_passed_on(slot: Value) -> bool {
+    let mut pending = IndexSet::from([slot]);
+    let mut next = 0;
+    while let Some(&address) = pending.get_index(next) {
+        let object = address.underlying_object();
+        if !object.is_stack_slot() || object.metadata(INLINED).is_none() {
+            return false;
+        }
+        for Use { user, operand } in address.uses() {
+            if user.has_opcode(Opcode::LLVMLoad) && user.ty().is_pointer() {
+                return false;
+            } else if flow::sources(user).contains(&address) {
+                pending.insert(user);
+            } else if operand == 1 && user.callee_name().starts_with("llvm.memcpy") {
+                pending.insert(user.operand(0).underlying_object());
+            }
+        }
+        next += 1;
+    }
+    true
 }
 
 /// Inlines a call if the budget allows it, and says whether it did.
@@ -78,6 +97,8 @@ fn follow(
             dissolve(program, callees, user.operand(0), steps, seen);
         } else if user.is_call() && callees.can_inline(program, user) {
             steps.inline.insert(user);
+        } else if name.starts_with("llvm.objectsize") {
+            steps.checks.insert(edge);
         } else if user.metadata("nosanitize").is_some()
             && (user.has_opcode(Opcode::LLVMPtrToInt) || user.has_opcode(Opcode::LLVMICmp))
         {

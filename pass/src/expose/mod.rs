@@ -104,7 +104,7 @@ fn settle(program: &Program, callees: &Callees, function: Value) -> Option<Expos
     for edge in all_uses(&flow) {
         let accounted = usage::classify(program, &flow, edge).and_then(|usage| {
             if usage == Usage::Escape {
-                stand_ins.insert(edge, policy::stand_in(program, callees, &flow[&edge.value()], edge)?);
+                stand_ins.insert(edge, policy::stand_in(program, callees, &flow, edge)?);
             }
             Ok(usage)
         });

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     diagnostics::Fault,
-    flow::Origin,
+    flow::{Flow, Origin},
     llvm::{Opcode, Use, Value},
     markers,
     program::Program,
@@ -19,6 +19,9 @@ use crate::{
 /// The widest member for which a table of all values is made.
 const MAX_TABLE_WIDTH: Bits = Bits(12);
 const MAX_TABLE_ENTRY: Bytes = Bytes(16);
+
+/// The largest member that is copied whole for a callee that might look beyond its argument.
+const MAX_PRECAUTION: Bytes = Bytes(512);
 
 /// A real address to use instead of a logical pointer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +48,17 @@ fn lent_copy(pointer: Value) -> StandIn {
     let size =
         (pointer.callee_name() == markers::LEND && pointer.argument_count() == 2).then(|| pointer.operand(1));
     size.and_then(Value::integer).map_or(StandIn::CopyMember, |size| StandIn::Copy(Bytes(size as u64)))
+}
+
+/// A callee may go from the element that it is given to the others, as interfaces to Fortran do.
+fn argument_copy(program: &Program, origin: &Origin, edge: Use, effects: Effects) -> StandIn {
+    let lent = lent_copy(edge.value());
+    let mut members = origin.targets.iter().filter_map(|&target| Some(program.member(target)?.0));
+    let may_wander = members.all(|member| {
+        let is_small = member.total_size() <= MAX_PRECAUTION;
+        effects.leaves && is_small || effects.offset && (is_small || lent == StandIn::Copy(member.size))
+    });
+    if may_wander { StandIn::CopyMember } else { lent }
 }
 
 fn only_reads(effects: Effects) -> bool {
@@ -101,8 +115,8 @@ pub fn plan(
 }
 
 /// The address for an escape that is there to stay.
-pub fn stand_in(program: &Program, callees: &Callees, origin: &Origin, edge: Use) -> Result<StandIn, Fault> {
-    let user = edge.user;
+pub fn stand_in(program: &Program, callees: &Callees, flow: &Flow, edge: Use) -> Result<StandIn, Fault> {
+    let (user, origin) = (edge.user, &flow[&edge.value()]);
     if origin.element_size(program).is_none() {
         return Err(Fault::WholeView);
     }
@@ -115,15 +129,17 @@ pub fn stand_in(program: &Program, callees: &Callees, origin: &Origin, edge: Use
     if is_argument(edge) {
         let effects = callees.effects(edge);
         // Only a lender vouches for functions whose body is unknown.
-        let is_safe =
-            only_reads(effects) && (loans::covers(origin, edge) || origin.shared && !effects.leaves);
-        let copy = consumed(program, edge).or_else(|| is_safe.then(|| lent_copy(edge.value())));
+        let is_safe = only_reads(effects)
+            && (loans::covers(origin, edge) && !loans::copy_would_show(flow, edge)
+                || origin.shared && !effects.leaves);
+        let copy = consumed(program, edge)
+            .or_else(|| is_safe.then(|| argument_copy(program, origin, edge, effects)));
         return copy.ok_or_else(|| Fault::Passed(user.callee_name()));
     }
     match user.opcode() {
         Some(Opcode::LLVMStore)
             if loans::covers(origin, edge)
-                && holders::came_from_callee(user.operand(1).underlying_object()) =>
+                && holders::is_only_passed_on(user.operand(1).underlying_object()) =>
         {
             Ok(lent_copy(edge.value()))
         }

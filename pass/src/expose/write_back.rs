@@ -1,5 +1,6 @@
 //! Serves a call that may write its argument and cannot be inlined: copies the member in, and back out.
 
+use indexmap::IndexSet;
 use tightpack_layout::Bytes;
 
 use super::loans;
@@ -25,60 +26,80 @@ fn continuations(call: Value) -> Vec<Value> {
     }
 }
 
-/// Makes a result that points into the copy, such as `*this`, point into the member again.
-fn redirect_result(
-    builder: &Builder,
-    call: Value,
-    copy: Value,
-    member: Value,
-    (size, element): (Bytes, Bytes),
-) {
+/// Makes a result that points into a copy, such as `*this`, point into the member again.
+fn redirect_result<'a>(builder: &Builder, call: Value, copies: impl Iterator<Item = (&'a Loan, &'a Value)>) {
     let uses = call.uses();
-    let [result, start] = [call, copy].map(|pointer| builder.pointer_cast(pointer, builder.index(0).ty()));
-    let offset = builder.sub(result, start);
-    let is_inside = builder.compare(IntPredicate::ULE, offset, size);
-    let redirected = builder.select(
-        is_inside,
-        builder.advance(member, builder.mul(builder.divide(offset, element), element)),
-        call,
-    );
+    let redirected = copies.fold(call, |otherwise, (loan, &copy)| {
+        let [result, start] =
+            [call, copy].map(|pointer| builder.pointer_cast(pointer, builder.index(0).ty()));
+        let offset = builder.sub(result, start);
+        let inside =
+            builder.advance(loan.member, builder.mul(builder.divide(offset, loan.element), loan.element));
+        builder.select(builder.compare(IntPredicate::ULE, offset, loan.size), inside, otherwise)
+    });
     uses.into_iter().for_each(|edge| edge.set(redirected));
 }
 
-fn copy_in_and_out(argument: Use, member: Value, (size, element): (Bytes, Bytes)) {
-    let (call, builder) = (argument.user, Builder::before(argument.user));
-    let alignment = call.argument_number(argument.operand, "align").unwrap_or(1).max(16);
-    // The spare byte keeps other objects away from the end of the copy.
-    let slot = builder.stack_slot(Bytes(size.0 + 1), Bytes(alignment));
-    copy(&builder, slot, member, builder.index(size.0));
-    argument.set(slot);
+/// An argument that is the result of a lending marker.
+#[derive(Clone, Copy)]
+struct Loan {
+    argument: Use,
+    member: Value,
+    size: Bytes,
+    element: Bytes,
+    is_mutable: bool,
+}
+
+fn loan(program: &Program, flow: &Flow, argument: Use) -> Option<Loan> {
+    let (lent, name) = (argument.value(), argument.value().callee_name());
+    let is_marker = (name == markers::LEND || name == markers::LEND_MUTABLY) && lent.argument_count() == 2;
+    // Whoever takes a bare pointer may keep it, as a non-blocking receive does.
+    if !is_marker || argument.user.argument_number(argument.operand, "dereferenceable").is_none() {
+        return None;
+    }
+    let (size, element) = (Bytes(lent.operand(1).integer()? as u64), flow.get(&lent)?.element_size(program)?);
+    Some(Loan { argument, member: lent.operand(0), size, element, is_mutable: name == markers::LEND_MUTABLY })
+}
+
+fn copy_in_and_out(call: Value, loans: &[Loan]) {
+    let builder = Builder::before(call);
+    let mut copies: Vec<Value> = Vec::new();
+    for loan in loans {
+        let alignment = call.argument_number(loan.argument.operand, "align").unwrap_or(1).max(16);
+        // The spare byte keeps other objects away from the end of the copy.
+        let mut slot = builder.stack_slot(Bytes(loan.size.0 + 1), Bytes(alignment));
+        copy(&builder, slot, loan.member, builder.index(loan.size.0));
+        // In `a.v += a.v`, both arguments are one object.
+        for (earlier, &shared) in loans.iter().zip(&copies).filter(|(earlier, _)| earlier.size == loan.size) {
+            slot =
+                builder.select(builder.compare(IntPredicate::EQ, earlier.member, loan.member), shared, slot);
+        }
+        loan.argument.set(slot);
+        copies.push(slot);
+    }
+    let written = || loans.iter().zip(&copies).filter(|(loan, _)| loan.is_mutable);
     for (index, position) in continuations(call).into_iter().enumerate() {
         builder.move_before(position);
-        copy(&builder, member, slot, builder.index(size.0));
+        written().for_each(|(loan, &slot)| copy(&builder, loan.member, slot, builder.index(loan.size.0)));
         if index == 0 && call.ty().is_pointer() && !call.is_unused() {
-            redirect_result(&builder, call, slot, member, (size, element));
+            redirect_result(&builder, call, written());
         }
     }
 }
 
 /// Rewrites the calls that still take a mutably lent pointer. Says whether there were any.
 pub fn apply(program: &Program, flow: &Flow) -> bool {
+    let is_opaque = |call: &Value| call.is_call() && !call.callee().is_some_and(Value::has_known_body);
+    let lent = flow.keys().filter(|it| it.callee_name() == markers::LEND_MUTABLY);
+    let calls: IndexSet<_> =
+        lent.flat_map(|it| it.users()).filter(is_opaque).filter(|&it| loans::borrows(it)).collect();
     let mut changed = false;
-    for &lent in
-        flow.keys().filter(|it| it.callee_name() == markers::LEND_MUTABLY && it.argument_count() == 2)
-    {
-        let (Some(size), Some(element)) = (lent.operand(1).integer(), flow[&lent].element_size(program))
-        else {
-            continue;
-        };
-        let is_opaque = |call: Value| call.is_call() && !call.callee().is_some_and(Value::has_known_body);
-        for edge in lent.uses() {
-            // Whoever takes a bare pointer may keep it, as a non-blocking receive does.
-            let is_reference = || edge.user.argument_number(edge.operand, "dereferenceable").is_some();
-            if is_opaque(edge.user) && loans::borrows(edge.user) && is_reference() {
-                copy_in_and_out(edge, lent.operand(0), (Bytes(size as u64), element));
-                changed = true;
-            }
+    for call in calls {
+        let arguments = (0..call.argument_count()).map(|operand| Use { user: call, operand });
+        let loans: Vec<_> = arguments.filter_map(|argument| loan(program, flow, argument)).collect();
+        if loans.iter().any(|loan| loan.is_mutable) {
+            copy_in_and_out(call, &loans);
+            changed = true;
         }
     }
     changed
