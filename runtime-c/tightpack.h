@@ -20,6 +20,10 @@
 #define TIGHTPACK_GROUP(name) __attribute__((annotate("tightpack.group", #name)))
 #define TIGHTPACK_ROUNDING(mode) __attribute__((annotate("tightpack.rounding", #mode)))
 
+/* As a statement in the body of an outer loop: promises that no call in that loop changes the records that
+ * its inner loops walk through, and that all of those records may be read. See docs/performance.md. */
+#define TIGHTPACK_UNPACK_ONCE() __asm__ volatile("/* tightpack.unpack_once */")
+
 /* Seeds stochastic rounding in the calling thread. The plugin defines the function. */
 #define TIGHTPACK_SEED(seed) __tightpack_seed(seed)
 #ifdef __cplusplus
@@ -35,6 +39,7 @@ extern "C"
 #define TIGHTPACK_MANTISSA(...)
 #define TIGHTPACK_GROUP(name)
 #define TIGHTPACK_ROUNDING(mode)
+#define TIGHTPACK_UNPACK_ONCE() ((void)0)
 #define TIGHTPACK_SEED(seed) ((void)(seed))
 
 #endif

@@ -16,6 +16,7 @@ needs=(
 )
 solver=(
   "pkg-config pkg-config"
+  "valgrind valgrind"
   "libopenmpi-dev mpicc.openmpi"
   "openmpi-bin mpirun.openmpi"
   "libhdf5-dev /usr/include/hdf5/serial/hdf5.h"
@@ -37,6 +38,7 @@ case "${1:-}" in
       "cmake cmake"
       "ccache ccache"
       "gdb gdb"
+      "python3 python3"
       "libmpich-dev /usr/lib/$(uname -m)-linux-gnu/libmpich.so"
       "mpich mpirun.mpich"
       "libboost-dev /usr/include/boost/multiprecision/cpp_bin_float.hpp"

@@ -3,8 +3,8 @@
 // RUN:   tightpack c++ -std=c++23 -fsanitize=address,undefined -fno-sanitize-recover=all %S/../run/$case -o program; ./program; \
 // RUN: done
 // RUN: tightpack cc -std=c23 -O2 -fsanitize=address,undefined -fno-sanitize-recover=all %S/../run/members.c -o program && ./program
-// RUN: for level in -O0 -O2; do \
-// RUN:   tightpack c++ $level -fsanitize=thread %s -o program; setarch -R ./program; \
+// RUN: for flags in -fsanitize=address '-O2 -fsanitize=undefined' -fsanitize=thread '-O2 -fsanitize=thread'; do \
+// RUN:   tightpack c++ -std=c++20 $flags %s -o program; setarch -R ./program; \
 // RUN: done
 
 #include <pthread.h>
@@ -21,7 +21,16 @@ static void *count(void * /*unused*/) {
   return nullptr;
 }
 
+struct Immediate {
+  consteval Immediate() = default;
+  [[clang::pack_range(0, 9)]] int n = 3;
+};
+
 int main() {
+  if (Immediate().n != 3)
+    return 1;
+  auto &[plain, first, second] = shared;
+  [&] { first[0] = 0; }();
   pthread_t other;
   pthread_create(&other, nullptr, count, nullptr);
   for (int i = 0; i < 7000; ++i)

@@ -62,6 +62,11 @@ struct Flexible { // error: it ends in a flexible array
   int rest[];
 };
 
+struct OldFlexible { // error: it ends in a flexible array
+  [[clang::pack]] bool a;
+  int rest[1];
+};
+
 template <int Bits> struct Generic {
   [[clang::mantissa(Bits)]] float x; // error: keep 1 to 23
 };

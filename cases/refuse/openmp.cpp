@@ -16,5 +16,7 @@ struct Cell {
     all[1] = 0;
 #pragma omp target map(tofrom : all[0 : 2]) // error: in an OpenMP clause
     all[1] = 0;
+#pragma omp target
+    count = 0; // error: cannot map packed member 'count' to a device alone
   }
 };

@@ -25,6 +25,13 @@ struct Small {
   [[clang::mantissa(10)]] double x;
 };
 
+struct ReadsConstant {
+  [[clang::pack_range(0, 63)]] int n;
+  int plain = n++ + 1;
+};
+struct Plain : Small {};
+static Small at_compile_time{__builtin_is_constant_evaluated(), 0, 0};
+
 struct Derived : Small {
   [[clang::pack]] bool flag;
 };
@@ -93,6 +100,14 @@ int main() {
         derived.flag);
   CHECK(defaulted() == 7 && std::make_unique<Small>(3, 4, 5.0)->x == 5);
 
+  ReadsConstant reads{3}, reads_itself{3, reads_itself.n};
+  const Plain plain{{5, 6, 7}};
+  CHECK(reads.plain == 4 && reads.n == 4 && reads_itself.plain == 3 && plain.n == 5 &&
+        at_compile_time.n == 1);
+  using InType = decltype([] { return Small{order, 0, 0}.n; });
+  CHECK(InType()() == order);
+  [[assume(reads.n > 0)]];
+
   Built built, listed{3, 2.5};
   Inherited inherited(1, 1);
   CHECK(built.count() == 24 && !built.flag && listed.flag && listed.second() == 2.5 && inherited.extra == 5);
@@ -117,6 +132,7 @@ int main() {
   int sized[local.n];
   CHECK([] { return local.n; }() == 12 && once.n == 9 && sizeof sized == 48);
   __builtin_prefetch(&once, make(1).n, make(2).n);
+  asm("" ::"i"(make(3).n));
 #pragma unroll(make(2).n)
   for (int i = 0; i < order; ++i)
     once.plain += i;

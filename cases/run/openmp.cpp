@@ -11,6 +11,11 @@ struct Cell {
   [[clang::pack_range(0, 4095), tightpack::group(other)]] int second = 0;
   [[clang::mantissa(10), tightpack::group(other)]] double mass = 0;
 
+  void offload() {
+#pragma omp target map(this[ : 1])
+    ++count;
+  }
+
   int sum() const {
     int total = 0;
 #pragma omp parallel for reduction(+ : total) if (parallel) num_threads(first + 2)                           \
@@ -25,7 +30,8 @@ struct Cell {
     initializer(omp_priv = Cell{omp_orig.first})
 
 int main() {
-  Cell cell{0, 10};
+  Cell cell{0, 9};
+  cell.offload();
   CHECK(cell.sum() == 45);
 
   std::vector<Cell> cells(100);
@@ -52,6 +58,17 @@ int main() {
       shared.second = shared.second + 1;
   }
   CHECK(shared.first == 4000 && shared.second == 4000);
+
+  int position = 0;
+#pragma omp simd linear(position : cell.count)
+  for (int i = 0; i < 3; ++i)
+    position += cell.count;
+#pragma omp task depend(iterator(i = 0 : cell.count), in : cells.data()[i])
+  {
+  }
+#pragma omp masked filter(cell.first)
+  ++position;
+  CHECK(position == 31);
 
   int plain = 0;
 #pragma omp parallel num_threads(2)

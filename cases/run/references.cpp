@@ -26,6 +26,12 @@ static double change_then_read(const double &value) {
   global.a = 8;
   return value;
 }
+static double replace_then_read(const double &value, Point &whole) {
+  whole = constant;
+  return value;
+}
+static double neighbour(const double &first) { return (&first)[1]; }
+static double (*volatile unknown_neighbour)(const double &) = neighbour;
 template <class T> static auto forwarded(T &&value) { return twice(std::forward<T>(value)); }
 static Point make() { return constant; }
 static double by_default(const double &value = global.b) { return unknown(value); }
@@ -39,7 +45,8 @@ int main() {
         std::minmax(p.b, p.a).first == 1);
   CHECK(unknown(p.b) == 4 && unknown(std::max(p.a, p.v[0])) == 6 && depth(p.n) == 6 && forwarded(p.b) == 4 &&
         by_default() == 4);
-  CHECK(change_then_read(global.a) == 8);
+  CHECK(change_then_read(global.a) == 8 && replace_then_read(global.a, global) == 1);
+  CHECK(neighbour(p.v[0]) == 4 && unknown_neighbour(p.v[1]) == 5);
   std::map<int, int> counts;
   ++counts[p.n];
   std::ostringstream text;

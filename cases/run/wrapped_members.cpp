@@ -94,6 +94,7 @@ int main() {
   CHECK(body.arms[1].dot(body.arms[1]) == 36 && body.spin.sum() == -4.5F && by_value(body.arms[1]) == 4);
   body.position += body.position, body.position(1) = 3;
   body.phase *= body.phase, body.lanes += 1, body.lanes[2] = 9;
+  CHECK_PACKED((body.lanes[0] = 0.1F) == TENTH);
   Body other = body, assigned;
   assigned = other;
   std::swap(assigned.spin, assigned.arms[1]);

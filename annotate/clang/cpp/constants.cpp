@@ -33,11 +33,12 @@ struct Encoder {
   const ASTContext &Context;
   std::string &Storage;
   uint64_t Next = 0;
-  bool AllAllowed = true;
+  Encoded Worst = Encoded::Exactly;
 
   void number(const llvm::APInt &Bits) {
-    AllAllowed &= tightpack_store_constant(Packed.Owner->Layout, Packed.Index, Next++, rust::wide(Bits),
-                                           Storage.data());
+    if (!tightpack_store_constant(Packed.Owner->Layout, Packed.Index, Next++, rust::wide(Bits),
+                                  Storage.data()))
+      Worst = std::max(Worst, Encoded::OutOfRange);
   }
 
   void value(QualType Type, APValue &Value) {
@@ -59,7 +60,7 @@ struct Encoder {
       for (unsigned I = 0; I < Value.getVectorLength(); ++I)
         value(Type->castAs<VectorType>()->getElementType(), Value.getVectorElt(I));
     } else if (Value.isLValue() || Value.isAddrLabelDiff()) {
-      AllAllowed = false;
+      Worst = Encoded::Address;
     } else {
       forEachPart(Context, Type, Value,
                   [&](QualType Part, APValue &Each, const FieldDecl *) { value(Part, Each); });
@@ -125,11 +126,11 @@ const Member *packedOnPath(const Session &Unit, const APValue &Pointer) {
 
 } // namespace
 
-bool encodeConstant(const Member &Packed, const APValue &Value, std::string &Storage) {
+Encoded encodeConstant(const Member &Packed, const APValue &Value, std::string &Storage) {
   Encoder Writer{Packed, Packed.Field->getASTContext(), Storage};
   APValue Copy = Value;
   Writer.value(Packed.Natural, Copy);
-  return Writer.AllAllowed;
+  return Writer.Worst;
 }
 
 void roundConstant(Session &Unit, QualType Type, APValue &Value) {
@@ -143,7 +144,7 @@ void roundConstant(Session &Unit, QualType Type, APValue &Value) {
   });
 }
 
-void makeConstantPhysical(Session &Unit, QualType Type, APValue &Value) {
+void makeConstantPhysical(Session &Unit, QualType Type, APValue &Value, SourceLocation Where) {
   if (!Unit.packedInside(Type))
     return;
   const ASTContext &Context = Unit.context();
@@ -152,14 +153,15 @@ void makeConstantPhysical(Session &Unit, QualType Type, APValue &Value) {
   if (Packed && Value.getStructNumFields() > Packed->Storage->getFieldIndex())
     return;
   forEachPart(Context, Type, Value, [&](QualType Part, APValue &Each, const FieldDecl *) {
-    makeConstantPhysical(Unit, Part, Each);
+    makeConstantPhysical(Unit, Part, Each, Where);
   });
   if (!Packed)
     return;
   std::string Storage(Context.getTypeSizeInChars(Packed->Storage->getType()).getQuantity(), 0);
   for (const Member &Each : Packed->Members) {
     APValue &Slot = Value.getStructField(Each.Field->getFieldIndex());
-    encodeConstant(Each, Slot, Storage);
+    if (encodeConstant(Each, Slot, Storage) == Encoded::Address)
+      Unit.refuse(Where, rust::Misuse::StaticAddress, Each);
     Slot = byteValues("");
   }
   APValue Physical(APValue::UninitStruct(), Value.getStructNumBases(), Value.getStructNumFields() + 1);

@@ -6,12 +6,15 @@
 
 namespace tightpack {
 
-// Writes the value of one member into storage that is still zero there. Says whether the member allows it.
-bool encodeConstant(const Member &Packed, const APValue &Value, std::string &Storage);
+// From best to worst. An address has no bits before the program is linked.
+enum class Encoded : uint8_t { Exactly, OutOfRange, Address };
+
+// Writes the value of one member into storage that is still zero there.
+Encoded encodeConstant(const Member &Packed, const APValue &Value, std::string &Storage);
 // Cuts the packed floats in a value to what a store would keep.
 void roundConstant(Session &Unit, QualType Type, APValue &Value);
 // Converts a value to the physical form. Converting it again changes nothing.
-void makeConstantPhysical(Session &Unit, QualType Type, APValue &Value);
+void makeConstantPhysical(Session &Unit, QualType Type, APValue &Value, SourceLocation Where);
 // A packed member to which a pointer or a reference in the value leads, or null.
 const Member *packedTarget(const Session &Unit, const APValue &Value);
 

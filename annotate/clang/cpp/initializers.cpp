@@ -38,8 +38,9 @@ bool mayNeedRounding(const Session &Unit, const Expr &Value) {
   return anyNode(&Value, [&](const Stmt &Node) {
     const auto *Call = dyn_cast<CallExpr>(&Node);
     const auto *Access = dyn_cast<MemberExpr>(&Node);
-    return (Call && Call->getBuiltinCallee() == 0) || isa<CXXConstructExpr>(Node) ||
-           (Access && Unit.member(Access->getMemberDecl()));
+    const bool IsRealCall = Call && (Call->getBuiltinCallee() == 0 ||
+                                     Call->getBuiltinCallee() == Builtin::BI__builtin_is_constant_evaluated);
+    return IsRealCall || isa<CXXConstructExpr>(Node) || (Access && Unit.member(Access->getMemberDecl()));
   });
 }
 
@@ -72,11 +73,19 @@ Expr *storeMember(Nodes &Make, Expr *Object, const Member &Packed, Expr *Value) 
   const Expr *Written = isa<CXXDefaultInitExpr>(Value) ? cast<CXXDefaultInitExpr>(Value)->getExpr() : Value;
   Expr *Destination = Make.view(
       Object, Packed, Written->getExprLoc().isValid() ? Written->getExprLoc() : Packed.Field->getLocation());
-  // A constructor needs a real object to work on. A list may read the elements that it has set so far.
-  if (Context.getBaseElementType(Packed.Natural)->isRecordType() && anyNode(Value, [&](const Stmt &Node) {
-        return isa<CXXConstructExpr, CallExpr>(Node) && cast<Expr>(Node).isPRValue() &&
-               cast<Expr>(Node).getType()->getBaseElementTypeUnsafe()->isRecordType();
-      })) {
+  const auto MakesObject = [](const Stmt &Node) {
+    return isa<CXXConstructExpr, CallExpr>(Node) && cast<Expr>(Node).isPRValue() &&
+           cast<Expr>(Node).getType()->getBaseElementTypeUnsafe()->isRecordType();
+  };
+  const auto ReadsItself = [&](const Stmt &Node) {
+    const auto *Access = dyn_cast<MemberExpr>(&Node);
+    return Access && Access->getMemberDecl() == Packed.Field &&
+           isa<CXXThisExpr>(Access->getBase()->IgnoreParenImpCasts());
+  };
+  // A constructor may need a real object to work on. But an initialiser must see the elements that it has
+  // set.
+  if (Context.getBaseElementType(Packed.Natural)->isRecordType() && anyNode(Value, MakesObject) &&
+      !anyNode(Value, ReadsItself)) {
     auto *Temporary =
         new (Context) CompoundLiteralExpr(Make.Position, Context.getTrivialTypeSourceInfo(Packed.Natural),
                                           Packed.Natural, VK_LValue, Value, false);
@@ -106,59 +115,63 @@ Expr *ownerOfInitialized(const Nodes &Make, const CXXConstructorDecl &Constructo
   return Object;
 }
 
-void setBody(FunctionDecl &Function, ArrayRef<Stmt *> Statements) {
-  const Stmt *Old = Function.getBody();
-  Function.setBody(
-      CompoundStmt::Create(Function.getASTContext(), Statements, {}, Old->getBeginLoc(), Old->getEndLoc()));
-}
-
 bool isTriviallyCopied(const Member &Packed) {
   const ASTContext &Context = Packed.Field->getASTContext();
   const CXXRecordDecl *Class = Context.getBaseElementType(Packed.Natural)->getAsCXXRecordDecl();
   return !Class || Class->isTriviallyCopyable();
 }
 
-// Code generation copies the members in such a constructor by their offsets, and reads no initialiser of a
-// slot.
+// In such a constructor, code generation reads no initialiser of a slot that it could copy by its offset.
 void rewriteDefaultedCopy(Session &Unit, Nodes &Make, CXXConstructorDecl &Constructor, const Record &Packed) {
   ASTContext &Context = Unit.context();
+  const SourceLocation Where = Make.Position = Constructor.getLocation();
+  Expr *This = thisPointer(Make, *Packed.Decl);
+  Expr *Source = Make.field(Make.name(Constructor.getParamDecl(0)), false, Packed.Storage);
   SmallVector<CXXCtorInitializer *> Kept;
-  SmallVector<Stmt *> Body;
   for (CXXCtorInitializer *Initializer : Constructor.inits()) {
     const Member *Each = Unit.member(Initializer->getMember());
+    if (Each && isTriviallyCopied(*Each))
+      continue;
+    Kept.push_back(Initializer);
     if (!Each)
-      Kept.push_back(Initializer);
-    else if (!isTriviallyCopied(*Each))
-      Body.push_back(storeMember(Make, thisPointer(Make, *Packed.Decl), *Each, Initializer->getInit()));
+      continue;
+    SmallVector<Expr *> Steps;
+    if (Source)
+      Steps.push_back(Make.assign(Make.field(This, true, Packed.Storage), std::exchange(Source, nullptr)));
+    Steps.push_back(storeMember(Make, This, *Each, Initializer->getInit()));
+    Initializer->Init = slotAfter(Make, *Each, Steps);
   }
-  const SourceLocation Where = Make.Position = Constructor.getLocation();
-  Expr *Source = Make.field(Make.name(Constructor.getParamDecl(0)), false, Packed.Storage);
-  Kept.push_back(new (Context) CXXCtorInitializer(Context, Packed.Storage, Where, Where, Source, Where));
+  if (Source)
+    Kept.push_back(new (Context) CXXCtorInitializer(Context, Packed.Storage, Where, Where, Source, Where));
   auto **Array = new (Context) CXXCtorInitializer *[Kept.size()];
   llvm::copy(Kept, Array);
   Constructor.setCtorInitializers(Array);
   Constructor.setNumCtorInitializers(Kept.size());
-  if (!Body.empty())
-    setBody(Constructor, Body);
 }
 
 } // namespace
 
 std::optional<std::string> constantStorage(Session &Unit, const Record &Packed, const InitListExpr &List,
                                            bool IsInFunction) {
-  const ASTContext &Context = Unit.context();
+  ASTContext &Context = Unit.context();
   std::string Storage(Context.getTypeSizeInChars(Packed.Storage->getType()).getQuantity(), 0);
   const std::vector<unsigned> Positions = positionsInList(Packed);
+  // The bytes are written last, so nothing before them may look at the object.
+  for (unsigned I = Positions.front(); I < List.getNumInits(); ++I)
+    if (const Expr *Value = List.getInit(I);
+        Value && (mayNeedRounding(Unit, *Value) ||
+                  !Value->isConstantInitializer(Context, Value->isGLValue() &&
+                                                             !isa<StringLiteral>(Value->IgnoreParens()))))
+      return std::nullopt;
   for (const Member &Each : Packed.Members) {
     const Expr *Value = valueAt(List, Positions[Each.Index]);
     if (isZero(Value))
       continue;
     Expr::EvalResult Result;
-    if (keepsOldValue(Value) || mayNeedRounding(Unit, *Value) || !Value->EvaluateAsRValue(Result, Context) ||
-        Result.HasSideEffects)
+    if (keepsOldValue(Value) || !Value->EvaluateAsRValue(Result, Context) || Result.HasSideEffects)
       return std::nullopt;
     // A value out of range is left to a store where there can be one, so that a checked build sees it.
-    if (!encodeConstant(Each, Result.Val, Storage) && IsInFunction)
+    if (encodeConstant(Each, Result.Val, Storage) > (IsInFunction ? Encoded::Exactly : Encoded::OutOfRange))
       return std::nullopt;
   }
   return Storage;
@@ -196,6 +209,8 @@ void rewriteList(Nodes &Make, const Record &Packed, InitListExpr &List,
   if (Constant)
     Storage = Constant->find_first_not_of('\0') == std::string::npos ? Make.zero(Type)
                                                                      : Make.bytes(*Constant, Type);
+  // The evaluator would take an lvalue string for its address.
+  Storage->setValueKind(VK_PRValue);
   List.setInit(Positions.back(), Storage);
 }
 
@@ -206,9 +221,12 @@ void rewriteConstructor(Session &Unit, Nodes &Make, CXXConstructorDecl &Construc
   const auto IsOwnPacked = [&](const CXXCtorInitializer *Initializer) {
     return Unit.member(Initializer->getMember()) != nullptr;
   };
-  // If no old bit stays, the optimiser need not read any.
+  // The optimiser then need not read old bits, and equal objects have equal bytes. A large array stays as it
+  // is.
+  constexpr uint64_t SmallStorage = 512;
   bool MayClear =
-      Packed && size_t(llvm::count_if(Constructor.inits(), IsOwnPacked)) == Packed->Members.size();
+      Packed && (tightpack_storage_size(Packed->Layout) <= SmallStorage ||
+                 size_t(llvm::count_if(Constructor.inits(), IsOwnPacked)) == Packed->Members.size());
   for (CXXCtorInitializer *Initializer : Constructor.inits()) {
     const Member *Each = Unit.member(Initializer->getAnyMember());
     if (!Each)
@@ -228,31 +246,33 @@ void rewriteConstructor(Session &Unit, Nodes &Make, CXXConstructorDecl &Construc
 }
 
 void rewriteAssignment(Session &Unit, Nodes &Make, CXXMethodDecl &Operator) {
+  ASTContext &Context = Unit.context();
   const Record &Packed = *Unit.record(Operator.getParent());
-  const auto IsCopiedWithStorage = [&](const Stmt &Node) {
-    const auto *Access = dyn_cast<MemberExpr>(&Node);
-    const Member *Each = Access ? Unit.member(Access->getMemberDecl()) : nullptr;
-    return Each && isTriviallyCopied(*Each);
-  };
+  const bool CopiesStorage = llvm::all_of(Packed.Members, isTriviallyCopied);
   Make.Position = Operator.getLocation();
-  const bool IsExplicit = Operator.isExplicitObjectMemberFunction();
-  Expr *Self =
-      IsExplicit ? Make.addressOf(Make.name(Operator.getParamDecl(0))) : thisPointer(Make, *Packed.Decl);
-  Expr *Copy = Make.assign(Make.field(Self, true, Packed.Storage),
-                           Make.field(Make.name(Operator.getNonObjectParameter(0)), false, Packed.Storage));
-  // Code generation merges the assignments that it recognises into one copy, of all bytes that lie between
-  // them.
-  const auto Hide = [&](Expr *Step) {
-    return new (Unit.context()) ParenExpr(Make.Position, Make.Position, Step);
+  // Code generation merges the assignments that it recognises into one copy of all bytes between their
+  // offsets.
+  const auto Hide = [&](Stmt *Step) {
+    return CompoundStmt::Create(Context, Step, {}, Make.Position, Make.Position);
   };
-  SmallVector<Stmt *> Body{Hide(Copy)};
   const auto IsPacked = [&](const Stmt &Node) {
     return isa<MemberExpr>(Node) && Unit.member(cast<MemberExpr>(Node).getMemberDecl());
   };
-  for (Stmt *Step : Operator.getBody()->children())
-    if (!anyNode(Step, IsCopiedWithStorage))
-      Body.push_back(isa<Expr>(Step) && anyNode(Step, IsPacked) ? Hide(cast<Expr>(Step)) : Step);
-  setBody(Operator, Body);
+  SmallVector<Stmt *> Body;
+  if (CopiesStorage) {
+    Expr *Self = Operator.isExplicitObjectMemberFunction()
+                     ? Make.addressOf(Make.name(Operator.getParamDecl(0)))
+                     : thisPointer(Make, *Packed.Decl);
+    Expr *Source = Make.field(Make.name(Operator.getNonObjectParameter(0)), false, Packed.Storage);
+    Body.push_back(Hide(Make.assign(Make.field(Self, true, Packed.Storage), Source)));
+  }
+  Stmt *Old = Operator.getBody();
+  for (Stmt *Step : Old->children())
+    if (!anyNode(Step, IsPacked))
+      Body.push_back(Step);
+    else if (!CopiesStorage)
+      Body.push_back(Hide(Step));
+  Operator.setBody(CompoundStmt::Create(Context, Body, {}, Old->getBeginLoc(), Old->getEndLoc()));
 }
 
 } // namespace tightpack

@@ -100,7 +100,7 @@ Expr *Nodes::descriptor(const Record &Packed) {
   const QualType Type = byteArray(Context, Bytes.size());
   Expr *Array = bytes(Bytes, Type);
   // A literal costs its length at each use. But a variable would exist on the host alone.
-  if (!Context.getLangOpts().CUDAIsDevice && !Context.getLangOpts().OpenMPIsTargetDevice)
+  if (!isForDevice(Context))
     Array = name(global(("__tightpack_descriptor." + Twine(Descriptors.size())).str(), Type, Array));
   return Known = opaque(addressOf(Array));
 }

@@ -1,4 +1,5 @@
 #include "outline.h"
+#include "records.h"
 
 #include "clang/AST/RecordLayout.h"
 #include "llvm/Support/StringSaver.h"
@@ -71,8 +72,7 @@ struct OutlineBuilder {
 // Whether another file can mean the same struct.
 bool isShared(const RecordDecl &Decl) {
   const LangOptions &Language = Decl.getASTContext().getLangOpts();
-  if (Language.CUDAIsDevice || Language.OpenMPIsTargetDevice || !Decl.hasNameForLinkage() ||
-      Decl.getParentFunctionOrMethod())
+  if (isForDevice(Decl.getASTContext()) || !Decl.hasNameForLinkage() || Decl.getParentFunctionOrMethod())
     return false;
   return !Language.CPlusPlus || Decl.isExternallyVisible();
 }
@@ -90,6 +90,13 @@ void publishLayouts(Session &Unit, Nodes &Make) {
       VarDecl *Note = Make.global(rust::string(tightpack_layout_note(&Whole)), Context.CharTy,
                                   Make.integer(0, Context.CharTy));
       Note->addAttr(UsedAttr::CreateImplicit(Context));
+    }
+    // A debugger needs the descriptor also of a record that has no marker.
+    if (Packed.Layout && Unit.Compiler.getCodeGenOpts().hasReducedDebugInfo() && !isForDevice(Context)) {
+      const StringRef Bytes = rust::string(tightpack_descriptor(Packed.Layout));
+      const QualType Type = byteArray(Context, Bytes.size());
+      const std::string Symbol = "__tightpack_debug_descriptor." + std::to_string(Unit.Synthesized.size());
+      Make.global(Symbol, Type, Make.bytes(Bytes, Type))->addAttr(UsedAttr::CreateImplicit(Context));
     }
     if (Packed.Layout && !Unit.Flags.ReportPath.empty())
       if (const StringRef Error = rust::string(tightpack_report(rust::text(Unit.Flags.ReportPath), &Whole));

@@ -2,6 +2,17 @@
 
 namespace tightpack {
 
+// Generic code may have been handed a packed member, and pass it on to a function that only reads.
+static bool isGenericNumber(const VarDecl &Variable) {
+  const auto *Owner = dyn_cast<FunctionDecl>(Variable.getDeclContext());
+  if (!isa<ParmVarDecl>(Variable) || !Variable.getType()->isReferenceType() || !Owner ||
+      !Owner->isTemplateInstantiation())
+    return false;
+  const QualType Target = Variable.getType()->getPointeeType();
+  // A constant one was lent already.
+  return !Target.isConstQualified() && (Target->isArithmeticType() || Target->isEnumeralType());
+}
+
 Place Places::of(const Expr *Value) {
   if (!Value)
     return {};
@@ -65,6 +76,8 @@ Place Places::ofName(const ValueDecl *Name) {
   if (const auto *Part = dyn_cast<BindingDecl>(Name))
     return of(Part->getBinding());
   const auto *Variable = dyn_cast<VarDecl>(Name);
+  if (Variable && isGenericNumber(*Variable))
+    return {Unit.anyMember(), false};
   if (!Variable || !Variable->getType()->isReferenceType() || isa<ParmVarDecl>(Variable) ||
       !Variable->hasInit())
     return {};

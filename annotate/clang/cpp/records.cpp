@@ -88,7 +88,12 @@ void forgetLayout(ASTContext &Context, const RecordDecl &Decl) {
       Cache->erase(Entry.first);
 }
 
-const ASTRecordLayout &cachePhysicalLayout(ASTContext &Context, const Record &Packed) {
+uint64_t &offsetOf(const FieldDecl &Field) {
+  const ASTRecordLayout &Layout = Field.getASTContext().getASTRecordLayout(Field.getParent());
+  return const_cast<ASTRecordLayout &>(Layout).FieldOffsets[Field.getFieldIndex()];
+}
+
+const ASTRecordLayout &cachePhysicalLayout(ASTContext &Context, Record &Packed) {
   Decl *const Last = Packed.Decl->LastDecl;
   Context.ASTRecordLayouts.erase(Packed.Decl);
   enterPhysicalForm(Packed);
@@ -96,8 +101,13 @@ const ASTRecordLayout &cachePhysicalLayout(ASTContext &Context, const Record &Pa
   const ASTRecordLayout &Layout = Context.getASTRecordLayout(Packed.Decl);
   Last->NextInContextAndBits.setPointer(nullptr);
   Packed.Decl->LastDecl = Last;
-  for (const Member &Each : Packed.Members)
+  for (Member &Each : Packed.Members) {
     Each.Field->setType(Each.Natural);
+    // Slots share an address, but the evaluator has to tell members apart, as in `if (this != &other)`.
+    const uint64_t Start =
+        offsetOf(*Packed.Storage) + (8 * tightpack_member_start(Packed.Layout, Each.Index));
+    Each.SlotOffset = std::exchange(offsetOf(*Each.Field), Start);
+  }
   return Layout;
 }
 
@@ -112,6 +122,9 @@ void makeStandIn(ASTContext &Context, Member &Packed) {
   Packed.StandIn->addAttr(PackedAttr::CreateImplicit(Context));
   Holder->addDecl(Packed.StandIn);
   Holder->completeDefinition();
+  // Otherwise debug information for C++ only declares the struct, and debuggers do not find the declared
+  // type.
+  Holder->setCompleteDefinitionRequired();
   Packed.Slot = Context.getConstantArrayType(Context.getCanonicalTagType(Holder), llvm::APInt(64, 0), nullptr,
                                              ArraySizeModifier::Normal, 0);
 }
@@ -129,8 +142,20 @@ FieldDecl *makeStorage(ASTContext &Context, const Record &Packed) {
   return Storage;
 }
 
+// A 1 that comes from a macro or a template is a number of dimensions.
+bool isWrittenWithOneElement(const FieldDecl &Field, const Record &Packed) {
+  const auto Array = Field.getTypeSourceInfo() ? Field.getTypeSourceInfo()->getTypeLoc().getAs<ArrayTypeLoc>()
+                                               : ArrayTypeLoc();
+  const auto *Length = Array ? dyn_cast_or_null<IntegerLiteral>(
+                                   Array.getSizeExpr() ? Array.getSizeExpr()->IgnoreImplicit() : nullptr)
+                             : nullptr;
+  return Length && Length->getValue() == 1 && Length->getLocation().isFileID() &&
+         &Field != Packed.Members.back().Field;
+}
+
 // Why the record cannot be packed, whatever its members are.
-StringRef obstacleInRecord(const Session &Unit, const RecordDecl &Decl) {
+StringRef obstacleInRecord(const Session &Unit, const Record &Packed) {
+  const RecordDecl &Decl = *Packed.Decl;
   const LangOptions &Language = Unit.context().getLangOpts();
   if (Language.CompilingPCH || Language.isCompilingModule() || Decl.isInNamedModule() ||
       Decl.isFromGlobalModule())
@@ -141,11 +166,11 @@ StringRef obstacleInRecord(const Session &Unit, const RecordDecl &Decl) {
   const FieldDecl *Last = nullptr;
   for (const FieldDecl *Field : Decl.fields())
     Last = Field;
-  // The storage would lie where the array's elements go. Code from before C99 gives such an array no
-  // elements.
+  // The storage would lie where the array's elements go. Code from before C99 gives such an array 0 or 1 of
+  // them.
   const ConstantArrayType *Array = Unit.context().getAsConstantArrayType(Last->getType());
   if (Decl.hasFlexibleArrayMember() || Last->getType()->isIncompleteArrayType() ||
-      (Array && Array->isZeroSize()))
+      (Array && Array->isZeroSize()) || isWrittenWithOneElement(*Last, Packed))
     return "it ends in a flexible array; move the packed members into a struct of their own, in front of the "
            "array";
   return "";
@@ -180,7 +205,7 @@ void packRecord(Session &Unit, RecordDecl &Decl) {
     return;
   if (!Error.empty())
     return Unit.error(Decl.getLocation(), Error);
-  if (const StringRef Obstacle = obstacleInRecord(Unit, Decl); !Obstacle.empty())
+  if (const StringRef Obstacle = obstacleInRecord(Unit, Packed); !Obstacle.empty())
     return Unit.error(Decl.getLocation(), "cannot pack '" + Packed.Name + "': " + Obstacle);
 
   ASTContext &Context = Unit.context();
@@ -194,7 +219,7 @@ void packRecord(Session &Unit, RecordDecl &Decl) {
 }
 
 void applyTrailingAttributes(Session &Unit, const RecordDecl &Decl) {
-  const Record *Packed = Unit.record(&Decl);
+  Record *Packed = Unit.record(&Decl);
   if (!Packed || !Decl.hasAttrs())
     return;
   ASTContext &Context = Unit.context();
@@ -219,6 +244,8 @@ void makePhysical(Session &Unit) {
     if (!Packed.Layout)
       continue;
     enterPhysicalForm(Packed);
+    for (const Member &Each : Packed.Members)
+      offsetOf(*Each.Field) = Each.SlotOffset;
     // The pass refuses any access that still goes through a slot.
     for (const Member &Each : Packed.Members)
       Each.Field->addAttr(AnnotateAttr::CreateImplicit(Unit.context(), "tightpack.unrewritten", nullptr, 0,

@@ -26,8 +26,8 @@ public:
   }
 
   void change() {
-    for (const auto &[Value, Type] : Constants)
-      makeConstantPhysical(Unit, Type, *Value);
+    for (const auto &[Value, Origin] : Constants)
+      makeConstantPhysical(Unit, Origin.first, *Value, Origin.second);
     for (VarDecl *Variable : NoLongerConstant)
       forgetValue(*Variable);
     // These three write to slots, which the later steps move.
@@ -53,8 +53,14 @@ public:
 
 private:
   void visitDecl(Decl &D) override {
+    if (auto *Aligned = D.getAttr<AssumeAlignedAttr>())
+      fold(Aligned->alignment), fold(Aligned->offset);
+    if (auto *Aligned = D.getAttr<AlignValueAttr>())
+      fold(Aligned->alignment);
     if (auto *Variable = dyn_cast<VarDecl>(&D))
       return visitVariable(*Variable);
+    if (const auto *Struct = dyn_cast<RecordDecl>(&D))
+      return Checker.check(*Struct);
     auto *Method = dyn_cast<CXXMethodDecl>(&D);
     if (!Method || !Method->doesThisDeclarationHaveABody() || !Method->getBody() ||
         !Unit.packedInside(Context.getCanonicalTagType(Method->getParent())))
@@ -98,7 +104,7 @@ private:
     } else if (auto *Parenthesized = dyn_cast<CXXParenListInitExpr>(Slot)) {
       if (Unit.record(Parenthesized->getType()->getAsRecordDecl()))
         ParenthesizedLists.insert({&Slot, Parenthesized});
-    } else if (isStore(*Slot)) {
+    } else if (isStoreToReload(*Slot, Parent)) {
       const auto *Block = dyn_cast_or_null<CompoundStmt>(Parent);
       if (!Block || Block->body_back() == Slot)
         Reloads.insert(&Slot);
@@ -129,6 +135,10 @@ private:
       for (const Attr *Attribute : Attributed->getAttrs())
         if (const auto *Hint = dyn_cast<LoopHintAttr>(Attribute); Hint && Hint->getValue())
           fold(const_cast<LoopHintAttr *>(Hint)->value);
+    } else if (isa<GCCAsmStmt, ShuffleVectorExpr>(Node)) {
+      for (Stmt *&Operand : Node.children())
+        if (cast<Expr>(Operand)->isPRValue())
+          fold(reinterpret_cast<Expr *&>(Operand));
     } else if (auto *Cast = dyn_cast<BuiltinBitCastExpr>(&Node)) {
       visitBitCast(*Cast);
     }
@@ -158,17 +168,20 @@ private:
 
   void noteConstant(QualType Type, APValue &Value, SourceLocation Where) {
     if (const Member *Packed = packedTarget(Unit, Value))
-      Unit.refuse(Where,
+      Unit.refuse(Where.isValid() ? Where : Packed->Field->getLocation(),
                   Value.isMemberPointer() ? rust::Misuse::MemberPointer : rust::Misuse::LastingReference,
                   *Packed);
     if (Unit.packedInside(Type))
-      Constants.insert({&Value, Type});
+      Constants.insert({&Value, {Type, Where}});
   }
 
   void fold(Expr *&Value) const {
     Expr::EvalResult Result;
-    if (!isa<IntegerLiteral>(Value) && Value->isPRValue() && Value->EvaluateAsInt(Result, Context))
-      Value = ConstantExpr::Create(Context, Value, Result.Val);
+    if (Value && !isa<IntegerLiteral>(Value) && !Value->isValueDependent() &&
+        Value->EvaluateAsInt(Result, Context))
+      Value = ConstantExpr::Create(
+          Context, Value->isGLValue() ? Make.convert(Value, Value->getType(), CK_LValueToRValue) : Value,
+          Result.Val);
   }
 
   static void forgetValue(VarDecl &Variable) {
@@ -178,20 +191,27 @@ private:
     Variable.setConstexpr(false);
   }
 
-  bool isStore(const Stmt &Node) {
+  bool isStoreToReload(const Stmt &Node, const Stmt *Parent) {
     const auto *Binary = dyn_cast<BinaryOperator>(&Node);
     const auto *Unary = dyn_cast<UnaryOperator>(&Node);
     const Expr *Target = Binary && Binary->isAssignmentOp() ? Binary->getLHS() : nullptr;
     Target = Unary && Unary->isPrefix() ? Unary->getSubExpr() : Target;
-    return Target && !Target->getType()->isRecordType() && Target->isOrdinaryOrBitFieldObject() &&
-           Checker.Where.of(Target);
+    if (!Target || Target->getType()->isRecordType() || Target->refersToBitField())
+      return false;
+    // Any float may be a packed one, in a function that the pass will inline.
+    const bool IsReadFloat = Target->getType()->isFloatingType() && Target->isOrdinaryOrBitFieldObject() &&
+                             cast<Expr>(Node).isGLValue() &&
+                             isa_and_nonnull<ImplicitCastExpr, ParenExpr>(Parent);
+    return IsReadFloat || Checker.Where.of(Target);
   }
 
   // The value of an assignment is the stored one, but code generation would reuse the one from before the
   // store.
   Expr *reload(Expr *Store) {
-    Make.Position = Store->getExprLoc();
-    Expr *Stored = Make.dereference(Make.addressOf(Store));
+    // Unlike `*&`, this node also takes the lane of a vector.
+    auto *Stored = new (Context)
+        OpaqueValueExpr(Store->getExprLoc(), Store->getType(), VK_LValue, Store->getObjectKind(), Store);
+    Stored->setIsUnique(true);
     return Store->isGLValue() ? Stored : Make.convert(Stored, Store->getType(), CK_LValueToRValue);
   }
 
@@ -207,7 +227,7 @@ private:
   llvm::MapVector<InitListExpr *, std::optional<std::string>> Lists;
   std::vector<CXXConstructorDecl *> Constructors;
   std::vector<CXXMethodDecl *> Assignments;
-  llvm::MapVector<APValue *, QualType> Constants;
+  llvm::MapVector<APValue *, std::pair<QualType, SourceLocation>> Constants;
   llvm::SetVector<VarDecl *> NoLongerConstant;
 };
 

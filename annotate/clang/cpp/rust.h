@@ -96,6 +96,11 @@ enum class Misuse : uint8_t {
   Assembly,
   Atomic,
   Clause,
+  ImplicitMap,
+  Count,
+  Redefinition,
+  StaticAddress,
+  Overlay,
   ConstantBitCast
 };
 
@@ -109,6 +114,7 @@ Text tightpack_add_member(RecordBuilder *Builder, const Field *Member);
 Text tightpack_finish_record(RecordBuilder *Builder, Text Name, const Record **Result);
 uint64_t tightpack_storage_size(const Record *Layout);
 uint64_t tightpack_member_bits(const Record *Layout, size_t Member);
+uint64_t tightpack_member_start(const Record *Layout, size_t Member);
 Text tightpack_descriptor(const Record *Layout);
 Wide tightpack_stored_value(const Record *Layout, size_t Member, Wide Native);
 bool tightpack_store_constant(const Record *Layout, size_t Member, uint64_t Index, Wide Native,

@@ -26,7 +26,7 @@ void Session::add(Record New) {
   }
 }
 
-const Record *Session::record(const RecordDecl *Decl) const {
+Record *Session::record(const RecordDecl *Decl) const {
   return Decl ? ByDecl.lookup(Decl->getDefinition()) : nullptr;
 }
 

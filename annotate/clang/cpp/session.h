@@ -21,6 +21,10 @@ using namespace clang;
 
 inline constexpr StringRef AnnotationPrefix = "tightpack.";
 
+inline bool isForDevice(const ASTContext &Context) {
+  return Context.getLangOpts().CUDAIsDevice || Context.getLangOpts().OpenMPIsTargetDevice;
+}
+
 struct Record;
 
 struct Member {
@@ -36,6 +40,8 @@ struct Member {
   // The field's type in the physical form: an array of no such structs, in which debuggers find the declared
   // type.
   QualType Slot = QualType();
+  // Where that array lies, in bits.
+  uint64_t SlotOffset = 0;
 };
 
 struct Record {
@@ -71,8 +77,9 @@ public:
 
   ASTContext &context() const { return Compiler.getASTContext(); }
   void add(Record New);
-  const Record *record(const RecordDecl *Decl) const;
+  Record *record(const RecordDecl *Decl) const;
   const Member *member(const Decl *Field) const;
+  const Member *anyMember() const { return &Records.front().Members.front(); }
   // A packed member somewhere inside an object of this type, or null.
   const Member *packedInside(QualType Type);
 
@@ -81,7 +88,7 @@ public:
   void refuse(SourceLocation Where, rust::Misuse Kind, const Member &Packed);
 
 private:
-  llvm::DenseMap<const Decl *, const Record *> ByDecl;
+  llvm::DenseMap<const Decl *, Record *> ByDecl;
   llvm::DenseMap<const Decl *, const Member *> ByField;
   llvm::DenseMap<const Decl *, const Member *> Inside;
   llvm::DenseSet<SourceLocation> Refused;

@@ -37,18 +37,19 @@ struct Flattener {
     if (Type->isAtomicType() || asStandard(Type, "atomic"))
       hinder(Obstacle::Atomic);
     if (const RecordDecl *Class = Type->getAsRecordDecl())
-      return visitClass(Type, *Class->getDefinition());
+      return visitClass(*Class->getDefinition());
     if (!Element.isNull() && !Context.hasSameUnqualifiedType(Element, Type))
       hinder(Obstacle::MixedClass);
     Element = Type;
     return size(Type);
   }
 
-  uint64_t visitClass(QualType Type, const RecordDecl &Decl) {
+  uint64_t visitClass(const RecordDecl &Decl) {
     const auto *Class = dyn_cast<CXXRecordDecl>(&Decl);
     if (Unit.record(&Decl) || (Class && (Class->isDynamicClass() || !Class->hasTrivialDestructor())))
       hinder(Obstacle::ComplexClass);
-    NeedsFloats |= !asStandard(Type, "array");
+    // A template stands for a row of any numbers. Another class is mostly annotated by mistake.
+    NeedsFloats |= !isa<ClassTemplateSpecializationDecl>(Decl);
     uint64_t Total = 0;
     if (Class)
       for (const CXXBaseSpecifier &Base : Class->bases())
@@ -57,6 +58,8 @@ struct Flattener {
       const uint64_t Bytes = visit(Field->getType());
       if (Field->isBitField() || (Bytes != 0 && Bytes != size(Field->getType())))
         hinder(Obstacle::MixedClass);
+      if (Field->isMutable())
+        hinder(Obstacle::ComplexClass);
       Total = Decl.isUnion() ? std::max(Total, Bytes) : Total + Bytes;
     }
     return Total;

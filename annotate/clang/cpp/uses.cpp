@@ -57,6 +57,16 @@ const ImplicitCastExpr *asDecay(const Stmt *Node) {
   return Cast && Cast->getCastKind() == CK_ArrayToPointerDecay ? Cast : nullptr;
 }
 
+// A callee may cast a base class back down, so it needs the whole object.
+Stmt *&mostDerived(Stmt *&Slot) {
+  auto *Cast = dyn_cast<CastExpr>(Slot);
+  const bool IsSameObject =
+      isa<ParenExpr>(Slot) ||
+      (Cast && Cast->getSubExpr()->isGLValue() &&
+       llvm::is_contained({CK_NoOp, CK_DerivedToBase, CK_UncheckedDerivedToBase}, Cast->getCastKind()));
+  return IsSameObject ? mostDerived(*Slot->child_begin()) : Slot;
+}
+
 struct OffsetFinder : DynamicRecursiveASTVisitor {
   Session &Unit;
 
@@ -106,6 +116,12 @@ void Uses::check(Stmt &Node) {
   } else if (auto *Construction = dyn_cast<CXXConstructExpr>(&Node)) {
     checkCall(*Construction, Construction->getConstructor(), Construction->getConstructor()->getType(),
               {reinterpret_cast<Stmt **>(Construction->getArgs()), Construction->getNumArgs()});
+  } else if (auto *Cast = dyn_cast<ExplicitCastExpr>(&Node)) {
+    const auto Target = [](const Expr &Value) {
+      return Value.isGLValue() ? Value.getType() : Value.getType()->getPointeeType();
+    };
+    if (Cast->getCastKind() == CK_BitCast || Cast->getCastKind() == CK_LValueBitCast)
+      checkOverlay(Target(*Cast->getSubExpr()), Target(*Cast), Cast->getBeginLoc());
   } else if (auto *Assembly = dyn_cast<AsmStmt>(&Node)) {
     for (const Stmt *Operand : Assembly->children())
       if (const auto *Value = dyn_cast_or_null<Expr>(Operand); Value && Value->isGLValue())
@@ -113,6 +129,19 @@ void Uses::check(Stmt &Node) {
   } else if (auto *Directive = dyn_cast<OMPExecutableDirective>(&Node)) {
     checkDirective(*Directive);
   }
+}
+
+// The languages let a struct stand for its first member, but a packed member has moved.
+void Uses::checkOverlay(QualType Struct, QualType Other, SourceLocation At) {
+  const Record *Packed = Struct.isNull() || Other.isNull() ? nullptr : Unit.record(Struct->getAsRecordDecl());
+  if (!Packed)
+    return;
+  const Member &First = Packed->Members.front();
+  const ASTContext &Context = Unit.context();
+  const QualType Element = Context.getBaseElementType(Other);
+  if (First.Field->getFieldIndex() == 0 && !Element->isCharType() &&
+      Context.hasSameUnqualifiedType(Element, Context.getBaseElementType(First.Natural)))
+    Unit.refuse(At, Misuse::Overlay, First);
 }
 
 void Uses::checkDecays(Stmt &Parent) {
@@ -202,14 +231,14 @@ void Uses::checkArgument(Stmt *&Slot, const Expr &Call, const FunctionDecl *Call
   Reference.CalleeIsStandard = Callee && isStandard(*Callee);
   // The pass makes a result that points into a copy which it stores back point into the member again.
   const bool IsRedirected = !Reference.IsConst && Result->isPointerType();
-  Reference.CalleeMayKeep = !(Callee && Callee->hasBody()) && !IsRedirected &&
+  Reference.CalleeMayKeep = !(Callee && Callee->hasBody() && !Callee->isWeak()) && !IsRedirected &&
                             canPointTo(Context, Result, Argument->getType(), *Found.Packed);
   switch (tightpack_judge(&Reference)) {
   case rust::Verdict::Follow:
     break;
   case rust::Verdict::Lend:
   case rust::Verdict::LendMutably:
-    Loans.insert({&Slot, !Reference.IsConst});
+    Loans.insert({&mostDerived(Slot), !Reference.IsConst});
     break;
   case rust::Verdict::Refuse:
     refuseIfPacked(Argument, Misuse::MutableReference);
@@ -220,15 +249,49 @@ void Uses::checkDirective(OMPExecutableDirective &Directive) {
   if (const auto *Atomic = dyn_cast<OMPAtomicDirective>(&Directive))
     if (const Place Found = Where.of(Atomic->getX()))
       Unit.refuse(Atomic->getX()->getExprLoc(), Misuse::Atomic, *Found.Packed);
-  for (OMPClause *Clause : Directive.clauses())
+  for (OMPClause *Clause : Directive.clauses()) {
+    // These leave an lvalue unconverted, but only read it.
+    if (isa<OMPFilterClause, OMPNocontextClause, OMPNovariantsClause>(Clause))
+      continue;
     for (const Stmt *Child : Clause->children()) {
       const auto *Item = dyn_cast_or_null<Expr>(Child);
       while (const auto *Section = dyn_cast_or_null<ArraySectionExpr>(Item))
         Item = Section->getBase()->IgnoreParenImpCasts();
-      if (const Place Found = Item && Item->isGLValue() ? Where.of(Item) : Place())
-        Unit.refuse(Clause->getBeginLoc().isValid() ? Clause->getBeginLoc() : Item->getExprLoc(),
-                    Misuse::Clause, *Found.Packed);
+      const Place Found = Item && Item->isGLValue() ? Where.of(Item) : Place();
+      if (Found && Clause->isImplicit())
+        Unit.refuse(Item->getExprLoc(), isa<OMPMapClause>(Clause) ? Misuse::ImplicitMap : Misuse::Clause,
+                    *Found.Packed);
+      else if (Found)
+        Unit.refuse(Clause->getBeginLoc(), Misuse::Clause, *Found.Packed);
     }
+  }
+}
+
+void Uses::check(const RecordDecl &Decl) {
+  for (const FieldDecl *Field : Decl.fields())
+    if (const Member *Count = Unit.member(Field->findCountedByField()))
+      Unit.refuse(Field->getLocation(), Misuse::Count, *Count);
+  // Small vectors name their components in this way.
+  for (const FieldDecl *Names : Decl.fields())
+    for (const FieldDecl *Row : Decl.isUnion() && Names->isAnonymousStructOrUnion()
+                                    ? Decl.fields()
+                                    : RecordDecl::field_range({}, {}))
+      if (Row->getType()->isArrayType())
+        checkOverlay(Names->getType(), Row->getType(), Row->getLocation());
+  // In C23, two definitions of one tag are the same type if their members are.
+  if (!Unit.context().getLangOpts().C23 || !Decl.getIdentifier() || !Decl.isThisDeclarationADefinition())
+    return;
+  ASTContext &Context = Unit.context();
+  const Record *Own = Unit.record(&Decl);
+  const auto Descriptor = [](const Record &Packed) {
+    return rust::string(tightpack_descriptor(Packed.Layout));
+  };
+  for (const Record &Other : Unit.Records)
+    if (&Other != Own && Other.Decl->getIdentifier() == Decl.getIdentifier() &&
+        Context.typesAreCompatible(Context.getCanonicalTagType(&Decl),
+                                   Context.getCanonicalTagType(Other.Decl)) &&
+        (!Own || Descriptor(*Own) != Descriptor(Other)))
+      Unit.refuse(Decl.getLocation(), Misuse::Redefinition, Other.Members.front());
 }
 
 } // namespace tightpack

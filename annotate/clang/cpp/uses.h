@@ -13,6 +13,7 @@ public:
   explicit Uses(Session &Unit) : Unit(Unit), Where(Unit) {}
   void check(Stmt &Node);
   void check(VarDecl &Variable);
+  void check(const RecordDecl &Decl);
   // `offsetof` mostly stands where no code is generated: in types and assertions.
   void checkOffsets();
 
@@ -23,6 +24,7 @@ public:
 
 private:
   void refuseIfPacked(const Expr *Value, rust::Misuse Kind);
+  void checkOverlay(QualType Struct, QualType Other, SourceLocation At);
   void checkDecays(Stmt &Parent);
   void checkCall(Expr &Call, const FunctionDecl *Callee, QualType CalleeType,
                  MutableArrayRef<Stmt *> Arguments);

@@ -3,6 +3,7 @@
 #include "clang/AST/DeclFriend.h"
 #include "clang/AST/DeclOpenMP.h"
 #include "clang/AST/DeclTemplate.h"
+#include "clang/AST/ExprOpenMP.h"
 #include "clang/AST/StmtOpenMP.h"
 #include "llvm/Support/SaveAndRestore.h"
 
@@ -74,6 +75,10 @@ void Walk::walkFunction(FunctionDecl &D) {
     for (CXXCtorInitializer *Initializer : Constructor->inits())
       walkStmt(Initializer->Init, nullptr);
   walkShared(D.getBody(), nullptr);
+  // A lambda may stand in a type or in a template argument.
+  for (Decl *Local : D.decls())
+    if (isa<RecordDecl>(Local))
+      walkDecl(Local);
 }
 
 void Walk::walkType(QualType Type) {
@@ -178,17 +183,39 @@ void Walk::walkHiddenChildren(Stmt &Node) {
     walkShared(Captured->getCapturedStmt(), &Node);
   } else if (auto *Catch = dyn_cast<CXXCatchStmt>(&Node)) {
     walkDecl(Catch->getExceptionDecl());
+  } else if (auto *Attributed = dyn_cast<AttributedStmt>(&Node)) {
+    for (const Attr *Attribute : Attributed->getAttrs())
+      if (const auto *Assumption = dyn_cast<CXXAssumeAttr>(Attribute))
+        walkShared(Assumption->getAssumption(), nullptr);
+  } else if (auto *Iterators = dyn_cast<OMPIteratorExpr>(&Node)) {
+    for (unsigned I = 0; I < Iterators->numOfIterators(); ++I)
+      for (Expr *Helper : {Iterators->getHelper(I).Upper, Iterators->getHelper(I).Update})
+        walkShared(Helper, nullptr);
   } else if (auto *Directive = dyn_cast<OMPExecutableDirective>(&Node); Directive && Directive->Data) {
-    for (OMPClause *Clause : Directive->clauses()) {
-      for (Stmt *Child : Clause->children())
-        walkShared(Child, nullptr);
-      if (auto *Early = OMPClauseWithPreInit::get(Clause))
-        walkShared(Early->getPreInitStmt(), nullptr);
-      if (auto *Late = OMPClauseWithPostUpdate::get(Clause))
-        walkShared(Late->getPostUpdateExpr(), nullptr);
-    }
+    for (OMPClause *Clause : Directive->clauses())
+      walkClause(*Clause);
     for (Stmt *Helper : Directive->Data->getChildren())
       walkShared(Helper, nullptr);
+  }
+}
+
+void Walk::walkClause(OMPClause &Clause) {
+  const auto WalkAll = [&](const auto &Nodes) {
+    for (Stmt *Node : Nodes)
+      walkShared(Node, nullptr);
+  };
+  WalkAll(Clause.children());
+  if (auto *Early = OMPClauseWithPreInit::get(&Clause))
+    walkShared(Early->getPreInitStmt(), nullptr);
+  if (auto *Late = OMPClauseWithPostUpdate::get(&Clause))
+    walkShared(Late->getPostUpdateExpr(), nullptr);
+  if (auto *Linear = dyn_cast<OMPLinearClause>(&Clause)) {
+    WalkAll(std::array{Linear->getStep(), Linear->getCalcStep()});
+    WalkAll(llvm::concat<Expr *const>(Linear->updates(), Linear->finals()));
+  } else if (auto *Depend = dyn_cast<OMPDependClause>(&Clause)) {
+    walkShared(Depend->getModifier(), nullptr);
+  } else if (auto *Ordered = dyn_cast<OMPOrderedClause>(&Clause)) {
+    WalkAll(Ordered->getLoopNumIterations());
   }
 }
 

@@ -33,6 +33,7 @@ private:
   void walkShared(Stmt *Node, Stmt *Parent);
   bool walkSelectedChildren(Stmt &Node);
   void walkHiddenChildren(Stmt &Node);
+  void walkClause(OMPClause &Clause);
 
   llvm::DenseSet<const void *> Seen;
 };

@@ -68,7 +68,7 @@ impl Obstacle {
                  class instead"
             }
             Self::ComplexClass => {
-                "its class has a destructor, virtual functions or packed members of its own; annotate the \
+                "its class has a destructor, virtual functions, or mutable or packed members of its own; annotate the \
                  members of that class instead"
             }
         }))
@@ -133,6 +133,13 @@ extern "C" fn tightpack_storage_size(record: &Record) -> u64 {
 #[unsafe(no_mangle)]
 extern "C" fn tightpack_member_bits(record: &Record, member: usize) -> u64 {
     record.member(member).total_width().0
+}
+
+/// The byte of the storage in which a member starts.
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_member_start(record: &Record, member: usize) -> u64 {
+    let placement = record.placement(member);
+    placement.group_start.0 + placement.offset.0 / 8
 }
 
 #[unsafe(no_mangle)]

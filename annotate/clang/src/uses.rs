@@ -39,7 +39,12 @@ extern "C" fn tightpack_judge(binding: &Binding) -> Verdict {
     match (binding.is_const, can_lend) {
         (true, true) => Verdict::Lend,
         (true, false) => Verdict::Follow,
-        (false, true) if binding.is_class && binding.callee_belongs_to_class => Verdict::LendMutably,
+        // The standard operators on numbers are those that read from a stream.
+        (false, true)
+            if binding.callee_belongs_to_class && (binding.is_class || binding.callee_is_standard) =>
+        {
+            Verdict::LendMutably
+        }
         _ if binding.is_class || binding.is_generic || binding.callee_is_standard => Verdict::Follow,
         _ => Verdict::Refuse,
     }
@@ -60,6 +65,11 @@ pub enum Misuse {
     Assembly,
     Atomic,
     Clause,
+    ImplicitMap,
+    Count,
+    Redefinition,
+    StaticAddress,
+    Overlay,
     ConstantBitCast,
 }
 
@@ -102,6 +112,26 @@ extern "C" fn tightpack_refusal(misuse: Misuse, name: Text<'_>, declared_type: T
             "use 'omp critical', or remove the attribute from this member".into(),
         ),
         Misuse::Clause => (format!("cannot list {member} in an OpenMP clause"), copy),
+        Misuse::ImplicitMap => (
+            format!("cannot map {member} to a device alone"),
+            "map the whole struct, as in 'map(this[:1])'".into(),
+        ),
+        Misuse::Count => (
+            format!("{member} cannot be the count of a pointer or an array"),
+            "remove one of the two attributes".into(),
+        ),
+        Misuse::Redefinition => (
+            format!("another definition of this struct, with {member}, has another layout"),
+            "give both the same attributes, or different names".into(),
+        ),
+        Misuse::StaticAddress => (
+            format!("cannot initialise {member} with an address before the program runs"),
+            "assign it in a function".into(),
+        ),
+        Misuse::Overlay => (
+            format!("cannot reach {member} through another type that lies over its struct"),
+            "declare the members as one packed array, and index that".into(),
+        ),
         Misuse::ConstantBitCast => (
             format!("cannot bit-cast the struct of {member} in a constant expression"),
             "do it at run time, with std::bit_cast or memcpy".into(),
