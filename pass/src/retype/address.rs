@@ -31,6 +31,8 @@ pub struct Address {
     pub constant: i64,
     pub terms: Vec<Term>,
     pub selections: Vec<Selection>,
+    /// The constant offset at which the pointer last went through an annotation.
+    pub annotated: Option<i64>,
     pub in_bounds: bool,
 }
 
@@ -55,7 +57,7 @@ pub fn is_step(value: Value) -> bool {
 
 impl Address {
     pub fn of_root(root: Value) -> Address {
-        Address { root, constant: 0, terms: vec![], selections: vec![], in_bounds: true }
+        Address { root, constant: 0, terms: vec![], selections: vec![], annotated: None, in_bounds: true }
     }
 
     fn select(&mut self, ty: Type, owner: Option<(Type, usize)>) {
@@ -103,9 +105,11 @@ impl Addresses {
         }
         let mut address = known.get(&value).cloned().unwrap_or_else(|| Rc::new(Address::of_root(value)));
         for step in steps.into_iter().rev() {
-            if !step.is_call() {
-                address = Rc::new(Address::clone(&address).stepped(self.module, step));
-            }
+            let before = Address::clone(&address);
+            address = Rc::new(match step.is_call() {
+                true => Address { annotated: Some(before.constant), ..before },
+                false => before.stepped(self.module, step),
+            });
             known.insert(step, address.clone());
         }
         address

@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 use super::{
     address::{self, size},
     differences,
-    graph::{Graph, Junction, Sink, body_of, direct_target},
+    graph::{Graph, Junction, Sink, body_of, direct_target, is_exposed},
     library::{self, Known},
     numbers::Numbers,
     prepare::definitions,
@@ -66,7 +66,7 @@ impl Model<'_> {
         }
         let root = self.of_junction(self.graph.junction_of(address.root));
         let array = address.selections.last().filter(|part| {
-            let is_indexed = part.earlier_terms < address.terms.len() && part.owner.is_some();
+            let is_indexed = part.earlier_terms < address.terms.len();
             // A last array of one element or of none may be longer than its type says.
             let is_flat = part.ty.array_length() > Some(1) && !part.ty.innermost().is_struct();
             length.is_some() && is_indexed && is_flat
@@ -130,7 +130,7 @@ impl Model<'_> {
             return self.leak(pointer, access);
         }
         let (length, lane) = (size(self.graph.module, ty), ty.lane());
-        let is_word = lane.is_integer() && size(self.graph.module, lane) >= self.word || lane.is_pointer();
+        let is_word = lane.is_integer() && length >= self.word || lane.is_pointer();
         let is_bytes = is_moved && lane.is_integer() && size(self.graph.module, lane) == 1;
         if is_word || is_bytes || ty.is_aggregate() {
             let cell = self.cell(pointer, length);
@@ -200,7 +200,7 @@ impl Model<'_> {
         match value.ty().is_pointer() {
             true if value == user => self.load(user, cell),
             true => self.store(Sink::Operand(Use { user, operand: 1 }), cell),
-            false if length >= self.word && !value.ty().lane().float_format().is_some() => {
+            false if length >= self.word && value.ty().lane().float_format().is_none() => {
                 self.regions.leak_cell(cell, user);
             }
             false => {}
@@ -281,20 +281,6 @@ impl Model<'_> {
         };
         unknown.inspect(|&culprit| self.regions.leak(place, culprit));
     }
-}
-
-/// Whether a global can be reached in a way that is not among the graph's sinks.
-pub fn is_exposed(global: Value) -> bool {
-    fn is_followed(constant: Value) -> bool {
-        constant.users().all(|user| match user {
-            _ if user.is_instruction() => constant.ty().is_pointer(),
-            _ if user.is_variable() => true,
-            _ if user.is_symbol() => false,
-            _ if address::is_step(user) || user.ty().is_aggregate() => is_followed(user),
-            _ => user.is_unused(),
-        })
-    }
-    !global.is_local() || !is_followed(global)
 }
 
 pub fn connect(graph: &mut Graph) {

@@ -3,7 +3,7 @@
 //! Pointers meet in *junctions*: a phi, a select, a parameter, a function's result, or a cell in memory. A root
 //! that comes out of no junction is an object, or is unknown.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 
@@ -92,6 +92,29 @@ pub fn direct_target(edge: Use) -> Option<Junction> {
     }
 }
 
+/// Whether a global can be reached in a way that is not among the graph's sinks.
+pub fn is_exposed(global: Value) -> bool {
+    fn is_followed(constant: Value, seen: &mut HashSet<Value>) -> bool {
+        !seen.insert(constant)
+            || constant.bare_users().all(|user| match user {
+                _ if user.is_instruction() => constant.ty().is_pointer(),
+                _ if user.is_variable() => true,
+                _ if user.is_symbol() => false,
+                _ if address::is_step(user) || user.ty().is_aggregate() => is_followed(user, seen),
+                _ => user.is_unused(),
+            })
+    }
+    !global.is_local() || !is_followed(global, &mut HashSet::new())
+}
+
+/// The uses of a function, also those through aliases that only this module knows.
+fn uses_of(function: Value) -> Vec<Use> {
+    let through = |edge: Use| {
+        if edge.user.is_alias() && edge.user.is_local() { uses_of(edge.user) } else { vec![edge] }
+    };
+    function.uses().into_iter().flat_map(through).collect()
+}
+
 impl Graph {
     pub fn new(module: Module) -> Graph {
         let (sinks, steps, targets, sources, inputs, outputs, leaks, calls) = Default::default();
@@ -111,7 +134,7 @@ impl Graph {
         let is_call = |edge: &Use| {
             body_of(edge.user) == Some(function) && edge.operand + 1 == edge.user.operand_count()
         };
-        let (calls, others): (Vec<_>, Vec<_>) = function.uses().into_iter().partition(is_call);
+        let (calls, others): (Vec<_>, Vec<_>) = uses_of(function).into_iter().partition(is_call);
         self.calls.insert(function, calls.into_iter().map(|edge| edge.user).collect());
         if !function.is_local() || !others.is_empty() {
             let junctions =

@@ -32,6 +32,9 @@ pub enum Known {
     Hint,
 }
 
+/// These can store a pointer to the end of the number.
+const NUMBER_READERS: [&str; 6] = ["strtol", "strtoll", "strtoul", "strtoull", "strtod", "strtof"];
+
 fn intrinsic(name: &str) -> Option<Known> {
     Some(match name.split('.').collect::<Vec<_>>()[..] {
         [_, "element" | "inline", ..] => return None,
@@ -69,8 +72,7 @@ fn function(name: &str) -> Option<Known> {
         "printf" | "fprintf" | "sprintf" | "puts" | "fputs" | "strlen" | "strnlen" | "strcmp" | "strncmp"
         | "strcasecmp" | "strcpy" | "stpcpy" | "strcat" | "strncat" | "strchr" | "strrchr" | "strstr"
         | "strspn" | "strcspn" | "atoi" | "atol" | "atof" => Known::Strings,
-        "snprintf" => Known::BoundedStrings(1),
-        "fgets" => Known::BoundedStrings(1),
+        "snprintf" | "fgets" => Known::BoundedStrings(1),
         "strncpy" => Known::BoundedStrings(2),
         "scanf" | "fscanf" | "sscanf" => Known::Scan,
         "memcmp" | "bcmp" => Known::Bytes(&[2]),
@@ -82,7 +84,14 @@ fn function(name: &str) -> Option<Known> {
 /// What `call` does, if its callee is a declaration with a known name and fitting arguments.
 pub fn known(call: Value) -> Option<Known> {
     let name = call.callee().filter(|callee| callee.blocks().next().is_none())?.name();
-    let known = name.strip_prefix("llvm.").map_or_else(|| function(&name), intrinsic)?;
+    let keeps_no_end = || call.argument_count() > 1 && call.operand(1).is_zero();
+    let known = match name.strip_prefix("llvm.") {
+        Some(rest) => intrinsic(rest)?,
+        None if NUMBER_READERS.contains(&name.trim_start_matches("__isoc23_")) && keeps_no_end() => {
+            Known::Strings
+        }
+        None => function(&name)?,
+    };
     let is_number = |&index: &usize| index < call.argument_count() && call.operand(index).ty().is_integer();
     let fits = match known {
         Known::Allocate(sizes) | Known::Reallocate(sizes) => {

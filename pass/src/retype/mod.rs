@@ -34,7 +34,7 @@ fn pack(module: Module) -> Result<(), Vec<Refusal>> {
     let graph = Graph::new(module);
     let marks = marks::read(&graph).map_err(|it| vec![it])?;
     let typed = typed::pointers(&graph);
-    let records = Records::new(module, &marks, typed.iter().map(|&(_, ty)| ty)).map_err(|it| vec![it])?;
+    let records = Records::new(module, &marks, typed.iter().map(|it| it.ty)).map_err(|it| vec![it])?;
     let edits = track::run(&graph, &records, &marks, &typed)?;
     rewrite::run(module, &records, &edits).map_err(|it| vec![it])?;
     assert!(prepare::definitions(module).all(|it| it.is_valid()), "packing a type left invalid code");

@@ -68,13 +68,22 @@ fn simplify(function: Value) {
     }
 }
 
+/// The address of an inline function is the same in all modules, so one whose address is taken stays shared.
+fn is_only_called(function: Value) -> bool {
+    function
+        .uses()
+        .into_iter()
+        .all(|edge| edge.user.is_call() && edge.operand + 1 == edge.user.operand_count())
+}
+
 pub fn run(module: Module) {
     for function in definitions(module) {
         // Another module's copy of an inline function would expect the native layout.
         if matches!(
             function.linkage(),
             Linkage::LLVMLinkOnceODRLinkage | Linkage::LLVMAvailableExternallyLinkage
-        ) {
+        ) && is_only_called(function)
+        {
             function.make_local();
         }
         simplify(function);

@@ -72,6 +72,11 @@ impl Field {
         self.start + self.size
     }
 
+    /// Whether it is an array that C programs let go on behind its struct, if it comes last.
+    pub fn may_be_flexible(&self) -> bool {
+        self.ty.array_length().is_some_and(|length| length <= 1) && matches!(self.home, Home::Plain { .. })
+    }
+
     pub fn is_packed(&self) -> bool {
         matches!(self.home, Home::Packed { .. })
     }
@@ -91,6 +96,11 @@ impl Record {
     /// The most alignment that an access to a field keeps.
     pub fn kept_alignment(&self, field: usize) -> i64 {
         gcd(self.new_alignment, self.fields[field].start - self.fields[field].new_start)
+    }
+
+    /// Whether its last field may be longer than its type says.
+    pub fn may_go_on(&self) -> bool {
+        self.fields.last().is_some_and(Field::may_be_flexible)
     }
 
     /// The end of the last field.
@@ -183,6 +193,9 @@ impl Records {
         };
         if native.struct_name().is_some_and(|name| name.starts_with("union.")) {
             return Err(refuse("it is a union, whose members share their bytes"));
+        }
+        if types.last().is_some_and(|last| last.array_length() == Some(0)) {
+            return Err(refuse("it ends in a flexible array member; put a pointer in its place"));
         }
         let is_padded = ends_in_padding(module, native) && !marks.contains_key(&(types.len() - 1));
         let (mut members, mut new_types, mut fields) = (RecordBuilder::default(), Vec::new(), Vec::new());

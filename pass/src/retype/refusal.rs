@@ -103,8 +103,10 @@ impl Refusal {
 
     pub fn report(&self, module: Module) {
         let Some(instruction) = self.culprit.filter(|culprit| culprit.is_instruction()) else {
-            let Site { file, line, .. } = &self.site;
-            let position = if *line == 0 { String::new() } else { format!("{file}:{line}: ") };
+            let own = self.culprit.filter(|it| it.is_symbol() && !it.is_alias()).map(Site::of);
+            let Site { file, line, .. } =
+                own.filter(|own| own.line != 0).unwrap_or_else(|| self.site.clone());
+            let position = if line == 0 { String::new() } else { format!("{file}:{line}: ") };
             return module.error(&format!("{position}{}", self.message));
         };
         let text = instruction.to_string();

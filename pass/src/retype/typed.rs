@@ -6,31 +6,55 @@ use crate::llvm::{Opcode, Type, Value, retyping::Position};
 /// The attributes of a parameter that hold the type behind it.
 pub const ATTRIBUTES: [&str; 3] = ["byval", "sret", "byref"];
 
+/// A pointer to a struct or an array.
+#[derive(Clone, Copy)]
+pub struct Typed {
+    pub pointer: Value,
+    pub ty: Type,
+    /// The instruction or the symbol that says so.
+    pub user: Value,
+}
+
+impl Typed {
+    /// Whether the type only gives a stride. The optimiser also applies such steps to pointers into fields.
+    pub fn is_stride(&self) -> bool {
+        self.user.has_opcode(Opcode::LLVMGetElementPtr) && self.user.operand_count() == 2
+    }
+}
+
 /// The type that a function or a call gives to a parameter.
 pub fn of_parameter(holder: Value, index: usize) -> Option<Type> {
     ATTRIBUTES.into_iter().find_map(|name| holder.attribute_type(Position::Parameter(index), name))
 }
 
-/// Each pointer to a struct or an array of known type, with that type.
-pub fn pointers(graph: &Graph) -> Vec<(Value, Type)> {
-    let object = |it: Value| Some((it, it.object_type()?));
-    let mut all: Vec<_> = graph.module.globals().filter_map(object).collect();
-    all.extend(graph.steps.iter().filter(|it| !it.is_call()).map(|it| (it.operand(0), it.indexed_type())));
+pub fn pointers(graph: &Graph) -> Vec<Typed> {
+    let mut all = Vec::new();
+    let mut add = |pointer, ty: Option<Type>, user| {
+        all.extend(ty.filter(|ty| ty.is_aggregate() && ty.has_fixed_size()).map(|ty| Typed {
+            pointer,
+            ty,
+            user,
+        }));
+    };
+    graph.module.globals().for_each(|global| add(global, global.object_type(), global));
+    for &step in graph.steps.iter().filter(|step| !step.is_call()) {
+        add(step.operand(0), Some(step.indexed_type()), step);
+    }
     for function in definitions(graph.module) {
-        let parameters = function.all_parameters().enumerate();
-        all.extend(parameters.filter_map(|(index, it)| Some((it, of_parameter(function, index)?))));
+        for (index, parameter) in function.all_parameters().enumerate() {
+            add(parameter, of_parameter(function, index), function);
+        }
         for it in function.instructions() {
             match it.opcode() {
-                Some(Opcode::LLVMLoad) => all.push((it.operand(0), it.ty())),
-                Some(Opcode::LLVMStore) => all.push((it.operand(1), it.operand(0).ty())),
-                _ if it.is_call() => all.extend(
+                Some(Opcode::LLVMLoad) => add(it.operand(0), Some(it.ty()), it),
+                Some(Opcode::LLVMStore) => add(it.operand(1), Some(it.operand(0).ty()), it),
+                _ if it.is_call() => {
                     (0..it.argument_count())
-                        .filter_map(|index| Some((it.operand(index), of_parameter(it, index)?))),
-                ),
-                _ => all.extend(object(it)),
+                        .for_each(|index| add(it.operand(index), of_parameter(it, index), it));
+                }
+                _ => add(it, it.object_type(), it),
             }
         }
     }
-    all.retain(|(_, ty)| ty.is_aggregate() && ty.has_fixed_size());
     all
 }

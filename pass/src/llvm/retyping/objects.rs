@@ -1,6 +1,6 @@
 //! Globals, stack slots and parameters, and changes to them in place.
 
-use std::{ffi::c_char, ptr};
+use std::{ffi::c_char, iter::successors, ptr};
 
 use llvm_sys::{LLVMVisibility, comdat::LLVMSetComdat, core::*, prelude::*};
 use tightpack_layout::Bytes;
@@ -47,6 +47,19 @@ impl Module {
 impl Value {
     pub fn is_variable(self) -> bool {
         self.is(LLVMIsAGlobalVariable)
+    }
+
+    pub fn is_alias(self) -> bool {
+        self.is(LLVMIsAGlobalAlias)
+    }
+
+    /// The user of each use. Unlike `users`, this does not search a large constant for the operand.
+    pub fn bare_users(self) -> impl Iterator<Item = Value> {
+        let present = |raw: LLVMUseRef| (!raw.is_null()).then_some(raw);
+        let uses = successors(present(unsafe { LLVMGetFirstUse(self.0) }), move |&raw| {
+            present(unsafe { LLVMGetNextUse(raw) })
+        });
+        uses.map(|raw| Value(unsafe { LLVMGetUser(raw) }))
     }
 
     pub fn is_any_constant(self) -> bool {

@@ -1,6 +1,8 @@
 //! Reads the marks in clang's `llvm.ptr.annotation` calls.
 
-use indexmap::IndexMap;
+use std::collections::HashMap;
+
+use indexmap::{IndexMap, IndexSet};
 use tightpack_layout::Rounding;
 
 use super::{FieldOf, Mark, Marks, Request, agree, meaning::Source, source_name, typing::Typing};
@@ -78,13 +80,19 @@ fn apply(module: Module, call: Value, element: Type, mark: &mut Mark) -> Result<
 pub fn read(graph: &Graph, marks: &mut Marks) -> Result<(), Refusal> {
     let (module, typing) = (graph.module, Typing::new(graph));
     let mut fields: IndexMap<FieldOf, Vec<Value>> = IndexMap::new();
-    for call in all(module) {
-        let field = typing.field(call.operand(0)).ok_or_else(|| {
-            Refusal::new(format!(
-                "cannot tell which struct type an annotated field belongs to; {UNOPTIMISED}"
-            ))
-            .at(call, &declaration(module, call))
-        })?;
+    let found: Vec<_> = all(module).into_iter().map(|call| (call, typing.field(call.operand(0)))).collect();
+    let spelling = |call: Value| [1, 2, 3, 4].map(|index| call.operand(index));
+    let mut alike: HashMap<_, IndexSet<FieldOf>> = HashMap::new();
+    found.iter().for_each(|&(call, field)| alike.entry(spelling(call)).or_default().extend(field));
+    for (call, field) in found {
+        let field = field
+            .or_else(|| typing.field_among(call.operand(0), &alike[&spelling(call)]))
+            .ok_or_else(|| {
+                Refusal::new(format!(
+                    "cannot tell which struct type an annotated field belongs to; {UNOPTIMISED}"
+                ))
+                .at(call, &declaration(module, call))
+            })?;
         fields.entry(field).or_default().push(call);
         marks.annotations.push((call, field));
     }

@@ -16,7 +16,7 @@ const LINKED: &str = "tightpack.linked";
 
 /// The records that an earlier run has listed start with their name.
 fn is_record(node: Node) -> bool {
-    metadata::read_record(node).is_ok_and(|record| record.members().len() > 0)
+    metadata::read_record(node).is_ok()
 }
 
 pub fn any(module: Module) -> bool {
@@ -93,7 +93,7 @@ fn refuse_merged_types(module: Module, marks: &Marks) -> Result<(), Refusal> {
         if first != name && marks.types.contains_key(&constant.ty()) {
             return Err(Refusal::new(format!(
                 "cannot pack '{first}' or '{name}': they have the same fields, so linking made them one type; \
-                 give one of them a last field of type [0 x i8]"
+                 give one of them another field"
             )));
         }
     }

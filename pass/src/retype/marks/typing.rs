@@ -7,6 +7,8 @@ use std::{
     collections::{HashMap, VecDeque},
 };
 
+use indexmap::IndexSet;
+
 use super::FieldOf;
 use crate::{
     llvm::{Module, Type, Value},
@@ -72,7 +74,10 @@ impl<'a> Typing<'a> {
     /// Spreads each type along the flow of pointers first, and against it only where that finds nothing.
     fn flood(&self) -> HashMap<Junction, Typed> {
         let graph = self.graph;
-        let named = |(pointer, ty)| self.of_root(pointer, (named_struct(ty)?, 0));
+        let named = |it: typed::Typed| {
+            let pointer = if it.is_stride() { graph.addresses.of(it.pointer).root } else { it.pointer };
+            self.of_root(pointer, (named_struct(it.ty)?, 0))
+        };
         let mut sources: Vec<_> = typed::pointers(graph).into_iter().filter_map(named).collect();
         sources.sort_by_key(|&(_, (ty, _))| -size(graph.module, ty));
         let (mut forward, mut backward) = (VecDeque::from(sources), VecDeque::new());
@@ -91,6 +96,19 @@ impl<'a> Typing<'a> {
             backward.extend(inputs.filter_map(|input| self.of_root(input.pointer(), (ty, offset))));
         }
         known
+    }
+
+    /// The one of `fields`, which are declared alike, that `pointer` is at if it is into new memory.
+    pub fn field_among(&self, pointer: Value, fields: &IndexSet<FieldOf>) -> Option<FieldOf> {
+        let address = self.graph.addresses.of(pointer);
+        let is_new = matches!(library::known(address.root), Some(Known::Allocate(_)));
+        let (&first, is_alone) = (fields.first()?, fields.len() == 1);
+        let is_one_type = fields.iter().all(|field| field.0 == first.0);
+        if is_new && is_one_type {
+            field_at(self.graph.module, first.0, address.constant)
+        } else {
+            is_alone.then_some(first)
+        }
     }
 
     /// The field that `pointer` points to the start of.

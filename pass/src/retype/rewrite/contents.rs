@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use tightpack_layout::{Bits, Bytes};
 
 use crate::{
-    llvm::{Module, Type, Value},
+    llvm::{Module, Node, Type, Value},
     retype::{
         address::size,
         records::{Field, Home, Id, Records},
@@ -68,7 +68,7 @@ impl Reader<'_> {
         let exact = self.load(ty, offset).filter(|it| !it.is_undefined());
         let width = ty.scalar_width()?;
         let as_bits = exact.and_then(|it| self.module.read_constant(it, self.module.int(width), Bytes(0)));
-        let number = as_bits.and_then(|it| crate::llvm::Node::from(it).integer());
+        let number = as_bits.and_then(|it| Node::from(it).integer());
         number.map(|it| it as u128 & width.mask()).or_else(|| self.bits(offset, field.element))
     }
 

@@ -16,7 +16,7 @@ use super::{
     records::{Id, Records},
     refusal::{Fault, Refusal},
 };
-use crate::llvm::{Block, Builder, Module, Opcode, Type, Use, Value};
+use crate::llvm::{Block, Builder, IntPredicate, Module, Opcode, Type, Use, Value};
 use contents::Reader;
 use paths::Emitter;
 
@@ -106,6 +106,16 @@ impl Rewriter<'_> {
     fn scale(&self, edge: Use, id: Id) {
         let (b, record) = (Builder::before(edge.user), &self.emitter.records[id]);
         let mut bytes = b.mul(b.divide(edge.value(), record.size as u128), record.new_size as u128);
+        if record.new_size > record.size {
+            // A size that cannot be had must not wrap around to one that can.
+            let all = bytes.ty().scalar_width().expect("a size is an integer").mask();
+            let fits = b.compare(
+                IntPredicate::ULE,
+                edge.value(),
+                all / record.new_size as u128 * record.size as u128,
+            );
+            bytes = b.select(fits, bytes, bytes.ty().constant(all));
+        }
         if edge.user.callee_name() == "aligned_alloc" {
             let slack = b.sub(edge.user.operand(0), 1);
             bytes = b.and(b.add(bytes, slack), b.not(slack));

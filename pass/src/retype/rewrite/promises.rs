@@ -4,7 +4,7 @@ use tightpack_layout::Bytes;
 
 use crate::{
     llvm::{Module, Opcode, Use, Value, retyping::Position},
-    retype::{prepare::definitions, records::Records, typed},
+    retype::{graph::body_of, prepare::definitions, records::Records, typed},
 };
 
 /// A store to a packed member reads and writes its neighbours' bytes, hence the last three.
@@ -65,7 +65,7 @@ pub fn of_root(records: &Records, root: Value) {
 /// Any function may call one that now reads where it only wrote, or allocates less than it is asked for.
 pub fn of_functions(module: Module) {
     for function in definitions(module) {
-        let calls = function.users().filter(|user| user.callee() == Some(function));
+        let calls = function.instructions().filter(|&it| body_of(it).is_some());
         for holder in calls.chain([function]) {
             ["memory", "allocsize"]
                 .into_iter()

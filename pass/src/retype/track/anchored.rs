@@ -2,19 +2,13 @@
 
 use tightpack_layout::Bits;
 
-use super::{
-    Outcome, Tracker,
-    cursor::{Cursor, Leaf},
-    loose::Inside,
-};
+use super::{Outcome, Tracker, cursor::Cursor, loose::Inside};
 use crate::{
     llvm::{Opcode, Type, Use, Value},
     retype::{
-        address::size,
         graph::{Junction, Sink},
         library::{self, Known},
-        plan::{Edit, Hop, Path},
-        records::{Field, Home},
+        plan::{Edit, Path},
         refusal::Fault,
         typed,
     },
@@ -64,19 +58,6 @@ impl Usage {
 fn holds_text(ty: Type) -> bool {
     let is_text = ty.array_length().is_some() && ty.innermost().scalar_width() == Some(Bits(8));
     is_text || ty.innermost().field_types().into_iter().any(holds_text)
-}
-
-/// Whether a store without an annotation can be a part of a copy, an initialiser or a calling convention.
-fn may_be_copy(store: Value) -> bool {
-    let value = store.operand(0);
-    let is_passed = value.as_parameter().is_some()
-        || value.has_opcode(Opcode::LLVMExtractValue)
-        || value.is_call() && !value.callee_name().starts_with("llvm.");
-    let is_merged = matches!(value.opcode(), Some(Opcode::LLVMPHI | Opcode::LLVMSelect));
-    let is_moved = |it: Value| it.is_any_constant() || it.has_opcode(Opcode::LLVMLoad);
-    is_moved(value)
-        || is_merged && value.operands().any(is_moved)
-        || is_passed && store.metadata("tbaa").is_none()
 }
 
 impl<'a> Tracker<'a> {
@@ -134,7 +115,7 @@ impl<'a> Tracker<'a> {
     /// Checks what does not depend on how a pointer came to be in its field.
     pub(super) fn check_usage(&self, edge: Use, usage: Usage, inside: &Inside) -> Outcome {
         let (field, call) = (self.field_in(inside), edge.user);
-        let is_whole = |bytes: i64| bytes % field.element == 0;
+        let is_whole = |bytes: i64| bytes % field.element.max(1) == 0;
         match usage {
             Usage::Access(_, length) | Usage::Transfer(Length::Constant(length)) => {
                 let is_element = field.ty.innermost().scalar_width() == Some(Bits(length as u64 * 8));
@@ -145,68 +126,26 @@ impl<'a> Tracker<'a> {
             Usage::Transfer(Length::Variable(length)) => self.check_length(inside, length, call),
             Usage::Library(known, length) => {
                 let is_string = matches!(known, Known::Strings | Known::BoundedStrings(_));
-                if field.is_packed() || is_string && !holds_text(field.ty) || !is_string && !inside.is_meant {
+                if field.is_packed() || is_string && !holds_text(field.ty) {
                     return Err(Fault::Escapes.into());
                 }
                 if let Length::Variable(length) = length {
                     self.check_length(inside, length, call)?;
                 }
                 if edge.operand == 0 && call.ty().is_pointer() && !call.is_unused() {
-                    let result = Inside { offset: None, is_meant: true, is_unambiguous: true, ..*inside };
+                    let result = Inside {
+                        offset: None,
+                        is_meant: true,
+                        is_unambiguous: true,
+                        may_be_end: false,
+                        ..*inside
+                    };
                     self.add_fields(Junction::Value(call), &[result], None);
                 }
                 Ok(())
             }
             _ => Ok(()),
         }
-    }
-
-    /// Refuses an access that would round something that the program does not know as a marked field.
-    fn check_intent(&self, edge: Use, cursor: &Cursor<'_>, leaf: &Leaf) -> Outcome {
-        let Home::Packed { annotated, .. } = self.field_of(leaf).home else { return Ok(()) };
-        let owner = cursor.address.selections.iter().rev().find_map(|part| part.owner);
-        let owner = owner.map(|(ty, _)| ty).filter(|ty| ty.struct_name().is_some());
-        if owner.is_some_and(|ty| self.records.of(ty).is_none()) {
-            return Err(Fault::OtherType.into());
-        }
-        let is_scalar = |store: Value| store.operand(0).ty() == self.field_of(leaf).ty.innermost();
-        let is_assignment =
-            edge.user.has_opcode(Opcode::LLVMStore) && is_scalar(edge.user) && !may_be_copy(edge.user);
-        let is_deliberate = owner == Some(self.records[leaf.record].native) || is_assignment;
-        if annotated && is_deliberate && !self.is_annotated(cursor, leaf) {
-            return Err(Fault::Unannotated.into());
-        }
-        Ok(())
-    }
-
-    /// Plans a load or a store whose field is only known at run time. Its type says which fields it may be in.
-    fn look_up(&self, edge: Use, mut cursor: Cursor<'a>, ty: Type) -> Outcome {
-        let (shape, length) = (cursor.shape(), size(self.graph.module, ty));
-        if length == 1 {
-            return Err(Fault::RawBytes.into());
-        }
-        let may_hold = |field: &Field| field.size >= length && field.home != Home::Padding;
-        let is_match = |field: &Field| !field.is_packed() || field.element == length;
-        // The optimiser moves the bytes of any type as an integer.
-        let may_cut = |field: &Field| ty.is_integer() && !is_match(field) && field.element < length;
-        let is_unclear = |field: &Field| may_hold(field) && (field.nested().is_some() || may_cut(field));
-        let fields: Vec<_> = (0..shape.fields.len())
-            .filter(|&it| may_hold(&shape.fields[it]) && is_match(&shape.fields[it]))
-            .collect();
-        let is_scalar = ty.is_pointer() || ty.scalar_width().is_some();
-        let is_aligned = cursor.terms().into_iter().all(|term| self.divides(length, term));
-        let has_array = fields.iter().any(|&it| shape.fields[it].ty.is_aggregate());
-        if !is_scalar || !is_aligned || !has_array || shape.fields.iter().any(is_unclear) {
-            return Err(Fault::Index.into());
-        }
-        let alignment = fields.iter().map(|&it| shape.kept_alignment(it)).fold(cursor.alignment(), i64::min);
-        let lookup =
-            Hop::Lookup { record: cursor.record, count: cursor.offset, terms: cursor.terms(), fields };
-        cursor.path.hops.push(lookup);
-        cursor.path.in_bounds = false;
-        self.edit(Edit::Pointer(Sink::Operand(edge), cursor.path));
-        self.edit(Edit::Align(edge.user, alignment));
-        Ok(())
     }
 
     pub(super) fn access(&'a self, edge: Use, cursor: Cursor<'a>, usage: Usage) -> Outcome {
@@ -222,7 +161,7 @@ impl<'a> Tracker<'a> {
         };
         let leaf = inner.leaf(field);
         self.check_usage(edge, usage, &self.inside(&cursor, &leaf))?;
-        self.check_intent(edge, &cursor, &leaf)?;
+        self.check_intended_access(edge, &cursor, &leaf)?;
         self.edit(Edit::Align(edge.user, leaf.alignment));
         self.edit(Edit::Pointer(Sink::Operand(edge), leaf.path));
         Ok(())

@@ -6,6 +6,7 @@ use super::{
     Anchor, Outcome, Tracker,
     anchored::{Length, Usage},
     cursor::Cursor,
+    intent::is_write,
 };
 use crate::{
     llvm::{Opcode, Use, Value},
@@ -116,11 +117,14 @@ impl<'a> Tracker<'a> {
             _ => library::known(user).is_some() && user.operand(3).is_zero(),
         };
         let pieces = if length <= MAX_STAGED { self.pieces(&cursor, length)? } else { Err(Fault::Size)? };
-        let writes = user.has_opcode(Opcode::LLVMStore) || user.is_call() && edge.operand == 0;
+        let writes = is_write(edge);
         // Clang zeroes and copies padding by itself, but nothing else has a reason to look at it.
         let is_padding = pieces.is_empty() && !user.is_call() && !(writes && user.operand(0).is_zero());
         if !is_plain || is_padding {
             return Err(Fault::RawBytes.into());
+        }
+        if writes {
+            self.note_unannotated_write(&cursor, user);
         }
         self.edit(Edit::Staged { edge, length, pieces, writes });
         Ok(())

@@ -39,7 +39,7 @@ pub struct Leaf {
     /// The constant part of the offset in the field.
     pub offset: i64,
     pub is_exact: bool,
-    /// Whether a typed step names the field.
+    /// Whether a typed step or an annotation names the field.
     pub is_named: bool,
     pub alignment: i64,
 }
@@ -67,13 +67,17 @@ impl Tracker<'_> {
     /// Whether these are subscripts of `field`, which the language then keeps inside it.
     pub fn are_subscripts(&self, field: &Field, terms: &[Term]) -> bool {
         let is_whole = |&term: &Term| field.ty.innermost().is_struct() || self.divides(field.element, term);
-        field.ty.is_aggregate() && terms.iter().all(|term| is_whole(term) && !may_leave_array(term.0, 4))
+        field.ty.is_aggregate()
+            && !field.may_be_flexible()
+            && terms.iter().all(|term| is_whole(term) && !may_leave_array(term.0, 4))
     }
 
     /// The least and the greatest sum of `terms` at the instruction `user`.
     pub fn bounds_of(&self, terms: &[Term], user: Value) -> Option<(i64, i64)> {
         terms.iter().try_fold((0_i64, 0_i64), |(low, high), &(index, stride)| {
-            let (min, max) = user.is_instruction().then(|| self.bounds.of(index, user))??;
+            // A phi uses its operand on an edge, where what is known at the phi need not hold.
+            let at = if user.has_opcode(Opcode::LLVMPHI) { index } else { user };
+            let (min, max) = at.is_instruction().then(|| self.bounds.of(index, at))??;
             Some((low.checked_add(min.checked_mul(stride)?)?, high.checked_add(max.checked_mul(stride)?)?))
         })
     }
@@ -205,7 +209,8 @@ impl<'a> Cursor<'a> {
         let (record, offset) = (self.record, self.offset - self.shape().fields[field].start);
         let terms = self.terms();
         self.path.hops.extend([Hop::Field { record, field }, Hop::Bytes { count: offset, terms }]);
-        let (is_exact, is_named) = (self.is_exact(), self.named_field() == Some(field));
+        let is_annotated = self.address.annotated == Some(self.address.constant.wrapping_sub(offset));
+        let (is_exact, is_named) = (self.is_exact(), is_annotated || self.named_field() == Some(field));
         let alignment = self.alignment();
         Leaf { path: self.path, record, field, offset, is_exact, is_named, alignment }
     }
@@ -214,6 +219,7 @@ impl<'a> Cursor<'a> {
     pub fn leaf_before(mut self) -> Option<Leaf> {
         self.is_exact().then_some(())?;
         self.offset -= 1;
+        self.path.in_bounds = false;
         self.forget_names();
         let field = self.innermost(1).ok()??;
         self.offset += 1;
@@ -228,7 +234,8 @@ impl<'a> Cursor<'a> {
     }
 
     fn forget_names(&mut self) {
-        Rc::make_mut(&mut self.address).selections.clear();
+        let address = Rc::make_mut(&mut self.address);
+        (address.selections, address.annotated) = (Vec::new(), None);
         self.named = None;
         self.step_to(self.offset);
     }

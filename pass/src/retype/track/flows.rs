@@ -5,23 +5,18 @@ use super::{
     cursor::{Cursor, Leaf},
     loose::Inside,
 };
+use crate::llvm::Value;
 use crate::retype::{
     graph::{Junction, Sink},
     library,
     plan::Edit,
-    records::{Field, Home},
+    records::Field,
     refusal::Fault,
 };
 
 impl<'a> Tracker<'a> {
     pub(super) fn field_of(&self, leaf: &Leaf) -> &'a Field {
         &self.records[leaf.record].fields[leaf.field]
-    }
-
-    /// Whether an annotation is on the field that `cursor` has led to.
-    pub(super) fn is_annotated(&self, cursor: &Cursor<'_>, leaf: &Leaf) -> bool {
-        let start = cursor.address.constant.wrapping_sub(leaf.offset);
-        self.annotated.borrow().contains(&(self.graph.junction_of(cursor.address.root), start))
     }
 
     /// Whether the start of a field is the same address if it is meant as the end of the field before, or as the
@@ -43,12 +38,15 @@ impl<'a> Tracker<'a> {
 
     pub(super) fn inside(&self, cursor: &Cursor<'_>, leaf: &Leaf) -> Inside {
         let is_record_start = leaf.is_exact && leaf.offset == 0 && self.field_of(leaf).start == 0;
+        let is_unambiguous = self.is_unambiguous(cursor, leaf);
+        let is_array = |before: Leaf| self.field_of(&before).ty.is_aggregate();
         Inside {
             record: leaf.record,
             field: leaf.field,
             offset: leaf.is_exact.then_some(leaf.offset),
-            is_meant: leaf.is_named || !is_record_start || self.is_annotated(cursor, leaf),
-            is_unambiguous: self.is_unambiguous(cursor, leaf),
+            is_meant: leaf.is_named || !is_record_start,
+            is_unambiguous,
+            may_be_end: !is_unambiguous && cursor.clone().leaf_before().is_some_and(is_array),
             alignment: leaf.alignment,
         }
     }
@@ -85,30 +83,24 @@ impl<'a> Tracker<'a> {
     }
 
     /// The pointer as one into a field, if it may be handed on as that.
-    fn as_field_pointer(&self, cursor: &Cursor<'a>, target: Junction) -> Result<(Leaf, Inside), Fault> {
+    fn as_field_pointer(
+        &self,
+        cursor: &Cursor<'a>,
+        target: Junction,
+        user: Value,
+    ) -> Result<(Leaf, Inside), Fault> {
         let mut inner = cursor.clone();
         let field = inner.innermost(0)?.ok_or(Fault::RawBytes)?;
         let leaf = inner.leaf(field);
+        self.check_intended_flow(cursor, &leaf, target, user)?;
         let inside = self.inside(cursor, &leaf);
-        match self.field_of(&leaf).home {
-            Home::Packed { annotated: true, .. } if !self.is_annotated(cursor, &leaf) => {
-                Err(Fault::Unannotated)
-            }
-            Home::Packed { .. } => {
-                // If the target ends up anchored, it still stands for an annotated access.
-                if leaf.is_exact && self.annotated.borrow_mut().insert((target, -leaf.offset)) {
-                    self.revisit(target);
-                }
-                if inside.is_meant { Ok((leaf, inside)) } else { Err(Fault::Index) }
-            }
-            _ => Ok((leaf, inside)),
-        }
+        Ok((leaf, inside))
     }
 
     pub(super) fn flow(&'a self, sink: Sink, cursor: Cursor<'a>, target: Junction) -> Outcome {
         let spot = cursor.clone().spot(None);
         let origin = spot.map(|spot| Anchor { record: spot.record, offset: spot.offset });
-        match (self.as_field_pointer(&cursor, target), self.anchor(target)) {
+        match (self.as_field_pointer(&cursor, target, sink.user()), self.anchor(target)) {
             (Ok((leaf, inside)), None) => {
                 self.edit(Edit::Pointer(sink, leaf.path));
                 return self.loosen(target, &[inside], origin.ok());

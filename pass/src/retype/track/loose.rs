@@ -23,6 +23,8 @@ pub struct Inside {
     pub is_meant: bool,
     /// Whether its address may be compared.
     pub is_unambiguous: bool,
+    /// Whether it may be meant as the end of the array before.
+    pub may_be_end: bool,
     pub alignment: i64,
 }
 
@@ -32,6 +34,7 @@ impl Inside {
         let Some(old) = all.iter_mut().find(|old| key(old) == key(&self)) else { return all.push(self) };
         old.offset = old.offset.filter(|_| old.offset == self.offset);
         old.is_unambiguous &= self.is_unambiguous;
+        old.may_be_end |= self.may_be_end;
         old.alignment = old.alignment.min(self.alignment);
     }
 }
@@ -54,6 +57,7 @@ impl<'a> Tracker<'a> {
         let is_subscript = || {
             (offset.is_none() || !address.terms.is_empty())
                 && inside.is_meant
+                && !inside.may_be_end
                 && address.constant.unsigned_abs() <= field.size as u64
                 && length <= field.size
                 && self.are_subscripts(field, &address.terms)

@@ -12,29 +12,30 @@ mod anchored;
 mod copies;
 mod cursor;
 mod flows;
+mod intent;
+mod lookup;
 mod loose;
 mod origins;
 mod relations;
+mod seeds;
 
-use std::{
-    cell::{Cell, RefCell},
-    collections::HashSet,
-};
+use std::cell::{Cell, RefCell};
 
 use indexmap::{IndexMap, IndexSet};
 
 use super::{
     address::Term,
     graph::{Graph, Junction},
-    marks::Marks,
     numbers::Numbers,
     plan::Edit,
     records::{Id, Records},
     refusal::{Fault, Refusal},
 };
-use crate::llvm::{Type, Value, retyping::Bounds};
+use crate::llvm::{Value, retyping::Bounds};
 use cursor::Cursor;
+use intent::Intent;
 use loose::Inside;
+pub use seeds::run;
 
 /// A native offset in a record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,8 +69,7 @@ pub struct Tracker<'a> {
     bounds: Bounds,
     states: RefCell<IndexMap<Junction, State>>,
     queue: RefCell<IndexSet<Junction>>,
-    /// The fields that an annotation is on, each as its offset from a junction.
-    annotated: RefCell<HashSet<(Junction, i64)>>,
+    intent: Intent,
     changed: Cell<bool>,
     edits: RefCell<Vec<Edit>>,
     faults: RefCell<Vec<(Id, Fault, Value)>>,
@@ -172,14 +172,6 @@ impl<'a> Tracker<'a> {
         }
     }
 
-    /// Checks that `pointer` is at `anchor`, as a type in the IR or an annotation says.
-    fn expect(&'a self, pointer: Value, anchor: Anchor, user: Value) {
-        let root = self.graph.addresses.of(pointer).root;
-        if !is_nothing(root) {
-            self.note(anchor.record, user, self.spot_at(pointer, anchor, user).map(drop));
-        }
-    }
-
     fn refusals(&self) -> Vec<Refusal> {
         let mut faults = self.faults.take();
         faults.sort_by_key(|&(record, fault, culprit)| (record, fault, !culprit.is_instruction()));
@@ -191,59 +183,4 @@ impl<'a> Tracker<'a> {
         };
         faults.into_iter().map(refusal).collect()
     }
-}
-
-/// What the module says of its pointers, each with the instruction or the symbol that says it.
-fn seeds(
-    graph: &Graph,
-    records: &Records,
-    marks: &Marks,
-    typed: &[(Value, Type)],
-) -> Vec<(Value, Anchor, Value)> {
-    let of_type = |&(pointer, ty): &(Value, Type)| {
-        let is_located = pointer.is_instruction() || pointer.is_symbol();
-        let user = if is_located { pointer } else { pointer.users().next().unwrap_or(pointer) };
-        Some((pointer, Anchor { record: records.largest_in(ty)?, offset: 0 }, user))
-    };
-    let of_annotation = |&(call, (ty, field)): &(Value, (Type, usize))| {
-        let offset = graph.module.field_offset(ty, field as u64).0 as i64;
-        Some((call, Anchor { record: records.of(ty)?, offset }, call))
-    };
-    typed.iter().filter_map(of_type).chain(marks.annotations.iter().filter_map(of_annotation)).collect()
-}
-
-/// The edits, and the junctions that are anchored; or one refusal for each type that cannot be packed.
-pub fn run(
-    graph: &Graph,
-    records: &Records,
-    marks: &Marks,
-    typed: &[(Value, Type)],
-) -> Result<Vec<Edit>, Vec<Refusal>> {
-    let (numbers, bounds, states, queue, annotated, changed, edits, faults) = Default::default();
-    let tracker =
-        Tracker { graph, records, numbers, bounds, states, queue, annotated, changed, edits, faults };
-    let seeds = seeds(graph, records, marks, typed);
-    for &(call, _) in &marks.annotations {
-        tracker.annotated.borrow_mut().insert((tracker.junction(call), graph.addresses.of(call).constant));
-    }
-    loop {
-        tracker.changed.set(false);
-        tracker.numbers.forget();
-        tracker.edits.take();
-        tracker.faults.take();
-        tracker.queue.borrow_mut().extend(tracker.states.borrow().keys().rev());
-        seeds.iter().for_each(|&(pointer, anchor, user)| tracker.expect(pointer, anchor, user));
-        // In waves, so that a junction with many inputs is not visited again for each of them.
-        while let wave = tracker.queue.take()
-            && !wave.is_empty()
-        {
-            wave.into_iter().rev().for_each(|junction| tracker.visit(junction));
-        }
-        if !tracker.changed.get() {
-            break;
-        }
-    }
-    let dead = graph.steps.iter().filter(|&&step| tracker.anchor(tracker.junction(step)).is_some());
-    dead.for_each(|&step| tracker.edit(Edit::Erase(step)));
-    Some(tracker.refusals()).filter(|all| !all.is_empty()).map_or_else(|| Ok(tracker.edits.take()), Err)
 }

@@ -7,8 +7,7 @@ use crate::{
     llvm::{Opcode, Type, Use, Value},
     retype::{
         address::size,
-        cells::is_exposed,
-        graph::{Junction, Sink},
+        graph::{Junction, Sink, is_exposed},
         library::{self, Known},
         plan::{Edit, Spot},
         records::Id,
@@ -53,6 +52,11 @@ impl<'a> Tracker<'a> {
         ty.is_struct() && ty.struct_name().is_none() && ty.field_types().into_iter().enumerate().all(fits)
     }
 
+    pub(super) fn is_object(&self, root: Value) -> bool {
+        root.object_type().is_some()
+            || matches!(library::known(root), Some(Known::Allocate(_) | Known::Reallocate(_)))
+    }
+
     /// Whether a stack slot or a global is declared as a whole number of records.
     pub(super) fn is_made_of(&self, object: Value, record: Id) -> bool {
         let Some(ty) = object.object_type().filter(|ty| ty.has_fixed_size()) else { return false };
@@ -83,6 +87,10 @@ impl<'a> Tracker<'a> {
     pub(super) fn scale(&self, user: Value, operands: &[usize], record: Id) -> Outcome {
         let is_whole = |&&index: &&usize| self.divides(self.records[record].size, (user.operand(index), 1));
         let operand = *operands.iter().rev().find(is_whole).ok_or(Fault::Size)?;
+        // `sizeof(R) + n` is room for the rest of a last array.
+        if self.records[record].may_go_on() && user.operand(operand).has_opcode(Opcode::LLVMAdd) {
+            return Err(Fault::Size.into());
+        }
         self.edit(Edit::Scale(Use { user, operand }, record));
         Ok(())
     }

@@ -93,7 +93,13 @@ impl<'a> Tracker<'a> {
         let leaf = self.leaf_among(&cursor, &others)?;
         // Packed members have no order among the other fields.
         let is_ordered = !matches!(test.predicate(), IntPredicate::EQ | IntPredicate::NE);
-        if is_ordered && self.field_of(&leaf).is_packed() && !others.contains(&(leaf.record, leaf.field)) {
+        let is_unordered =
+            is_ordered && self.field_of(&leaf).is_packed() && !others.contains(&(leaf.record, leaf.field));
+        // The end of some inner records need not be where the next field of the outer one starts.
+        let is_outer = |&(record, _): &(Id, usize)| {
+            record != leaf.record && self.records.holds(record.max(leaf.record), record.min(leaf.record))
+        };
+        if is_unordered || self.anchor(self.junction(other)).is_some() && others.iter().any(is_outer) {
             return Err(Fault::Address.into());
         }
         self.edit(Edit::Pointer(Sink::Operand(edge), leaf.path));
