@@ -83,7 +83,7 @@ fn read_entry(node: Node, marks: &mut Marks) -> Result<(), String> {
 }
 
 /// LLVM's linker makes one type of all that have the same fields, and marks would then apply to them all.
-fn refuse_merged_types(module: Module, marks: &Marks) -> Result<(), Refusal> {
+pub fn refuse_merged_types(module: Module, marks: &Marks) -> Result<(), Refusal> {
     let mut names: HashMap<Type, String> = HashMap::new();
     for items in module.named_nodes(LINKED).into_iter().filter_map(Node::items) {
         let [name, constant] = items[..] else { continue };
@@ -105,5 +105,5 @@ pub fn read(module: Module, marks: &mut Marks) -> Result<(), Refusal> {
         read_entry(node, marks)
             .map_err(|why| Refusal::new(format!("entry {number} of !tightpack is malformed: {why}")))?;
     }
-    refuse_merged_types(module, marks)
+    Ok(())
 }

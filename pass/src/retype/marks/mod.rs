@@ -102,6 +102,7 @@ pub fn read(graph: &Graph) -> Result<Marks, Refusal> {
     let mut marks = Marks::default();
     listed::read(graph.module, &mut marks)?;
     annotations::read(graph, &mut marks)?;
+    listed::refuse_merged_types(graph.module, &marks)?;
     Ok(marks)
 }
 

@@ -93,8 +93,13 @@ impl Tracker<'_> {
         let Home::Packed { annotated, .. } = self.field_of(leaf).home else { return Ok(()) };
         self.owner(cursor)?;
         if !annotated {
-            self.note_unannotated_write(cursor, user);
-            return if self.inside(cursor, leaf).is_meant { Ok(()) } else { Err(Fault::Index) };
+            if !self.inside(cursor, leaf).is_meant {
+                return Err(Fault::Index);
+            }
+            if self.anchor(target).is_none() {
+                self.note_unannotated_write(cursor, user);
+            }
+            return Ok(());
         }
         if !self.is_annotated(cursor, leaf) {
             return Err(Fault::Unannotated);
