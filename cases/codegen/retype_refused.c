@@ -1,0 +1,96 @@
+// Programs that would go wrong if they were packed. Each is refused, before and after optimisation.
+
+// RUN: refused() { for level in $2; do clang -w -g $level -D$1 -S -emit-llvm %s -o - \
+// RUN:   | not tightpack opt 2>&1 | FileCheck %s --check-prefix=$1 || return 1; done; } \
+// RUN: && refused FUNCTION -O0 && refused GLOBAL -O0 && refused HOLDER -O0 && refused CALLBACK -O0 \
+// RUN: && refused BUFFER -O0 && refused UNION -O0 && refused FLEXIBLE -O0 && refused INTEGER -O0 \
+// RUN: && refused WORDS "-O0 -O2" && refused TAGGED "-O0 -O2" \
+// RUN: && refused COPIED "-O0 -O2"
+
+#include "retype_inputs/marks.h"
+
+typedef struct P {
+  double x[2];
+  MANTISSA(10) double v;
+  RANGE(0, 3) char level;
+} P;
+
+static P all[9];
+
+#if defined(FUNCTION)
+// FUNCTION: retype_refused.c:[[@LINE+1]]: cannot pack 'P': it is visible outside the module through 'speed'
+double speed(P *p) { return p->v; }
+#elif defined(GLOBAL)
+// GLOBAL: retype_refused.c:[[@LINE+1]]: cannot pack 'P': it is visible outside the module through 'shared'
+P *shared = all + 1;
+#elif defined(CALLBACK)
+// CALLBACK: cannot pack 'P': it can be reached through 'order', whose address is taken
+static int order(const void *a, const void *b) { return ((P *)a)->level - ((P *)b)->level; }
+int (*comparison)(const void *, const void *) = order;
+#elif defined(UNION)
+// UNION: cannot pack 'Either': it is a union
+union Either {
+  P p;
+  double numbers[4];
+} either;
+#endif
+
+struct Holder {
+  int count;
+  P *items;
+};
+void keep(struct Holder *);
+
+APART void copy(char *to, const char *from, int count) {
+  for (int i = 0; i < count; i++)
+    to[i] = from[i];
+}
+
+int main(int argc, char **argv) {
+  all[argc].v = all[argc].level = argc;
+#if defined(HOLDER)
+  struct Holder holder = {9, all};
+  // HOLDER: retype_refused.c:[[@LINE+2]]:3: {{.*}} it reaches the external function 'keep'
+  // HOLDER-NEXT: in `call void @keep(ptr
+  keep(&holder);
+#elif defined(BUFFER)
+  double *numbers = malloc(sizeof(P));
+  memcpy(numbers, all, sizeof(P));
+  // BUFFER: retype_refused.c:[[@LINE+1]]:{{.*}} raw bytes
+  numbers[2] = 0.1;
+#elif defined(FLEXIBLE)
+  // FLEXIBLE: it ends in a flexible array member
+  struct Row {
+    RANGE(0, 9) long count;
+    double numbers[];
+  } *row = malloc(sizeof *row + argc * sizeof(double));
+  row->count = argc;
+#elif defined(INTEGER)
+  // INTEGER: cannot pack member 'byte' of 'Small': 'pack' cannot know the range of an integer
+  struct Small {
+    PACK char byte;
+  } small;
+  small.byte = 1;
+#elif defined(WORDS)
+  // WORDS: cannot pack 'P'
+  for (int i = 0; i < argc; i++) {
+    unsigned long word;
+    memcpy(&word, (char *)all + 8 * i, 8);
+    printf("%lx\n", word);
+  }
+#elif defined(TAGGED)
+  static volatile union {
+    P *pointer;
+    unsigned long bits;
+  } tagged;
+  tagged.pointer = all;
+  // TAGGED: cannot pack 'P': a pointer to it is kept in memory
+  tagged.bits += sizeof(P);
+  tagged.pointer->v = 1;
+#elif defined(COPIED)
+  // COPIED: cannot pack 'P': a pointer to it is kept in memory
+  struct Holder from = {9, all}, to;
+  copy((char *)&to, (char *)&from, argc * sizeof to);
+  printf("%g\n", to.items->x[1]);
+#endif
+}

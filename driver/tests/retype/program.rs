@@ -1,0 +1,144 @@
+//! Makes up a struct, and a program that does ordinary things with it.
+
+use crate::scenes::{PRELUDE, SCENES};
+
+const SCENES_IN_A_PROGRAM: usize = 6;
+
+/// Whether the program stores only floats that its members hold exactly.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Values {
+    Exact,
+    Rounded,
+}
+
+/// SplitMix64.
+struct Random(u64);
+
+impl Random {
+    fn below(&mut self, limit: usize) -> usize {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((mixed ^ mixed >> 31) % limit as u64) as usize
+    }
+
+    fn pick<T: Copy>(&mut self, all: &[T]) -> T {
+        all[self.below(all.len())]
+    }
+}
+
+struct Member {
+    ty: &'static str,
+    annotation: String,
+    /// An expression in `N`, a number that is not negative, for a value that the member can hold.
+    value: String,
+    length: Option<usize>,
+}
+
+pub struct Program {
+    members: Vec<Member>,
+    scenes: Vec<&'static str>,
+}
+
+impl Member {
+    fn new(random: &mut Random, values: Values, is_packed: bool) -> Member {
+        let (ty, annotation, value) = match random.below(5) {
+            0 | 1 => {
+                let (ty, most) = random.pick(&[("float", 23), ("double", 52), ("double", 30)]);
+                let divisor = if values == Values::Exact { "4.0" } else { "7.0" };
+                let bits = 10 + random.below(most - 9);
+                (ty, format!("\"tightpack.mantissa\", {bits}"), format!("((N) % 901 - 450) / {divisor}"))
+            }
+            2 => ("_Bool", "\"tightpack.pack\"".into(), "(N) % 3 == 1".into()),
+            _ => {
+                let ty = random.pick(&["int8_t", "short", "int", "int", "long"]);
+                let (min, count) =
+                    (-(random.below(2) as i64) * random.below(40) as i64, 42 + random.below(80));
+                let range = format!("\"tightpack.pack_range\", {min}, {}", min + count as i64 - 1);
+                (ty, range, format!("(N) % {count} + {min}"))
+            }
+        };
+        let annotation =
+            if is_packed { format!("__attribute__((annotate({annotation}))) ") } else { String::new() };
+        Member { ty, annotation, value, length: random.pick(&[None, None, None, Some(2), Some(3), Some(5)]) }
+    }
+
+    fn value(&self, number: &str) -> String {
+        self.value.replace('N', number)
+    }
+}
+
+impl Program {
+    pub fn new(seed: u64, values: Values) -> Program {
+        let mut random = Random(seed);
+        let count = 1 + random.below(7);
+        let surely_packed = random.below(count);
+        let member = |index| {
+            let is_packed = index == surely_packed || random.below(3) > 0;
+            Member::new(&mut random, values, is_packed)
+        };
+        let members = (0..count).map(member).collect();
+        let mut left = SCENES.to_vec();
+        let scenes = (0..SCENES_IN_A_PROGRAM).map(|_| left.swap_remove(random.below(left.len()))).collect();
+        Program { members, scenes }
+    }
+
+    /// One statement for each element of each member.
+    fn for_elements(&self, statement: impl Fn(&Member, &str, &str) -> String) -> String {
+        let of_member = |(index, member): (usize, &Member)| match member.length {
+            None => statement(member, &format!("m{index}"), &index.to_string()),
+            Some(length) => {
+                let body = statement(member, &format!("m{index}[d]"), &format!("{index} + 5 * d"));
+                format!("for (int d = 0; d < {length}; d++) {body}")
+            }
+        };
+        self.members.iter().enumerate().map(of_member).collect::<Vec<_>>().join(" ")
+    }
+
+    fn initialiser(&self, number: usize) -> String {
+        let of_member = |member: &Member| {
+            let elements =
+                (number..).take(member.length.unwrap_or(1)).map(|it| member.value(&it.to_string()));
+            let list = elements.collect::<Vec<_>>().join(", ");
+            if member.length.is_some() { format!("{{{list}}}") } else { list }
+        };
+        self.members.iter().map(of_member).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The C source, with `extra` as a line of `main` in which `all` is an array of four records.
+    pub fn source(&self, extra: Option<&str>) -> String {
+        let declaration = |(index, member): (usize, &Member)| {
+            let length = member.length.map(|length| format!("[{length}]")).unwrap_or_default();
+            format!("  {}{} m{index}{length};\n", member.annotation, member.ty)
+        };
+        let mut fields: String = self.members.iter().enumerate().map(declaration).collect();
+        // Small records travel in registers, so only those that need the link get it.
+        if self.scenes.iter().any(|scene| scene.contains("next")) {
+            fields += "  struct R *next;\n";
+        }
+        let set = self.for_elements(|member, name, k| {
+            format!("(p)->{name} = {};", member.value(&format!("(n) * 37 + {k}")))
+        });
+        let show = self.for_elements(|_, name, _| format!("printf(\"%.17g \", (double)(p)->{name});"));
+        let scenes =
+            self.scenes.iter().enumerate().map(|(index, scene)| scene.replace('$', &format!("s{index}")));
+        let array = |(index, member): (usize, &Member)| {
+            Some(format!(" X({}, m{index}, {})", member.ty, member.length?))
+        };
+        let arrays: String = self.members.iter().enumerate().filter_map(array).collect();
+        let calls: String = (0..self.scenes.len()).map(|index| format!("  s{index}(argc + 4);\n")).collect();
+        format!(
+            "#include <stdint.h>\ntypedef struct R {{\n{fields}}} R;\n\
+             #define SET(p, n) do {{ {set} }} while (0)\n\
+             #define SHOW(p) do {{ {show} puts(\"\"); }} while (0)\n\
+             #define ARRAYS(X){arrays}\n\
+             #define FIRST {{{}}}\n#define SECOND {{{}}}\n{PRELUDE}{}\n\
+             int main(int argc, char **argv) {{\n  R all[4] = {{FIRST}};\n  set(all + argc, 9);\n  show(all + 1);\n\
+             {calls}  {}\n  return 0;\n}}\n",
+            self.initialiser(1),
+            self.initialiser(8),
+            scenes.collect::<String>(),
+            extra.unwrap_or_default(),
+        )
+    }
+}
