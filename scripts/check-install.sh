@@ -10,12 +10,13 @@ url=file://${work// /%20}/remote.git
 
 git clone --quiet --bare "$root" remote.git
 git clone --quiet remote.git checkout
+export CARGO_TARGET_DIR=$work/target
 cargo install --locked --path checkout/driver --root "from path"
 cargo install --locked --git "$url" --root "from git" tightpack-cli
 archive=$(checkout/scripts/release.sh "$work")
 mkdir "from archive"
 tar --extract --file="$archive" --directory="from archive" --strip-components=1
-rm -rf checkout
+rm -rf checkout "$CARGO_TARGET_DIR"
 
 expect_packed() {
   "$@" | grep -x '16 bytes, x = 3, level = 4'

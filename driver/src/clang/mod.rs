@@ -21,6 +21,8 @@ struct Options {
     layout_check: bool,
     check: bool,
     dump: bool,
+    /// Whether the preprocessor runs in a step of its own.
+    preprocesses: bool,
 }
 
 impl Options {
@@ -34,7 +36,11 @@ impl Options {
             b"-ftightpack-check" => self.check = true,
             b"-fno-tightpack-check" => self.check = false,
             b"-fpostprocessing-output-dump" => self.dump = true,
-            _ => return false,
+            other => {
+                self.preprocesses |=
+                    other == b"-E" || other.starts_with(b"-save-temps") || other.starts_with(b"--save-temps");
+                return false;
+            }
         }
         true
     }
@@ -49,6 +55,11 @@ impl Options {
         };
         if !self.layout_check {
             flags.push("-fplugin-arg-tightpack-no-layout-check");
+        }
+        if self.preprocesses {
+            // The plugin defines these too. They carry the members of a view past clang's attribute parser.
+            flags.push("-D__tightpack_text(...)=#__VA_ARGS__");
+            flags.push("-Dmap_mpi_datatype(...)=map_mpi_datatype(__tightpack_text(__VA_ARGS__))");
         }
         if self.check {
             flags.push("-fplugin-arg-tightpack-check");
@@ -65,7 +76,8 @@ pub fn command(language: Language, args: &[OsString]) -> Result<Command> {
         command.args(args);
         return Ok(command);
     }
-    let mut options = Options { extensions: true, layout_check: true, check: false, dump: false };
+    let mut options =
+        Options { extensions: true, layout_check: true, check: false, dump: false, preprocesses: false };
     let args = response::remove(args, &mut |arg| options.take(arg));
     let bundle = Bundle::unpack()?;
     // The front end sets this too, but does not run on IR.
