@@ -13,7 +13,11 @@ mod source;
 mod support;
 mod value;
 
-use std::{cell::Cell, env, fs, path::Path};
+use std::{
+    cell::{Cell, RefCell},
+    env, fs,
+    path::Path,
+};
 
 use anyhow::{Context, Result};
 use generate::Programs;
@@ -29,6 +33,13 @@ use support::{
 struct Variant(Language, Build, &'static [&'static str]);
 
 const NATIVE: &[&str] = &["-march=native"];
+/// Also has the pass say what it has optimised, in a file.
+const REMARKS: &[&str] = &[
+    "-march=native",
+    "-fno-math-errno",
+    "-foptimization-record-file=remarks.yaml",
+    "-foptimization-record-passes=tightpack",
+];
 const RUST_NATIVE: &[&str] = &["-Ctarget-cpu=native"];
 /// The pool is allocated to the byte, so this sees an access past the storage of its last record.
 const SANITISED: &[&str] = &["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-g"];
@@ -51,7 +62,7 @@ fn packed_bytes(program: &Program, variant: Variant, folder: &Path) -> Result<St
     let executable = folder.join("program");
     let mut compiler = support::compiler(&folder.join(name), build, &executable)?;
     // The programs store values that are out of range on purpose.
-    support::succeed(compiler.args(common).args(flags).env("TIGHTPACK_CHECK", "0"))?;
+    support::succeed(compiler.args(common).args(flags).env("TIGHTPACK_CHECK", "0").current_dir(folder))?;
     let output = support::succeed(&mut support::command(executable))?;
     let (bytes, values): (Vec<_>, Vec<_>) =
         output.split_inclusive('\n').partition(|line| line.starts_with("bytes"));
@@ -77,7 +88,8 @@ fn check(program: &Program, suspects: &Cell<Vec<Variant>>, folder: &Path) -> Res
     Ok(())
 }
 
-fn run(name: &str, programs: Programs, cases: u64, variants: &[Variant]) {
+/// Returns the optimisation remarks of all builds.
+fn run(name: &str, programs: Programs, cases: u64, variants: &[Variant]) -> String {
     let languages = env::var("TIGHTPACK_LANGUAGES").unwrap_or_else(|_| "c,cxx,rust".into());
     let is_wanted = |variant: &Variant| {
         languages.split(',').any(|name| name == format!("{:?}", variant.0).to_lowercase())
@@ -85,6 +97,7 @@ fn run(name: &str, programs: Programs, cases: u64, variants: &[Variant]) {
     let suspects = Cell::new(variants.iter().copied().filter(is_wanted).collect());
     let seed = setting("TIGHTPACK_SEED").unwrap_or(1);
     let folder = Path::new(support::SCRATCH).join(format!("differential/{name}-{seed}"));
+    _ = fs::remove_dir_all(&folder);
     fs::create_dir_all(&folder).expect("the scratch folder is writable");
     let mut runner = TestRunner::new(Config {
         cases: setting("TIGHTPACK_CASES").unwrap_or(cases) as u32,
@@ -96,11 +109,14 @@ fn run(name: &str, programs: Programs, cases: u64, variants: &[Variant]) {
         failure_persistence: None,
         ..Config::default()
     });
+    let remarks = RefCell::new(String::new());
     let test = |program| {
-        check(&program, &suspects, &folder).map_err(|error| TestCaseError::fail(format!("{error:#}")))
+        check(&program, &suspects, &folder).map_err(|error| TestCaseError::fail(format!("{error:#}")))?;
+        *remarks.borrow_mut() += &fs::read_to_string(folder.join("remarks.yaml")).unwrap_or_default();
+        Ok(())
     };
     match runner.run(&programs, test) {
-        Ok(()) => {}
+        Ok(()) => remarks.take(),
         Err(TestError::Fail(reason, program)) => {
             for Variant(language, ..) in suspects.take() {
                 let (name, text) = source::write(&program, language);
@@ -128,11 +144,20 @@ fn all_languages_agree_with_the_model_and_on_the_bytes() {
 #[test]
 fn optimised_loops_agree_with_the_model() {
     let variants = [
-        Variant(C, Build::Packed(3), NATIVE),
+        Variant(C, Build::Packed(3), REMARKS),
         Variant(Cxx, Build::Packed(3), &[]),
         Variant(Rust, Build::Packed(3), RUST_NATIVE),
     ];
-    run("loops", Programs { units: 4, long_double: false, only_loops: true }, 3, &variants);
+    let remarks = run("loops", Programs { units: 4, long_double: false, only_loops: true }, 3, &variants);
+    // Other programs need not reach every optimisation, but those of a plain run must.
+    if env::vars()
+        .all(|(name, _)| !["TIGHTPACK_SEED", "TIGHTPACK_CASES", "TIGHTPACK_LANGUAGES"].contains(&&*name))
+    {
+        for name in ["UnpackedOnce", "SumsSplitOff", "KeptInRegister"] {
+            let is_it = |remark: &str| remark.starts_with("Passed") && remark.contains(name);
+            assert!(remarks.split("--- !").any(is_it), "no generated loop gets the optimisation {name}");
+        }
+    }
 }
 
 #[test]

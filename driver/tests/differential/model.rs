@@ -278,7 +278,7 @@ impl<'a> Machine<'a> {
                 self.show(&format!("m{}", place.member), value);
             }
             Statement::EndLine => self.output.push('\n'),
-            Statement::If { .. } | Statement::Loop { .. } | Statement::Break => {}
+            Statement::If { .. } | Statement::Loop { .. } | Statement::Break | Statement::Promise => {}
         }
     }
 }

@@ -220,6 +220,8 @@ pub enum Statement {
         body: Vec<Statement>,
     },
     Break,
+    /// The promise `unpack_once`, for the loop that it stands in.
+    Promise,
 }
 
 impl Class {

@@ -66,8 +66,12 @@ fn kernel(dice: &mut Dice, record: &Record, pool: usize, is_regular: bool) -> Ke
     }
     let mut scope = Scope { dice, record, arrays, loops: Vec::new(), readable, writable, is_regular };
     let body = match is_regular {
-        true if scope.dice.one_in(2) => vec![scope.pair_loop()],
-        true => vec![scope.over_records(|scope| scope.block(5, 1))],
+        true => match scope.dice.below(6) {
+            0 => vec![scope.pair_loop()],
+            1 => vec![scope.over_records(|scope| scope.block(5, 1))],
+            2 | 3 => vec![scope.force_loop()],
+            _ => vec![scope.row_loop()],
+        },
         false => scope.block(10, 2),
     };
     Kernel { arrays, body, calls, style: dice.style() }
@@ -97,7 +101,11 @@ impl Scope<'_> {
         (0..self.dice.within(most.div_ceil(3)..=most)).map(|_| self.statement(depth)).collect()
     }
 
-    fn repeat(&mut self, end: Option<usize>, body: impl FnOnce(&mut Self) -> Vec<Statement>) -> Statement {
+    pub fn repeat(
+        &mut self,
+        end: Option<usize>,
+        body: impl FnOnce(&mut Self) -> Vec<Statement>,
+    ) -> Statement {
         let start = match self.record_loops().last() {
             Some(&outer) if end.is_none() && self.dice.one_in(4) => {
                 Expr::integer(Operator::Add, Expr::Counter(outer), Expr::Integer(1))
@@ -110,7 +118,7 @@ impl Scope<'_> {
         Statement::Loop { start, end: end.map_or(Expr::N, |end| Expr::Integer(end as u64)), body }
     }
 
-    fn over_records(&mut self, body: impl FnOnce(&mut Self) -> Vec<Statement>) -> Statement {
+    pub fn over_records(&mut self, body: impl FnOnce(&mut Self) -> Vec<Statement>) -> Statement {
         self.repeat(None, body)
     }
 
@@ -155,7 +163,7 @@ impl Scope<'_> {
         }
     }
 
-    fn write(&mut self, member: usize) -> Statement {
+    pub fn write(&mut self, member: usize) -> Statement {
         let (kind, place) = (self.kind(member), self.place(member, true));
         let style = if self.is_regular { 0 } else { self.dice.style() };
         match kind {

@@ -1,6 +1,7 @@
 //! The proptest strategy for programs. A failing program shrinks by losing units, kernels, calls and statements.
 
 mod kernels;
+mod physics;
 mod records;
 mod values;
 

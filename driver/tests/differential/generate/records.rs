@@ -15,14 +15,10 @@ pub(super) fn record(dice: &mut Dice, options: &Programs) -> Record {
             let group = dice.below(groups + 1).checked_sub(1).filter(|_| is_packed);
             let is_short = matches!(kind, Kind::Float { format: Format::Single | Format::Double, .. });
             let is_nearest = is_packed && is_short && dice.one_in(5);
-            Member {
-                is_nearest,
-                dimensions: dimensions(dice, &kind),
-                kind,
-                is_packed,
-                group,
-                style: dice.style(),
-            }
+            let is_vector = options.only_loops && kind.is_float() && dice.one_in(3);
+            let dimensions =
+                if is_vector { vec![dice.pick(&[2, 3, 3, 4, 6, 8])] } else { dimensions(dice, &kind) };
+            Member { is_nearest, dimensions, kind, is_packed, group, style: dice.style() }
         })
         .collect();
     members[dice.below(count)].is_packed = true;

@@ -96,14 +96,17 @@ impl<'a> Scope<'a> {
 
     fn read(&mut self, class: Class) -> Expr {
         let member = self.dice.pick(&self.readable);
-        let own = Class::of(self.kind(member));
-        if class == Class::Integer && own != class {
-            return Expr::K;
-        }
-        let style = if self.is_regular { 0 } else { self.dice.style() };
-        let value = Expr::Read(Box::new(self.place(member, true)), style);
+        let (place, style) = (self.place(member, true), if self.is_regular { 0 } else { self.dice.style() });
+        self.converted(class, place, style)
+    }
+
+    /// The value of `place` in `class`. No float becomes an integer, as the languages differ on overflow.
+    pub fn converted(&self, class: Class, place: Place, style: usize) -> Expr {
+        let own = Class::of(self.kind(place.member));
+        let value = Expr::Read(Box::new(place), style);
         match own {
             _ if own == class => value,
+            _ if class == Class::Integer => Expr::K,
             Class::Integer => {
                 Expr::Convert(class, Box::new(Expr::integer(Operator::And, value, Expr::Integer(0xff))))
             }

@@ -186,6 +186,7 @@ impl Declared<'_> {
             Statement::If { condition, body } => {
                 format!("if ({}) {{\n{}}}", self.condition(condition), self.block(body, depth))
             }
+            Statement::Promise => "__asm__ volatile(\"/* tightpack.unpack_once */\");".into(),
             Statement::Break => "break;".into(),
         }
     }

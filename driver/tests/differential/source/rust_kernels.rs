@@ -313,6 +313,7 @@ impl Writer<'_> {
             Statement::If { condition, body } => {
                 format!("if {} {{\n{}}}", self.condition(condition), self.block(body, depth))
             }
+            Statement::Promise => "tightpack::unpack_once!();".into(),
             Statement::Break => "break;".into(),
         }
     }
