@@ -154,6 +154,11 @@ template <class T, int N> [[clang::map_mpi_datatype(items)]] MPI_Datatype Box<T,
 template struct Box<short, 4>;
 extern template struct Box<char, 1>;
 
+template <> MPI_Datatype Box<int, 1>::whole() { return MPI_INT; }
+template <> [[clang::map_mpi_datatype(items)]] MPI_Datatype Box<int, 2>::whole() {}
+
+template <class T> [[clang::map_mpi_datatype(T)]] MPI_Datatype datatypeOf();
+
 namespace mesh {
 struct Vertex {
   std::vector<int> neighbours;
@@ -204,6 +209,8 @@ int main() {
   CHECK(measures(Box<char, 1>::whole(), 1 + 16, 24));
   // Its other views are never used, so their pointers do no harm.
   CHECK(measures(Box<int *, 2>::inClass(), 16, 32));
+  CHECK((Box<int, 1>::whole() == MPI_INT) && measures(Box<int, 2>::whole(), 8, 24));
+  CHECK(measures(datatypeOf<Vector>(), 24, 24));
   CHECK(measures(heights(), 4, sizeof(mesh::Vertex)));
   CHECK(measures(Nothing::whole(), 0, 1));
 

@@ -8,6 +8,8 @@
 #include "tightpack_mpi.h"
 #endif
 
+MPI_Datatype pair_datatype(void);
+
 struct particle;
 
 [[clang::map_mpi_datatype(struct particle)]] MPI_Datatype particle_whole(void);
@@ -34,6 +36,7 @@ __attribute__((map_mpi_datatype(inner_state, FLAGS))) MPI_Datatype inner_flags(v
 int main(void) {
   MPI_Init(NULL, NULL);
   const int rank = own_rank(), other = 1 - rank;
+  CHECK(measures(pair_datatype(), 3, 4));
   CHECK(measures(inner_flags(), 1, sizeof(inner_state)));
   CHECK(measures(particle_halo(), sizeof(long) + 5, sizeof(struct particle)));
 

@@ -12,13 +12,17 @@ namespace {
 // The attributes written on a function, the latest first, and then those on its template.
 SmallVector<const AnnotateAttr *> viewAttributes(const FunctionDecl &Function) {
   SmallVector<const AnnotateAttr *> All;
-  for (const FunctionDecl *First :
-       {&Function, (const FunctionDecl *)Function.getTemplateInstantiationPattern(false)})
-    for (const FunctionDecl *Each = First ? First->getMostRecentDecl() : nullptr; Each;
-         Each = Each->getPreviousDecl())
-      llvm::copy_if(Each->specific_attrs<AnnotateAttr>(), std::back_inserter(All), [](const Attr *Any) {
-        return isView(Any) && !cast<InheritableAttr>(Any)->isInherited();
-      });
+  // An explicit specialization keeps its own body. Its first declaration is a copy of the template's.
+  const bool IsOwn = Function.getTemplateSpecializationKind() == TSK_ExplicitSpecialization;
+  const auto AddFrom = [&](const FunctionDecl &Any) {
+    for (const FunctionDecl *Each = Any.getMostRecentDecl(); Each; Each = Each->getPreviousDecl())
+      for (const auto *Annotation : Each->specific_attrs<AnnotateAttr>())
+        if (isView(Annotation) && !Annotation->isInherited() && !(IsOwn && Each->isFirstDecl()))
+          All.push_back(Annotation);
+  };
+  AddFrom(Function);
+  if (const FunctionDecl *Pattern = IsOwn ? nullptr : Function.getTemplateInstantiationPattern(false))
+    AddFrom(*Pattern);
   return All;
 }
 
@@ -87,7 +91,8 @@ private:
       return Text;
     };
     const auto SameType = [&](const Expr *A, const Expr *B) {
-      return A->isTypeDependent() || B->isTypeDependent() || Context.hasSameType(A->getType(), B->getType());
+      return A->getType()->isDependentType() || B->getType()->isDependentType() ||
+             Context.hasSameType(A->getType(), B->getType());
     };
     return Bare(One) == Bare(Other) && llvm::equal(One.args(), Other.args(), SameType);
   }

@@ -80,8 +80,9 @@ fn cxx_shapes(mpi: Mpi) -> Result<()> {
 }
 
 fn c_views(mpi: Mpi) -> Result<()> {
-    build_and_run(mpi, "views.c", &["-g"])?;
-    build_and_run(mpi, "views.c", &["-save-temps", "-DPREPROCESSED", "-Wno-gnu-line-marker"])
+    let last = case("last.c").display().to_string();
+    build_and_run(mpi, "views.c", &[&last, "-g"])?;
+    build_and_run(mpi, "views.c", &[&last, "-save-temps", "-DPREPROCESSED", "-Wno-gnu-line-marker"])
 }
 
 fn c_and_cxx_mistakes(mpi: Mpi) -> Result<()> {
