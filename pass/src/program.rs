@@ -27,6 +27,8 @@ pub struct Program {
     pub current: RefCell<Option<(Target, Rc<Site>)>>,
     records: Vec<Record>,
     numbers: HashMap<Node, usize>,
+    /// The records in the module's metadata.
+    listed: HashSet<Node>,
     tables: RefCell<HashMap<Vec<u8>, Value>>,
     reported: RefCell<HashSet<(Site, String)>>,
 }
@@ -34,7 +36,8 @@ pub struct Program {
 impl Program {
     pub fn new(module: Module) -> Program {
         let (current, records, numbers, tables, reported) = Default::default();
-        Program { module, current, records, numbers, tables, reported }
+        let listed = module.named_nodes(metadata::KIND).into_iter().collect();
+        Program { module, current, records, numbers, listed, tables, reported }
     }
 
     /// Makes the record that `node` describes known, and lists it in the module.
@@ -42,7 +45,7 @@ impl Program {
         if !self.numbers.contains_key(&node) {
             self.records.push(metadata::read_record(node)?);
             self.numbers.insert(node, self.records.len() - 1);
-            if !self.module.named_nodes(metadata::KIND).contains(&node) {
+            if self.listed.insert(node) {
                 self.module.add_named_node(metadata::KIND, node);
             }
         }
