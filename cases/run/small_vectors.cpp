@@ -89,6 +89,7 @@ int main() {
 
   CHECK(constant.first.value == 2 && Pair().chain[1].value == 3);
   CHECK(std::invoke(unknown, a.mass) == 12);
-  std::istringstream("2.5 7") >> a.mass >> a.cell.all[0];
+  std::istringstream text("2.5 7");
+  text >> a.mass >> a.cell.all[0];
   CHECK(a.mass == 2.5 && a.cell.all[0] == 7);
 }

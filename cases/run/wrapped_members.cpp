@@ -80,6 +80,13 @@ int main() {
   std::ranges::reverse(body.digits);
   CHECK(std::get<1>(body.v) == 9 && *std::ranges::max_element(body.digits) == 3 && body.digits[0] == 0);
 
+  Body twin;
+  CHECK(twin.digits != body.digits && twin.digits > body.digits);
+  std::copy(body.digits.begin(), body.digits.end(), twin.digits.begin());
+  std::ranges::copy(body.v, twin.v.begin());
+  twin.v.swap(body.v);
+  CHECK(twin.digits == body.digits && twin.v == body.v);
+
   body.bits.set(69).reset(0), body.bits[3] = body.bits[2], body.bits |= 2;
   CHECK(body.bits.count() == 4 && body.bits.test(69) && (~body.bits).count() == 66 &&
         body.bits.to_string().back() == '0');

@@ -33,9 +33,17 @@ pub enum Usage {
 }
 
 /// A number that is known to divide `value`.
-fn known_factor(value: Value) -> u64 {
-    let factor = |index| known_factor(value.operand(index));
+fn known_factor(program: &Program, flow: &Flow, value: Value) -> u64 {
+    let factor = |index| known_factor(program, flow, value.operand(index));
+    let element_size = |index| {
+        let address = Some(value.operand(index)).filter(|it| it.has_opcode(Opcode::LLVMPtrToInt))?;
+        flow.get(&address.operand(0)).filter(|origin| !origin.plain)?.element_size(program)
+    };
     match value.opcode() {
+        // The distance between two elements.
+        Some(Opcode::LLVMSub) => {
+            element_size(0).filter(|&size| element_size(1) == Some(size)).map_or(1, |size| size.0)
+        }
         Some(Opcode::LLVMMul) => factor(0).checked_mul(factor(1)).unwrap_or(1),
         Some(Opcode::LLVMShl) => value.operand(1).integer().map_or(1, |bits| 1 << (bits & 63)),
         Some(Opcode::LLVMZExt | Opcode::LLVMSExt) => factor(0),
@@ -95,8 +103,10 @@ fn check_derivation(program: &Program, flow: &Flow, origin: &Origin, derived: Va
         offset.constant.unsigned_abs()
     };
     let size = result.element_size(program).ok_or(Fault::WholeView)?.0;
-    let whole_steps =
-        offset.scaled.iter().all(|&(index, stride)| stride.wrapping_mul(known_factor(index)) % size == 0);
+    let whole_steps = offset
+        .scaled
+        .iter()
+        .all(|&(index, stride)| stride.wrapping_mul(known_factor(program, flow, index)) % size == 0);
     if whole_steps && constant % size == 0 { Ok(()) } else { Err(Fault::Bytes) }
 }
 
@@ -104,7 +114,7 @@ fn check_derivation(program: &Program, flow: &Flow, origin: &Origin, derived: Va
 fn check_length(program: &Program, flow: &Flow, size: Bytes, call: Value) -> Result<(), Fault> {
     let mut sides = call.operands().take(2).filter_map(|side| flow.get(&side));
     if sides.any(|side| side.element_size(program) != Some(size))
-        || !known_factor(call.operand(2)).is_multiple_of(size.0)
+        || !known_factor(program, flow, call.operand(2)).is_multiple_of(size.0)
     {
         return Err(Fault::Bytes);
     }

@@ -89,6 +89,11 @@ Place Places::ofName(const ValueDecl *Name) {
 }
 
 Place Places::ofResult(const CallExpr &Call) {
+  // Such as a stream.
+  const QualType Result = Call.isGLValue() ? Call.getType() : Call.getType()->getPointeeType();
+  if (const auto *Class = Result->getAsCXXRecordDecl();
+      Class && (!Class->hasDefinition() || !Class->hasTrivialDestructor()))
+    return {};
   if (const auto [Entry, IsNew] = Known.try_emplace(&Call); !IsNew)
     return Entry->second;
   Place Found;

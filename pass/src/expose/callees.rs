@@ -73,9 +73,10 @@ fn keeps_buffers(name: &str) -> bool {
 }
 
 /// Whether the result of a function with no known body could be one of its arguments. A stream returns itself.
-fn may_return_argument(call: Value) -> bool {
+pub fn may_return_argument(call: Value) -> bool {
     let name = call.callee_name();
-    call.ty().is_pointer() && !["ostream", "_ZNSo", "RSo"].iter().any(|part| name.contains(part))
+    call.ty().is_pointer()
+        && !["ostream", "_ZNSo", "RSo", "istream", "_ZNSi", "RSi"].iter().any(|part| name.contains(part))
 }
 
 /// Whether a pointer that such a function returns can outlive a copy on the stack.

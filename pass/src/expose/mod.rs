@@ -68,7 +68,7 @@ fn open_up(program: &Program, callees: &Callees, function: Value) {
         let mut steps = Steps::default();
         let mut followed = IndexSet::new();
         for edge in escapes(program, &flow) {
-            policy::plan(program, callees, &flow[&edge.value()], edge, &mut steps, &mut followed);
+            policy::plan(program, callees, &flow, edge, &mut steps, &mut followed);
         }
         is_split &= steps.checks.is_empty();
         steps.checks.into_iter().for_each(holders::satisfy_check);

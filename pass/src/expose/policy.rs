@@ -77,10 +77,12 @@ fn is_argument(edge: Use) -> bool {
     edge.user.is_call() && edge.operand < edge.user.argument_count()
 }
 
-fn wants_inlining(program: &Program, callees: &Callees, origin: &Origin, edge: Use) -> bool {
-    let effects = callees.effects(edge);
+fn wants_inlining(program: &Program, callees: &Callees, flow: &Flow, edge: Use) -> bool {
+    let (origin, effects) = (&flow[&edge.value()], callees.effects(edge));
     if loans::covers(origin, edge) {
-        !only_reads(effects) || callees.touches(program, edge.user, &origin.targets)
+        !only_reads(effects)
+            || loans::copy_would_show(flow, edge)
+            || callees.touches(program, edge.user, &origin.targets)
     } else if rust::only_prints(origin, edge) || rust::may_hold_broken_text(program, origin) {
         false
     } else {
@@ -93,14 +95,14 @@ fn wants_inlining(program: &Program, callees: &Callees, origin: &Origin, edge: U
 pub fn plan(
     program: &Program,
     callees: &Callees,
-    origin: &Origin,
+    flow: &Flow,
     edge: Use,
     steps: &mut Steps,
     seen: &mut IndexSet<Value>,
 ) {
-    let user = edge.user;
+    let (user, origin) = (edge.user, &flow[&edge.value()]);
     if is_argument(edge) {
-        let wanted = consumed(program, edge).is_none() && wants_inlining(program, callees, origin, edge);
+        let wanted = consumed(program, edge).is_none() && wants_inlining(program, callees, flow, edge);
         if wanted && callees.can_inline(program, user) {
             steps.inline.insert(user);
         }

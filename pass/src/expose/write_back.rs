@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use tightpack_layout::Bytes;
 
-use super::loans;
+use super::{callees, loans};
 use crate::{
     flow::Flow,
     llvm::{Builder, IntPredicate, Opcode, Use, Value},
@@ -57,7 +57,9 @@ fn loan(program: &Program, flow: &Flow, argument: Use) -> Option<Loan> {
     if !is_marker || argument.user.argument_number(argument.operand, "dereferenceable").is_none() {
         return None;
     }
-    let (size, element) = (Bytes(lent.operand(1).integer()? as u64), flow.get(&lent)?.element_size(program)?);
+    // An ordinary object must not move.
+    let origin = flow.get(&lent).filter(|origin| !origin.plain)?;
+    let (size, element) = (Bytes(lent.operand(1).integer()? as u64), origin.element_size(program)?);
     Some(Loan { argument, member: lent.operand(0), size, element, is_mutable: name == markers::LEND_MUTABLY })
 }
 
@@ -81,7 +83,7 @@ fn copy_in_and_out(call: Value, loans: &[Loan]) {
     for (index, position) in continuations(call).into_iter().enumerate() {
         builder.move_before(position);
         written().for_each(|(loan, &slot)| copy(&builder, loan.member, slot, builder.index(loan.size.0)));
-        if index == 0 && call.ty().is_pointer() && !call.is_unused() {
+        if index == 0 && callees::may_return_argument(call) && !call.is_unused() {
             redirect_result(&builder, call, written());
         }
     }
