@@ -33,6 +33,8 @@ APART double walk(const double *first, int count, int stride) {
   return all;
 }
 
+APART long distance(const char *a, const char *b) { return a - b; }
+
 APART void increase(int *number) { ++*number; }
 
 // After optimisation, the constant part of each offset lies in the field before the one that is meant.
@@ -64,6 +66,7 @@ int main(int argc, char **argv) {
 #endif
   }
   printf("%g\n", walk(all->x + 1, count, argc - 1 + sizeof *all / sizeof(double)));
+  printf("%ld\n", distance(all[argc].name, all->name));
   memcpy(all[0].v, all[1].x, sizeof plain);
   memcpy(plain, all[2].w, sizeof plain);
   sscanf("17", "%d", &all[1].id);

@@ -5,7 +5,8 @@
 // RUN: && refused FUNCTION -O0 && refused GLOBAL -O0 && refused HOLDER -O0 && refused CALLBACK -O0 \
 // RUN: && refused BUFFER -O0 && refused UNION -O0 && refused FLEXIBLE -O0 && refused INTEGER -O0 \
 // RUN: && refused WORDS "-O0 -O2" && refused TAGGED "-O0 -O2" \
-// RUN: && refused COPIED "-O0 -O2"
+// RUN: && refused COPIED "-O0 -O2" && refused BEHIND "-O0 -O2" && refused EITHER "-O0 -O2" \
+// RUN: && refused OVERRUN "-O0 -O2" && refused ORDER "-O0 -O2"
 
 #include "retype_inputs/marks.h"
 
@@ -46,6 +47,22 @@ APART void copy(char *to, const char *from, int count) {
     to[i] = from[i];
 }
 
+APART void set(void *object, bool is_record) {
+  if (is_record)
+    ((P *)object)->level = 3;
+  else
+    ((double *)object)[2] = 0.1;
+}
+
+APART int hash(const char *bytes, int count) {
+  int all = 0;
+  for (int i = 0; i < count; i++)
+    all = 3 * all + bytes[i];
+  return all;
+}
+
+APART bool is_before(const void *a, const void *b) { return a < b; }
+
 int main(int argc, char **argv) {
   all[argc].v = all[argc].level = argc;
 #if defined(HOLDER)
@@ -71,6 +88,26 @@ int main(int argc, char **argv) {
     PACK char byte;
   } small;
   small.byte = 1;
+#elif defined(BEHIND)
+  P *first = malloc(2 * sizeof(P));
+  set(first, argc);
+  // BEHIND: without its annotation
+  ((double *)(first + 1))[2] = 0.1;
+#elif defined(EITHER)
+  // EITHER: without its annotation
+  set(all, argc);
+  set(malloc(sizeof(P)), argc - 1);
+#elif defined(OVERRUN)
+  // OVERRUN: cannot pack 'Named': it is accessed as raw bytes
+  struct Named {
+    char name[4];
+    RANGE(0, 7) int level;
+  } named = {"ab"};
+  named.level = argc;
+  return hash(named.name, sizeof named) + hash(named.name, argc);
+#elif defined(ORDER)
+  // ORDER: cannot pack 'P'
+  return is_before(all[argc].x, &all[argc].v) + is_before(&all[argc].v, &all[argc].level);
 #elif defined(WORDS)
   // WORDS: cannot pack 'P'
   for (int i = 0; i < argc; i++) {

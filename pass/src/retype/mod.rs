@@ -18,6 +18,7 @@ mod records;
 mod refusal;
 mod regions;
 mod rewrite;
+mod tags;
 mod track;
 mod typed;
 

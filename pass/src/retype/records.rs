@@ -31,6 +31,7 @@ pub enum Home {
     Packed {
         member: usize,
         annotated: bool,
+        is_guessed_bool: bool,
     },
     /// Nowhere: it is the padding that clang spells out at the end of some classes.
     Padding,
@@ -205,7 +206,11 @@ impl Records {
                     site: mark.site.clone().unwrap_or_default(),
                     ..Refusal::new(format!("cannot pack {} of '{name}': {why}", mark.describe(index)))
                 })?;
-                Home::Packed { member: index - new_types.len(), annotated: mark.site.is_some() }
+                Home::Packed {
+                    member: index - new_types.len(),
+                    annotated: mark.site.is_some(),
+                    is_guessed_bool: mark.is_guessed_bool,
+                }
             } else if is_padded && index + 1 == types.len() {
                 Home::Padding
             } else {

@@ -21,6 +21,7 @@ pub enum Fault {
     Address,
     Unannotated,
     OtherType,
+    NoBool,
     Index,
     /// One pointer means different parts of a record, or a record and something else.
     Mixed,
@@ -74,18 +75,19 @@ impl Fault {
             },
             Fault::RawBytes => "it is accessed as raw bytes; use its members, or copy it whole".into(),
             Fault::Size => {
-                let callee = culprit.callee().map(|it| format!(" given to {}", symbol(it))).unwrap_or_default();
+                let callee =
+                    culprit.callee().map(|it| format!(" given to {}", symbol(it))).unwrap_or_default();
                 format!("the size{callee} is not provably a whole number of records; write `count * sizeof`")
             }
             Fault::Address => "its address is used as a number".into(),
             Fault::Unannotated => {
-                "a marked field is accessed without its annotation, so this may be another type with the same \
-                 fields"
+                "a marked field is accessed without its annotation, so this memory may hold another type"
                     .into()
             }
             Fault::OtherType => "its memory is also used as another type".into(),
             Fault::Index => format!("an offset cannot be proved to stay in one field; {UNOPTIMISED}"),
             Fault::Mixed => "one pointer means different parts of it, or it and something else".into(),
+            Fault::NoBool => "a byte with 'pack' is not read as a bool; for an enum, compile with -g".into(),
             Fault::Initialiser => "an initialiser cannot be converted".into(),
             Fault::Unknown => "the pass does not know this use of it".into(),
         }

@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use indexmap::{IndexMap, IndexSet};
-use tightpack_layout::Rounding;
+use tightpack_layout::{Error, Rounding};
 
 use super::{FieldOf, Mark, Marks, Request, agree, meaning::Source, source_name, typing::Typing};
 use crate::{
     diagnostics::Site,
-    llvm::{Module, Node, Type, Value},
+    llvm::{Module, Node, Opcode, Type, Value},
     markers,
     retype::{
         graph::Graph,
@@ -77,6 +77,10 @@ fn apply(module: Module, call: Value, element: Type, mark: &mut Mark) -> Result<
     }
 }
 
+fn is_struct_step(step: Value) -> bool {
+    step.indexed_type().innermost().is_struct() && step.operand_count() > 2 && step.operand(1).is_zero()
+}
+
 pub fn read(graph: &Graph, marks: &mut Marks) -> Result<(), Refusal> {
     let (module, typing) = (graph.module, Typing::new(graph));
     let mut fields: IndexMap<FieldOf, Vec<Value>> = IndexMap::new();
@@ -87,6 +91,7 @@ pub fn read(graph: &Graph, marks: &mut Marks) -> Result<(), Refusal> {
     for (call, field) in found {
         let field = field
             .or_else(|| typing.field_among(call.operand(0), &alike[&spelling(call)]))
+            .or_else(|| typing.rebuilt_field(call.operand(0)))
             .ok_or_else(|| {
                 Refusal::new(format!(
                     "cannot tell which struct type an annotated field belongs to; {UNOPTIMISED}"
@@ -105,6 +110,10 @@ pub fn read(graph: &Graph, marks: &mut Marks) -> Result<(), Refusal> {
         let refuse = |why, call| Refusal::new(format!("cannot pack {subject}: {why}")).at(call, &site);
         let element = field.0.element(field.1 as u64).innermost();
         for &call in &calls {
+            // On a global, an annotated struct looks like its first field.
+            if call.users().any(|it| it.has_opcode(Opcode::LLVMGetElementPtr) && is_struct_step(it)) {
+                return Err(refuse(Error::UnsupportedType.to_string(), call));
+            }
             apply(module, call, element, mark).map_err(|why| refuse(why, call))?;
         }
         if let Some(&call) = calls.iter().find(|&&call| kind(module, call).is_some_and(|it| it == "pack")) {
@@ -112,6 +121,7 @@ pub fn read(graph: &Graph, marks: &mut Marks) -> Result<(), Refusal> {
             if !matches!(mark.request, Some(Request::Bool | Request::Enum(_))) {
                 let request =
                     source.request_of_pack(field, member, &calls).map_err(|why| refuse(why, call))?;
+                mark.is_guessed_bool = member.is_none();
                 agree(&mut mark.request, request).map_err(|why| refuse(why, call))?;
             }
         }

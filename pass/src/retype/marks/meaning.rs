@@ -13,6 +13,7 @@ use crate::{
     retype::{
         address::size,
         graph::{Graph, Sink},
+        tags,
     },
 };
 
@@ -27,21 +28,11 @@ fn is_one_bit(value: Value) -> bool {
     value.ty().scalar_width() == Some(Bits(1))
 }
 
-/// Whether clang has noted that an access is to a bool.
-fn is_noted_as_bool(access: Value) -> bool {
-    let range =
-        || Some(access.metadata("range")?.items()?.iter().map(|end| end.integer()).collect::<Vec<_>>());
-    let type_name = || access.metadata("tbaa")?.items()?.get(1)?.items()?.first()?.text();
-    range().is_some_and(|ends| ends == [Some(0), Some(2)])
-        || type_name().is_some_and(|name| name == "bool" || name == "_Bool")
-}
-
 /// Whether a use shows a byte to be a bool, or shows it not to be. Most uses show neither.
 fn evidence(user: Value) -> Option<bool> {
     let is_byte = |value: Value| value.ty().scalar_width() == Some(Bits(8));
-    if user.has_opcode(Opcode::LLVMLoad) && is_byte(user) && !user.is_unused() {
-        let keeps_one_bit = |it: Value| it.has_opcode(Opcode::LLVMTrunc) && is_one_bit(it);
-        return Some(user.users().all(keeps_one_bit));
+    if user.has_opcode(Opcode::LLVMLoad) && is_byte(user) {
+        return tags::reads_bool(user);
     }
     let value = user.has_opcode(Opcode::LLVMStore).then(|| user.operand(0)).filter(|&it| is_byte(it))?;
     match value.integer() {
@@ -102,7 +93,7 @@ impl<'a> Source<'a> {
         let found: Vec<_> = users.iter().filter_map(|&user| evidence(user)).collect();
         // With no evidence at all, the member is never read by itself, unless its address is handed on.
         let is_handed_on = calls.iter().flat_map(|call| call.users()).any(|user| !is_access(&user));
-        users.iter().any(|&user| is_access(&user) && is_noted_as_bool(user))
+        users.iter().any(|&user| tags::is_bool(user))
             || !found.contains(&false) && (found.contains(&true) || !is_handed_on)
     }
 

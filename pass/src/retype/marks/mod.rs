@@ -3,6 +3,7 @@
 mod annotations;
 mod listed;
 mod meaning;
+mod rebuild;
 mod typing;
 
 use std::collections::BTreeMap;
@@ -37,6 +38,8 @@ pub struct Mark {
     pub name: Option<String>,
     /// The declaration, if annotations mark the field.
     pub site: Option<Site>,
+    /// Whether only its accesses show it to be a bool, so that each load has to bear that out.
+    pub is_guessed_bool: bool,
 }
 
 /// A struct type, and the index of one of its fields.

@@ -9,7 +9,7 @@ use std::{
 
 use indexmap::IndexSet;
 
-use super::FieldOf;
+use super::{FieldOf, rebuild};
 use crate::{
     llvm::{Module, Type, Value},
     retype::{
@@ -26,6 +26,7 @@ type Typed = (Type, i64);
 pub struct Typing<'a> {
     graph: &'a Graph,
     flooded: OnceCell<HashMap<Junction, Typed>>,
+    rebuilt: OnceCell<HashMap<Junction, Typed>>,
 }
 
 /// The innermost field that starts at `offset` in an array of `ty`.
@@ -52,7 +53,7 @@ fn named_struct(ty: Type) -> Option<Type> {
 
 impl<'a> Typing<'a> {
     pub fn new(graph: &'a Graph) -> Self {
-        Typing { graph, flooded: OnceCell::new() }
+        Typing { graph, flooded: OnceCell::new(), rebuilt: OnceCell::new() }
     }
 
     /// What the root of `pointer` is, if `pointer` is `typed`.
@@ -72,13 +73,10 @@ impl<'a> Typing<'a> {
     }
 
     /// Spreads each type along the flow of pointers first, and against it only where that finds nothing.
-    fn flood(&self) -> HashMap<Junction, Typed> {
+    fn flood(&self, pointers: impl IntoIterator<Item = (Value, Typed)>) -> HashMap<Junction, Typed> {
         let graph = self.graph;
-        let named = |it: typed::Typed| {
-            let pointer = if it.is_stride() { graph.addresses.of(it.pointer).root } else { it.pointer };
-            self.of_root(pointer, (named_struct(it.ty)?, 0))
-        };
-        let mut sources: Vec<_> = typed::pointers(graph).into_iter().filter_map(named).collect();
+        let mut sources: Vec<_> =
+            pointers.into_iter().filter_map(|(it, typed)| self.of_root(it, typed)).collect();
         sources.sort_by_key(|&(_, (ty, _))| -size(graph.module, ty));
         let (mut forward, mut backward) = (VecDeque::from(sources), VecDeque::new());
         let mut known = HashMap::new();
@@ -96,6 +94,19 @@ impl<'a> Typing<'a> {
             backward.extend(inputs.filter_map(|input| self.of_root(input.pointer(), (ty, offset))));
         }
         known
+    }
+
+    fn named_pointers(&self) -> impl Iterator<Item = (Value, Typed)> {
+        typed::pointers(self.graph).into_iter().filter_map(|it| {
+            let pointer = if it.is_stride() { self.graph.addresses.of(it.pointer).root } else { it.pointer };
+            Some((pointer, (named_struct(it.ty)?, 0)))
+        })
+    }
+
+    fn field_in(&self, types: &HashMap<Junction, Typed>, pointer: Value) -> Option<FieldOf> {
+        let address = self.graph.addresses.of(pointer);
+        let &(ty, offset) = types.get(&self.graph.junction_of(address.root))?;
+        field_at(self.graph.module, ty, offset.wrapping_add(address.constant))
     }
 
     /// The one of `fields`, which are declared alike, that `pointer` is at if it is into new memory.
@@ -121,11 +132,12 @@ impl<'a> Typing<'a> {
             // Only on a global does a step to the first field of an inner struct vanish.
             Some((ty, field)) if !ty.innermost().is_struct() || !address.root.is_variable() => Some(field),
             Some((ty, _)) => field_at(module, ty.innermost(), 0),
-            None => {
-                let flooded = self.flooded.get_or_init(|| self.flood());
-                let &(ty, offset) = flooded.get(&self.graph.junction_of(address.root))?;
-                field_at(module, ty, offset.wrapping_add(address.constant))
-            }
+            None => self.field_in(self.flooded.get_or_init(|| self.flood(self.named_pointers())), pointer),
         }
+    }
+
+    /// The same in a type that is rebuilt from alias tags.
+    pub fn rebuilt_field(&self, pointer: Value) -> Option<FieldOf> {
+        self.field_in(self.rebuilt.get_or_init(|| self.flood(rebuild::pointers(self.graph))), pointer)
     }
 }

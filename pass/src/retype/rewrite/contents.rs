@@ -39,6 +39,16 @@ pub fn with_pointers(module: Module, contents: Value, offset: i64, pointers: &BT
     }
 }
 
+/// The bits of the element of a packed field that lies at `offset` in a constant.
+pub fn native_bits(module: Module, constant: Value, field: &Field, offset: i64) -> Option<u128> {
+    let (ty, width) = (field.ty.innermost(), field.ty.innermost().scalar_width()?);
+    let as_bits = |whole, offset| module.read_constant(whole, module.int(width), Bytes(offset as u64));
+    // LLVM reads an i1 or an x87 float only in its own type.
+    let exact = module.read_constant(constant, ty, Bytes(offset as u64));
+    let bits = exact.and_then(|it| as_bits(it, 0)).or_else(|| as_bits(constant, offset))?;
+    if bits.is_undefined() { Some(0) } else { Some(Node::from(bits).integer()? as u128 & width.mask()) }
+}
+
 /// Reads a native initialiser, whatever type it was written in.
 pub struct Reader<'a> {
     pub module: Module,
@@ -51,27 +61,6 @@ impl Reader<'_> {
         self.module.read_constant(self.contents, ty, Bytes(offset as u64))
     }
 
-    /// The native bits of an element of a packed member.
-    fn bits(&self, offset: i64, size: i64) -> Option<u128> {
-        let unit = if size % 8 == 0 { 8 } else { size.min(4) };
-        (0..size).step_by(unit as usize).try_fold(0, |bits, start| {
-            let part = self.load(self.module.int(Bits(unit as u64 * 8)), offset + start)?;
-            let part =
-                if part.is_undefined() { 0 } else { part.integer()? as u128 & Bits(unit as u64 * 8).mask() };
-            Some(bits | part << (start * 8))
-        })
-    }
-
-    fn element(&self, field: &Field, offset: i64) -> Option<u128> {
-        let ty = field.ty.innermost();
-        // LLVM does not read the bytes of an i1 or of an x87 float.
-        let exact = self.load(ty, offset).filter(|it| !it.is_undefined());
-        let width = ty.scalar_width()?;
-        let as_bits = exact.and_then(|it| self.module.read_constant(it, self.module.int(width), Bytes(0)));
-        let number = as_bits.and_then(|it| Node::from(it).integer());
-        number.map(|it| it as u128 & width.mask()).or_else(|| self.bits(offset, field.element))
-    }
-
     fn record(&self, id: Id, offset: i64) -> Option<Value> {
         let record = &self.records[id];
         let (mut values, mut storage) =
@@ -82,8 +71,12 @@ impl Reader<'_> {
                 (Home::Packed { member: index, .. }, Some(layout)) => {
                     let (member, placement) = (layout.member(index), layout.placement(index));
                     for number in 0..member.count {
-                        let native =
-                            self.element(field, offset + field.start + number as i64 * field.element)?;
+                        let native = native_bits(
+                            self.module,
+                            self.contents,
+                            field,
+                            offset + field.start + number as i64 * field.element,
+                        )?;
                         placement.store(&member, number, native, &mut storage);
                     }
                 }

@@ -18,6 +18,7 @@ use super::{
 };
 use crate::llvm::{Block, Builder, IntPredicate, Module, Opcode, Type, Use, Value};
 use contents::Reader;
+pub use contents::native_bits;
 use paths::Emitter;
 
 struct Rewriter<'a> {

@@ -9,8 +9,9 @@ use crate::{
         graph::{Junction, Sink},
         library::{self, Known},
         plan::{Edit, Path},
+        records::Home,
         refusal::Fault,
-        typed,
+        tags, typed,
     },
 };
 
@@ -114,7 +115,11 @@ impl<'a> Tracker<'a> {
 
     /// Checks what does not depend on how a pointer came to be in its field.
     pub(super) fn check_usage(&self, edge: Use, usage: Usage, inside: &Inside) -> Outcome {
-        let (field, call) = (self.field_in(inside), edge.user);
+        let (field, user) = (self.field_in(inside), edge.user);
+        let is_guessed = matches!(field.home, Home::Packed { is_guessed_bool: true, .. });
+        if is_guessed && user.has_opcode(Opcode::LLVMLoad) && tags::reads_bool(user) == Some(false) {
+            return Err(Fault::NoBool.into());
+        }
         let is_whole = |bytes: i64| bytes % field.element.max(1) == 0;
         match usage {
             Usage::Access(_, length) | Usage::Transfer(Length::Constant(length)) => {
@@ -123,16 +128,16 @@ impl<'a> Tracker<'a> {
                 let is_byte = matches!(usage, Usage::Access(_, 1)) && !field.ty.innermost().is_struct();
                 if is_cut && (field.is_packed() || is_byte) { Err(Fault::RawBytes.into()) } else { Ok(()) }
             }
-            Usage::Transfer(Length::Variable(length)) => self.check_length(inside, length, call),
+            Usage::Transfer(Length::Variable(length)) => self.check_length(inside, length, user),
             Usage::Library(known, length) => {
                 let is_string = matches!(known, Known::Strings | Known::BoundedStrings(_));
                 if field.is_packed() || is_string && !holds_text(field.ty) {
                     return Err(Fault::Escapes.into());
                 }
                 if let Length::Variable(length) = length {
-                    self.check_length(inside, length, call)?;
+                    self.check_length(inside, length, user)?;
                 }
-                if edge.operand == 0 && call.ty().is_pointer() && !call.is_unused() {
+                if edge.operand == 0 && user.ty().is_pointer() && !user.is_unused() {
                     let result = Inside {
                         offset: None,
                         is_meant: true,
@@ -140,7 +145,7 @@ impl<'a> Tracker<'a> {
                         may_be_end: false,
                         ..*inside
                     };
-                    self.add_fields(Junction::Value(call), &[result], None);
+                    self.add_fields(Junction::Value(user), &[result], None);
                 }
                 Ok(())
             }
@@ -148,8 +153,8 @@ impl<'a> Tracker<'a> {
         }
     }
 
-    pub(super) fn access(&'a self, edge: Use, cursor: Cursor<'a>, usage: Usage) -> Outcome {
-        let (mut inner, length) = (cursor.clone(), usage.constant_length());
+    pub(super) fn access(&'a self, edge: Use, mut inner: Cursor<'a>, usage: Usage) -> Outcome {
+        let length = usage.constant_length();
         let field = match (inner.innermost(length.max(1)), usage) {
             (Ok(Some(field)), _) => field,
             (_, Usage::Library(..)) => return Err(Fault::Escapes.into()),
@@ -160,8 +165,8 @@ impl<'a> Tracker<'a> {
             (found, _) => return Err(found.err().unwrap_or(Fault::RawBytes).into()),
         };
         let leaf = inner.leaf(field);
-        self.check_usage(edge, usage, &self.inside(&cursor, &leaf))?;
-        self.check_intended_access(edge, &cursor, &leaf)?;
+        self.check_usage(edge, usage, &self.inside(&leaf))?;
+        self.check_intended_access(edge, &leaf, length)?;
         self.edit(Edit::Align(edge.user, leaf.alignment));
         self.edit(Edit::Pointer(Sink::Operand(edge), leaf.path));
         Ok(())

@@ -3,7 +3,7 @@
 use tightpack_layout::Bits;
 
 use super::{
-    Anchor, Outcome, Tracker,
+    Anchor, Failure, Outcome, Tracker,
     anchored::{Length, Usage},
     cursor::Cursor,
     intent::is_write,
@@ -89,7 +89,8 @@ impl<'a> Tracker<'a> {
     }
 
     /// Cuts `length` bytes from `cursor` on at the bounds of the fields, and leaves out padding.
-    fn pieces(&self, cursor: &Cursor<'a>, length: i64) -> Result<Vec<Piece>, Fault> {
+    fn pieces(&'a self, edge: Use, cursor: &Cursor<'a>, length: i64) -> Result<Vec<Piece>, Failure> {
+        let is_whole = cursor.offset == 0 && length >= cursor.shape().data_size();
         let (mut pieces, mut start) = (Vec::new(), 0);
         while start < length && pieces.len() <= MAX_PIECES {
             let mut here = cursor.clone().moved(start);
@@ -101,31 +102,33 @@ impl<'a> Tracker<'a> {
             let field = self.field_of(&leaf);
             let taken = (field.size - leaf.offset).min(length - start);
             if field.is_packed() && (leaf.offset % field.element != 0 || taken % field.element != 0) {
-                return Err(Fault::RawBytes);
+                return Err(Fault::RawBytes.into());
+            }
+            if is_write(edge) {
+                self.check_intended_write(edge.user, &leaf, (start, taken), is_whole)?;
             }
             pieces.push(Piece { path: leaf.path, start, length: taken });
             start += taken;
         }
-        if start < length { Err(Fault::Size) } else { Ok(pieces) }
+        if start < length { Err(Fault::Size.into()) } else { Ok(pieces) }
     }
 
     /// Plans an access of a known extent that is not within one field.
-    pub(super) fn stage(&self, edge: Use, cursor: Cursor<'a>, length: i64) -> Outcome {
+    pub(super) fn stage(&'a self, edge: Use, cursor: Cursor<'a>, length: i64) -> Outcome {
         let user = edge.user;
         let is_plain = match user.opcode() {
             Some(Opcode::LLVMLoad | Opcode::LLVMStore) => !user.is_atomic() && !user.is_volatile(),
             _ => library::known(user).is_some() && user.operand(3).is_zero(),
         };
-        let pieces = if length <= MAX_STAGED { self.pieces(&cursor, length)? } else { Err(Fault::Size)? };
+        let pieces =
+            if length <= MAX_STAGED { self.pieces(edge, &cursor, length)? } else { Err(Fault::Size)? };
         let writes = is_write(edge);
         // Clang zeroes and copies padding by itself, but nothing else has a reason to look at it.
         let is_padding = pieces.is_empty() && !user.is_call() && !(writes && user.operand(0).is_zero());
         if !is_plain || is_padding {
             return Err(Fault::RawBytes.into());
         }
-        if writes {
-            self.note_unannotated_write(&cursor, user);
-        }
+
         self.edit(Edit::Staged { edge, length, pieces, writes });
         Ok(())
     }

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use super::{Anchor, Tracker};
 use crate::{
-    llvm::{Opcode, Value},
+    llvm::Value,
     retype::{
         address::{Address, Term},
         plan::{Hop, Path, Spot},
-        records::{Field, Id, Record},
+        records::{Id, Record},
         refusal::Fault,
     },
 };
@@ -32,7 +32,9 @@ pub struct Cursor<'a> {
 
 /// A pointer into one field that holds no records.
 #[derive(Clone)]
-pub struct Leaf {
+pub struct Leaf<'a> {
+    /// The pointer in the record that has the field.
+    pub cursor: Cursor<'a>,
     pub path: Path,
     pub record: Id,
     pub field: usize,
@@ -44,48 +46,21 @@ pub struct Leaf {
     pub alignment: i64,
 }
 
-/// Whether an index looks like the `i * stride` of a walk over one member of many records, or counts down.
-fn may_leave_array(index: Value, depth: usize) -> bool {
-    let is_variable = |value: Value| !value.is_any_constant();
-    let inner = |value: Value| depth > 0 && may_leave_array(value, depth - 1);
-    let steps_freely = |next: Value| next.has_opcode(Opcode::LLVMAdd) && next.operands().all(is_variable);
-    match index.opcode() {
-        Some(Opcode::LLVMMul) => index.operands().all(is_variable) || index.operands().any(inner),
-        Some(Opcode::LLVMPHI) => {
-            index.operands().any(|it| steps_freely(it) && it.operands().any(|it| it == index))
-        }
-        Some(Opcode::LLVMSub) if index.operand(0).is_zero() => true,
-        Some(Opcode::LLVMXor) => index.operand(1).integer() == Some(-1),
-        Some(Opcode::LLVMAdd | Opcode::LLVMSub | Opcode::LLVMShl | Opcode::LLVMSExt | Opcode::LLVMZExt) => {
-            index.operands().any(inner)
-        }
-        _ => false,
-    }
-}
-
-impl Tracker<'_> {
-    /// Whether these are subscripts of `field`, which the language then keeps inside it.
-    pub fn are_subscripts(&self, field: &Field, terms: &[Term]) -> bool {
-        let is_whole = |&term: &Term| field.ty.innermost().is_struct() || self.divides(field.element, term);
-        field.ty.is_aggregate()
-            && !field.may_be_flexible()
-            && terms.iter().all(|term| is_whole(term) && !may_leave_array(term.0, 4))
-    }
-
-    /// The least and the greatest sum of `terms` at the instruction `user`.
-    pub fn bounds_of(&self, terms: &[Term], user: Value) -> Option<(i64, i64)> {
-        terms.iter().try_fold((0_i64, 0_i64), |(low, high), &(index, stride)| {
-            // A phi uses its operand on an edge, where what is known at the phi need not hold.
-            let at = if user.has_opcode(Opcode::LLVMPHI) { index } else { user };
-            let (min, max) = at.is_instruction().then(|| self.bounds.of(index, at))??;
-            Some((low.checked_add(min.checked_mul(stride)?)?, high.checked_add(max.checked_mul(stride)?)?))
-        })
+impl<'a> Leaf<'a> {
+    /// The field that ends where this pointer is, in the same record or in one around it.
+    pub fn before(&self) -> Option<Leaf<'a>> {
+        let Cursor { tracker, ref address, user, .. } = self.cursor;
+        let anchor = tracker.anchor(tracker.graph.junction_of(address.root))?;
+        Cursor::at(tracker, address.clone(), anchor, user).leaf_before()
     }
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(tracker: &'a Tracker<'a>, pointer: Value, anchor: Anchor, user: Value) -> Self {
-        let address = tracker.graph.addresses.of(pointer);
+        Cursor::at(tracker, tracker.graph.addresses.of(pointer), anchor, user)
+    }
+
+    fn at(tracker: &'a Tracker<'a>, address: Rc<Address>, anchor: Anchor, user: Value) -> Self {
         let path = Path { root: address.root, hops: Vec::new(), in_bounds: address.in_bounds };
         let (offset, left) =
             (anchor.offset.wrapping_add(address.constant), (0..address.terms.len()).collect());
@@ -157,9 +132,10 @@ impl<'a> Cursor<'a> {
         let index = shape.field_at(self.offset)?;
         let inner =
             shape.fields[index].nested().filter(|_| shape.fields[index].ty.array_length().is_some())?;
-        let has_stride = |field: &&Field| field.size >= records[inner].size && field.ty.is_aggregate();
+        let with_room =
+            shape.fields.iter().filter(|it| it.size >= records[inner].size && it.ty.is_aggregate());
         let is_indexed = self.terms().iter().any(|&(_, stride)| stride == records[inner].size);
-        (is_indexed && shape.fields.iter().filter(has_stride).count() == 1).then_some(index)
+        (is_indexed && with_room.count() == 1).then_some(index)
     }
 
     /// The field that holds `length` bytes from here on; `None` if they are exactly known to lie in no one field.
@@ -168,13 +144,12 @@ impl<'a> Cursor<'a> {
         if let Some((index, earlier)) = self.named {
             let field = &shape.fields[index];
             let are_subscripts = || {
-                self.left[0] >= earlier && length <= field.size && self.tracker.are_subscripts(field, &terms)
+                self.left[0] >= earlier
+                    && length <= field.size
+                    && self.tracker.are_subscripts(field, &terms, self.user)
             };
-            if if self.is_exact() {
-                self.offset.saturating_add(length) <= field.end()
-            } else {
-                are_subscripts()
-            } {
+            let fits = self.offset.saturating_add(length) <= field.end();
+            if self.is_exact() && fits || !self.is_exact() && are_subscripts() {
                 return Ok(Some(index));
             }
         }
@@ -205,18 +180,19 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    pub fn leaf(mut self, field: usize) -> Leaf {
+    pub fn leaf(mut self, field: usize) -> Leaf<'a> {
+        let cursor = self.clone();
         let (record, offset) = (self.record, self.offset - self.shape().fields[field].start);
         let terms = self.terms();
         self.path.hops.extend([Hop::Field { record, field }, Hop::Bytes { count: offset, terms }]);
         let is_annotated = self.address.annotated == Some(self.address.constant.wrapping_sub(offset));
         let (is_exact, is_named) = (self.is_exact(), is_annotated || self.named_field() == Some(field));
         let alignment = self.alignment();
-        Leaf { path: self.path, record, field, offset, is_exact, is_named, alignment }
+        Leaf { cursor, path: self.path, record, field, offset, is_exact, is_named, alignment }
     }
 
     /// The field that ends here, as one past its last byte.
-    pub fn leaf_before(mut self) -> Option<Leaf> {
+    pub fn leaf_before(mut self) -> Option<Leaf<'a>> {
         self.is_exact().then_some(())?;
         self.offset -= 1;
         self.path.in_bounds = false;
@@ -229,6 +205,7 @@ impl<'a> Cursor<'a> {
     /// The same bytes without the evidence of typed steps, `distance` bytes further on.
     pub fn moved(mut self, distance: i64) -> Self {
         self.offset += distance;
+        Rc::make_mut(&mut self.address).constant += distance;
         self.forget_names();
         self
     }

@@ -4,8 +4,9 @@ use super::{
     Anchor, Failure, Outcome, State, Tracker,
     cursor::{Cursor, Leaf},
     loose::Inside,
+    subscripts::is_overrun,
 };
-use crate::llvm::Value;
+
 use crate::retype::{
     graph::{Junction, Sink},
     library,
@@ -15,15 +16,15 @@ use crate::retype::{
 };
 
 impl<'a> Tracker<'a> {
-    pub(super) fn field_of(&self, leaf: &Leaf) -> &'a Field {
+    pub(super) fn field_of(&self, leaf: &Leaf<'_>) -> &'a Field {
         &self.records[leaf.record].fields[leaf.field]
     }
 
     /// Whether the start of a field is the same address if it is meant as the end of the field before, or as the
     /// start of the record.
-    pub(super) fn is_unambiguous(&self, cursor: &Cursor<'_>, leaf: &Leaf) -> bool {
+    pub(super) fn is_unambiguous(&self, leaf: &Leaf<'a>) -> bool {
         let field = self.field_of(leaf);
-        let stays_adjacent = |before: Leaf| {
+        let stays_adjacent = |before: Leaf<'_>| {
             let other = self.field_of(&before);
             before.record == leaf.record
                 && before.field < leaf.field
@@ -33,20 +34,20 @@ impl<'a> Tracker<'a> {
         leaf.is_named
             || leaf.offset != 0
             || !leaf.is_exact
-            || !field.is_packed() && cursor.clone().leaf_before().is_none_or(stays_adjacent)
+            || !field.is_packed() && leaf.before().is_none_or(stays_adjacent)
     }
 
-    pub(super) fn inside(&self, cursor: &Cursor<'_>, leaf: &Leaf) -> Inside {
+    pub(super) fn inside(&self, leaf: &Leaf<'a>) -> Inside {
         let is_record_start = leaf.is_exact && leaf.offset == 0 && self.field_of(leaf).start == 0;
-        let is_unambiguous = self.is_unambiguous(cursor, leaf);
-        let is_array = |before: Leaf| self.field_of(&before).ty.is_aggregate();
+        let is_unambiguous = self.is_unambiguous(leaf);
+        let is_array = |before: Leaf<'_>| self.field_of(&before).ty.is_aggregate();
         Inside {
             record: leaf.record,
             field: leaf.field,
             offset: leaf.is_exact.then_some(leaf.offset),
             is_meant: leaf.is_named || !is_record_start,
             is_unambiguous,
-            may_be_end: !is_unambiguous && cursor.clone().leaf_before().is_some_and(is_array),
+            may_be_end: !is_unambiguous && leaf.before().is_some_and(is_array),
             alignment: leaf.alignment,
         }
     }
@@ -87,20 +88,23 @@ impl<'a> Tracker<'a> {
         &self,
         cursor: &Cursor<'a>,
         target: Junction,
-        user: Value,
-    ) -> Result<(Leaf, Inside), Fault> {
+        sink: Sink,
+    ) -> Result<(Leaf<'a>, Inside), Fault> {
         let mut inner = cursor.clone();
         let field = inner.innermost(0)?.ok_or(Fault::RawBytes)?;
         let leaf = inner.leaf(field);
-        self.check_intended_flow(cursor, &leaf, target, user)?;
-        let inside = self.inside(cursor, &leaf);
+        self.check_intended_flow(&leaf, target, sink.user())?;
+        if matches!(sink, Sink::Operand(edge) if is_overrun(edge, self.field_of(&leaf))) {
+            return Err(Fault::Index);
+        }
+        let inside = self.inside(&leaf);
         Ok((leaf, inside))
     }
 
     pub(super) fn flow(&'a self, sink: Sink, cursor: Cursor<'a>, target: Junction) -> Outcome {
         let spot = cursor.clone().spot(None);
         let origin = spot.map(|spot| Anchor { record: spot.record, offset: spot.offset });
-        match (self.as_field_pointer(&cursor, target, sink.user()), self.anchor(target)) {
+        match (self.as_field_pointer(&cursor, target, sink), self.anchor(target)) {
             (Ok((leaf, inside)), None) => {
                 self.edit(Edit::Pointer(sink, leaf.path));
                 return self.loosen(target, &[inside], origin.ok());

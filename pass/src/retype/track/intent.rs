@@ -1,8 +1,9 @@
 //! Makes sure that what is rounded is a marked field to the program too.
 //!
 //! Offsets are mapped exactly, so memory that is wrongly taken for records still works, except that it loses
-//! bits. That may be a buffer that a record was copied into, a type that linking has merged with a marked one,
-//! or a struct around a record whose type the optimiser has dropped.
+//! bits. That may be a buffer that a record was copied into, numbers behind the records in one allocation, a type
+//! that linking has merged with a marked one, or a struct around a record whose type the optimiser has dropped.
+//! So a write to an annotated field needs its annotation, or another reason to be harmless.
 
 use std::{cell::RefCell, collections::HashSet};
 
@@ -13,16 +14,24 @@ use super::{
 use crate::{
     llvm::{Opcode, Type, Use, Value},
     retype::{
+        address::Term,
         graph::{Graph, Junction},
+        library::{self, Known},
         marks::{FieldOf, Marks},
         records::{Home, Id},
         refusal::Fault,
+        rewrite::native_bits,
+        tags::Tag,
+        typed,
     },
 };
 
+/// How far a stored value is followed back through phis and selects.
+const MAX_DEPTH: usize = 4;
+
 pub struct Intent {
     /// The fields that an annotation is on, each as its offset from a junction.
-    offsets: RefCell<HashSet<(Junction, i64)>>,
+    offsets: RefCell<HashSet<(Junction, i64, Vec<Term>)>>,
     /// The fields that each function has an annotation on.
     functions: HashSet<(Value, FieldOf)>,
     /// The writes that may reach a packed member and have no annotation.
@@ -32,8 +41,9 @@ pub struct Intent {
 impl Intent {
     pub fn new(graph: &Graph, marks: &Marks) -> Intent {
         let addresses = marks.annotations.iter().map(|&(call, _)| graph.addresses.of(call));
+        let offsets = addresses.map(|it| (graph.junction_of(it.root), it.constant, it.terms.clone()));
         Intent {
-            offsets: RefCell::new(addresses.map(|it| (graph.junction_of(it.root), it.constant)).collect()),
+            offsets: RefCell::new(offsets.collect()),
             functions: marks.annotations.iter().map(|&(call, field)| (call.function(), field)).collect(),
             unannotated: RefCell::default(),
         }
@@ -44,30 +54,30 @@ pub fn is_write(edge: Use) -> bool {
     edge.user.has_opcode(Opcode::LLVMStore) || edge.user.is_call() && edge.operand == 0
 }
 
-/// Whether a store can be a part of a copy, an initialiser or a calling convention.
-fn may_be_copy(store: Value) -> bool {
-    let value = store.operand(0);
-    let is_passed = value.as_parameter().is_some()
-        || value.has_opcode(Opcode::LLVMExtractValue)
-        || value.is_call() && !value.callee_name().starts_with("llvm.");
-    let is_merged = matches!(value.opcode(), Some(Opcode::LLVMPHI | Opcode::LLVMSelect));
-    let is_moved = |it: Value| it.is_any_constant() || it.has_opcode(Opcode::LLVMLoad);
-    is_moved(value)
-        || is_merged && value.operands().any(is_moved)
-        || is_passed && store.metadata("tbaa").is_none()
+/// Whether an access takes a record with one field to or from a register. Clang steps into the field for that,
+/// without an annotation.
+fn is_passing(access: Value) -> bool {
+    let is_passed = |value: Value| value.is_call() || value.as_parameter().is_some();
+    access.has_opcode(Opcode::LLVMLoad)
+        || access.has_opcode(Opcode::LLVMStore) && is_passed(access.operand(0))
 }
 
-/// Whether the alias tag of an access says that the source names a member of a struct.
-fn names_member(access: Value) -> bool {
-    let tag = access.metadata("tbaa").and_then(|tag| tag.items()).unwrap_or_default();
-    !access.is_call() && tag.first() != tag.get(1)
-}
+impl<'a> Tracker<'a> {
+    /// Whether an annotation is on the field at `start` in the record that `cursor` is in.
+    pub(super) fn is_annotated_at(&self, cursor: &Cursor<'_>, start: i64) -> bool {
+        let (address, inner) = (&cursor.address, cursor.terms());
+        let steps = address.terms.iter().copied().filter(|term| !inner.contains(term)).collect();
+        let start = address.constant.wrapping_sub(cursor.offset).wrapping_add(start);
+        self.intent.offsets.borrow().contains(&(self.graph.junction_of(address.root), start, steps))
+    }
 
-impl Tracker<'_> {
-    /// Whether an annotation is on the field that `cursor` has led to.
-    pub(super) fn is_annotated(&self, cursor: &Cursor<'_>, leaf: &Leaf) -> bool {
-        let start = cursor.address.constant.wrapping_sub(leaf.offset);
-        self.intent.offsets.borrow().contains(&(self.graph.junction_of(cursor.address.root), start))
+    /// Whether the root is declared to be nothing but records.
+    pub(super) fn is_declared(&self, cursor: &Cursor<'_>) -> bool {
+        let root = cursor.address.root;
+        let passed =
+            || root.as_parameter().and_then(|(function, index)| typed::of_parameter(function, index));
+        self.anchor(self.graph.junction_of(root)).is_some_and(|anchor| self.is_made_of(root, anchor.record))
+            || passed().is_some_and(|ty| self.records.of(ty).is_some())
     }
 
     /// The innermost named struct of which a typed step names a field. That must be a record.
@@ -85,49 +95,126 @@ impl Tracker<'_> {
     /// Checks a pointer that is handed on as one into its field.
     pub(super) fn check_intended_flow(
         &self,
-        cursor: &Cursor<'_>,
-        leaf: &Leaf,
+        leaf: &Leaf<'a>,
         target: Junction,
         user: Value,
     ) -> Result<(), Fault> {
-        let Home::Packed { annotated, .. } = self.field_of(leaf).home else { return Ok(()) };
+        let (cursor, field) = (&leaf.cursor, self.field_of(leaf));
+        let Home::Packed { annotated, .. } = field.home else { return Ok(()) };
         self.owner(cursor)?;
         if !annotated {
-            if !self.inside(cursor, leaf).is_meant {
-                return Err(Fault::Index);
-            }
             if self.anchor(target).is_none() {
                 self.note_unannotated_write(cursor, user);
             }
-            return Ok(());
+            return if self.inside(leaf).is_meant { Ok(()) } else { Err(Fault::Index) };
         }
-        if !self.is_annotated(cursor, leaf) {
+        if !self.is_annotated_at(cursor, field.start) {
             return Err(Fault::Unannotated);
         }
-        // If the target ends up anchored, it still stands for an annotated access.
-        if leaf.is_exact && self.intent.offsets.borrow_mut().insert((target, -leaf.offset)) {
+        // If the target ends up anchored, it still stands for an annotated access. But the optimiser may also
+        // hand on a record whose first field has an annotation somewhere.
+        let is_meant = leaf.is_exact && self.inside(leaf).is_meant;
+        if is_meant && self.intent.offsets.borrow_mut().insert((target, -leaf.offset, vec![])) {
             self.revisit(target);
         }
         Ok(())
     }
 
-    pub(super) fn check_intended_access(&self, edge: Use, cursor: &Cursor<'_>, leaf: &Leaf) -> Outcome {
-        let (user, field, native) = (edge.user, self.field_of(leaf), self.records[leaf.record].native);
+    /// Whether `pointer`, moved by `distance`, is at the same place in a record as `leaf`.
+    fn is_same_field(&'a self, pointer: Value, distance: i64, leaf: &Leaf<'a>, user: Value) -> bool {
+        self.cursor(pointer, user).is_some_and(|cursor| {
+            let mut cursor = if distance == 0 { cursor } else { cursor.moved(distance) };
+            cursor.innermost(1) == Ok(Some(leaf.field)) && cursor.record == leaf.record
+        })
+    }
+
+    /// Whether the elements that `length` bytes of a constant give to a packed member lose nothing there.
+    fn is_held_exactly(&self, constant: Value, leaf: &Leaf<'a>, start: i64, length: i64) -> bool {
+        let field = self.field_of(leaf);
+        let (Home::Packed { member, .. }, Some(layout)) = (field.home, &self.records[leaf.record].layout)
+        else {
+            return true;
+        };
+        let member = layout.member(member);
+        (start..start + length).step_by(field.element as usize).all(|offset| {
+            native_bits(self.graph.module, constant, field, offset)
+                .is_some_and(|it| member.decode(member.encode(it)) == it)
+        })
+    }
+
+    /// Whether `length` bytes of `value`, from `start` on, are unchanged by being stored at `leaf`.
+    fn is_harmless(
+        &'a self,
+        value: Value,
+        leaf: &Leaf<'a>,
+        (start, length): (i64, i64),
+        depth: usize,
+    ) -> bool {
+        let is_harmless =
+            |it: Value| it == value || depth > 0 && self.is_harmless(it, leaf, (start, length), depth - 1);
+        match value.opcode() {
+            _ if value.is_any_constant() => self.is_held_exactly(value, leaf, start, length),
+            Some(Opcode::LLVMLoad) => self.is_same_field(value.operand(0), start, leaf, value),
+            // A record that was returned in registers.
+            Some(Opcode::LLVMExtractValue) => {
+                value.operand(0).is_call() && !value.function().has_attribute("optnone")
+            }
+            Some(Opcode::LLVMPHI) => value.operands().all(is_harmless),
+            Some(Opcode::LLVMSelect) => value.operands().skip(1).all(is_harmless),
+            _ => false,
+        }
+    }
+
+    fn is_harmless_write(&'a self, user: Value, leaf: &Leaf<'a>, part: (i64, i64)) -> bool {
+        match library::known(user) {
+            Some(Known::Fill) => user.operand(1).is_zero(),
+            Some(Known::Copy) => self.is_same_field(user.operand(1), part.0, leaf, user),
+            _ => self.is_harmless(user.operand(0), leaf, part, MAX_DEPTH),
+        }
+    }
+
+    /// Checks the `part` of a write, as a start and a length, that lands at `leaf`.
+    pub(super) fn check_intended_write(
+        &'a self,
+        user: Value,
+        leaf: &Leaf<'a>,
+        part: (i64, i64),
+        is_whole: bool,
+    ) -> Outcome {
+        let (cursor, field) = (&leaf.cursor, self.field_of(leaf));
         let Home::Packed { annotated, .. } = field.home else { return Ok(()) };
-        let is_selected = self.owner(cursor)? == Some(native);
-        if self.is_annotated(cursor, leaf) {
+        if self.is_annotated_at(cursor, field.start) {
             return Ok(());
         }
-        if is_write(edge) {
-            self.note_unannotated_write(cursor, user);
-        }
-        let is_scalar_store =
-            user.has_opcode(Opcode::LLVMStore) && user.operand(0).ty() == field.ty.innermost();
+        self.note_unannotated_write(cursor, user);
+        // Optimised code has no temporary between a record that came in registers and its place.
+        let is_assignment = is_whole
+            && (user.is_call() || !user.function().has_attribute("optnone") && !Tag::is_declared(user));
+        let is_accounted = !annotated
+            || is_assignment
+            || self.is_declared(cursor)
+            || self.is_harmless_write(user, leaf, part);
+        if is_accounted { Ok(()) } else { Err(Fault::Unannotated.into()) }
+    }
+
+    pub(super) fn check_intended_access(&'a self, edge: Use, leaf: &Leaf<'a>, length: i64) -> Outcome {
+        let (user, field, record) = (edge.user, self.field_of(leaf), &self.records[leaf.record]);
+        let Home::Packed { annotated, .. } = field.home else { return Ok(()) };
+        let is_whole = length >= record.data_size();
+        // Clang fills a variable that is mostly zero with such stores.
+        let is_initial = user.has_opcode(Opcode::LLVMStore)
+            && user.operand(0).is_any_constant()
+            && self.is_declared(&leaf.cursor);
+        let is_implicit = is_initial || is_whole && is_passing(user);
+        let is_selected = self.owner(&leaf.cursor)? == Some(record.native) && !is_implicit;
         // The optimiser moves accesses away from their annotation, but not out of its function.
-        let is_stray =
-            names_member(user) && !self.intent.functions.contains(&(user.function(), (native, leaf.field)));
-        let is_deliberate = is_selected || is_stray || is_scalar_store && !may_be_copy(user);
-        if annotated && is_deliberate { Err(Fault::Unannotated.into()) } else { Ok(()) }
+        let is_stray = Tag::of(user).is_some_and(|tag| tag.names_member())
+            && !self.intent.functions.contains(&(user.function(), (record.native, leaf.field)));
+
+        if annotated && (is_selected || is_stray) && !self.is_annotated_at(&leaf.cursor, field.start) {
+            return Err(Fault::Unannotated.into());
+        }
+        if is_write(edge) { self.check_intended_write(user, leaf, (0, length), is_whole) } else { Ok(()) }
     }
 
     /// Refuses writes to memory that is only known to hold records because some were copied into it.

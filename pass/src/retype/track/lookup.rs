@@ -5,21 +5,16 @@
 
 use super::{Outcome, Tracker, cursor::Cursor, intent::is_write};
 use crate::{
-    llvm::{Type, Use, Value},
+    llvm::{Type, Use},
     retype::{
         address::size,
         graph::Sink,
         plan::{Edit, Hop},
         records::{Field, Home},
         refusal::Fault,
+        tags::Tag,
     },
 };
-
-/// Whether an access has the alias tag of a type other than `char`.
-fn has_declared_type(access: Value) -> bool {
-    let name = || access.metadata("tbaa")?.items()?.get(1)?.items()?.first()?.text();
-    name().is_some_and(|name| name != "omnipotent char")
-}
 
 impl<'a> Tracker<'a> {
     pub(super) fn look_up(&self, edge: Use, mut cursor: Cursor<'a>, ty: Type) -> Outcome {
@@ -27,7 +22,7 @@ impl<'a> Tracker<'a> {
         let may_hold = |field: &Field| field.size >= length && field.home != Home::Padding;
         let is_match = |field: &Field| may_hold(field) && (!field.is_packed() || field.element == length);
         // An integer may stand for the bytes of anything, and then has to fit wherever it lands.
-        let is_bytes = ty.is_integer() && !has_declared_type(edge.user);
+        let is_bytes = ty.is_integer() && !Tag::is_declared(edge.user);
         let is_words =
             |field: &Field| is_match(field) && field.start % length == 0 && field.size % length == 0;
         if length <= 1 || is_bytes && !shape.fields.iter().all(is_words) {
@@ -44,6 +39,15 @@ impl<'a> Tracker<'a> {
         }
         if is_write(edge) {
             self.note_unannotated_write(&cursor, edge.user);
+            let is_marked = |it: &&Field| matches!(it.home, Home::Packed { annotated: true, .. });
+            let marked: Vec<_> = fields.iter().map(|&it| &shape.fields[it]).filter(is_marked).collect();
+            // The constant part may lie in the record before.
+            let is_meant = |it: &&Field| {
+                [0, shape.size].iter().any(|next| self.is_annotated_at(&cursor, it.start + next))
+            };
+            if !marked.is_empty() && !self.is_declared(&cursor) && !marked.iter().any(is_meant) {
+                return Err(Fault::Index.into());
+            }
         }
         let alignment = fields.iter().map(|&it| shape.kept_alignment(it)).fold(cursor.alignment(), i64::min);
         let (record, count, terms) = (cursor.record, cursor.offset, cursor.terms());

@@ -60,7 +60,7 @@ impl<'a> Tracker<'a> {
                 && !inside.may_be_end
                 && address.constant.unsigned_abs() <= field.size as u64
                 && length <= field.size
-                && self.are_subscripts(field, &address.terms)
+                && self.are_subscripts(field, &address.terms, user)
                 && (field.ty.innermost().is_struct() || address.constant % field.element == 0)
         };
         // Such a step leads to the same field of another record, even if the field is all that a record has.
@@ -78,7 +78,7 @@ impl<'a> Tracker<'a> {
         let room = field.size - inside.offset.unwrap_or(0);
         let fits = |(low, high)| low >= 0 && high <= room && inside.offset.is_some();
         let is_proved = self.bounds.of(length, user).is_some_and(fits) || factor == 0;
-        let is_part = inside.is_meant && factor <= room && self.are_subscripts(field, &[(length, 1)]);
+        let is_part = inside.is_meant && factor <= room && self.are_subscripts(field, &[(length, 1)], user);
         if is_proved || is_part { Ok(()) } else { Err(Fault::RawBytes.into()) }
     }
 

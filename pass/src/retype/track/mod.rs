@@ -18,6 +18,7 @@ mod loose;
 mod origins;
 mod relations;
 mod seeds;
+mod subscripts;
 
 use std::cell::{Cell, RefCell};
 

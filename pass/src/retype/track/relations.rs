@@ -16,6 +16,10 @@ use crate::{
     },
 };
 
+fn is_ordering(test: Value) -> bool {
+    !matches!(test.predicate(), IntPredicate::EQ | IntPredicate::NE)
+}
+
 impl<'a> Tracker<'a> {
     /// The offsets of some pointers in records of one type, if all are exactly known.
     fn spots(&'a self, pointers: &[Value], user: Value) -> Option<Vec<Spot>> {
@@ -50,13 +54,13 @@ impl<'a> Tracker<'a> {
     }
 
     /// The pointer as one into a field, to go with pointers into `others`.
-    fn leaf_among(&self, cursor: &Cursor<'a>, others: &[(Id, usize)]) -> Result<Leaf, Fault> {
-        let is_among = |leaf: &Leaf| others.contains(&(leaf.record, leaf.field));
+    fn leaf_among(&self, cursor: &Cursor<'a>, others: &[(Id, usize)]) -> Result<Leaf<'a>, Fault> {
+        let is_among = |leaf: &Leaf<'_>| others.contains(&(leaf.record, leaf.field));
         let mut inner = cursor.clone();
         let own = inner.innermost(0)?.map(|field| inner.leaf(field));
         let before = cursor.clone().leaf_before().filter(is_among);
         match (own, before) {
-            (Some(own), _) if self.is_unambiguous(cursor, &own) => Ok(own),
+            (Some(own), _) if self.is_unambiguous(&own) => Ok(own),
             (Some(own), None) => Ok(own),
             (own, Some(before)) if !own.as_ref().is_some_and(is_among) => Ok(before),
             _ => Err(Fault::Mixed),
@@ -92,9 +96,10 @@ impl<'a> Tracker<'a> {
         let others = self.fields_of(other, test);
         let leaf = self.leaf_among(&cursor, &others)?;
         // Packed members have no order among the other fields.
-        let is_ordered = !matches!(test.predicate(), IntPredicate::EQ | IntPredicate::NE);
-        let is_unordered =
-            is_ordered && self.field_of(&leaf).is_packed() && !others.contains(&(leaf.record, leaf.field));
+
+        let is_unordered = is_ordering(test)
+            && self.field_of(&leaf).is_packed()
+            && !others.contains(&(leaf.record, leaf.field));
         // The end of some inner records need not be where the next field of the outer one starts.
         let is_outer = |&(record, _): &(Id, usize)| {
             record != leaf.record && self.records.holds(record.max(leaf.record), record.min(leaf.record))
@@ -159,6 +164,19 @@ impl<'a> Tracker<'a> {
         }
     }
 
+    /// Whether a loose pointer always has the same offset in its field as `other`. To relate the two only makes
+    /// sense if those are different fields, or are in different records.
+    fn are_alike(&'a self, members: &[Inside], other: Value, user: Value) -> bool {
+        let of_cursor =
+            |mut cursor: Cursor<'a>| cursor.innermost(0).ok()?.map(|it| vec![self.inside(&cursor.leaf(it))]);
+        let others = match self.state(self.junction(other)) {
+            Some(State::Loose(others, _)) => self.moved_all(other, &others, user).ok(),
+            _ => self.cursor(other, user).and_then(of_cursor),
+        };
+        let is_same = |it: &Inside| it.offset.is_some() && it.offset == members[0].offset;
+        others.is_some_and(|others| members.iter().chain(&others).all(is_same))
+    }
+
     pub(super) fn relate_loose(&'a self, edge: Use, members: &[Inside]) -> Outcome {
         let members = self.moved_all(edge.value(), members, edge.user)?;
         let is_clear = |it: &Inside| it.is_unambiguous || it.offset != Some(0) && it.is_meant;
@@ -166,7 +184,14 @@ impl<'a> Tracker<'a> {
             return Err(Fault::Mixed.into());
         }
         if edge.user.has_opcode(Opcode::LLVMICmp) {
-            return Ok(());
+            let other = edge.user.operand(1 - edge.operand);
+            let has_packed = members.iter().any(|it| self.field_in(it).is_packed());
+            let fields = self.fields_of(other, edge.user);
+            let is_shared = members.iter().all(|it| fields.contains(&(it.record, it.field)));
+            let is_unordered = has_packed
+                && self.is_tracked(other)
+                && (!is_shared || self.are_alike(&members, other, edge.user));
+            return if is_ordering(edge.user) && is_unordered { Err(Fault::Address.into()) } else { Ok(()) };
         }
         // The language keeps a difference within one array.
         let difference = differences::of(edge.user).ok_or(Fault::Address)?;
@@ -176,7 +201,11 @@ impl<'a> Tracker<'a> {
             self.anchor(self.junction(cast.operand(0))).is_some()
                 || members.iter().all(|it| fields.contains(&(it.record, it.field)))
         };
-        let is_within = members.iter().all(is_array) && difference.casts.iter().all(shares_fields);
+        let is_alike =
+            |&cast: &Value| cast != edge.user && self.are_alike(&members, cast.operand(0), edge.user);
+        let is_within = members.iter().all(is_array)
+            && !difference.casts.iter().any(is_alike)
+            && difference.casts.iter().all(shares_fields);
         let is_plain = members.iter().all(|it| it.is_meant && !self.field_in(it).is_packed());
         if is_within || is_plain && difference.is_overlap_test() {
             Ok(())
