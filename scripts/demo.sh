@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds one particle program in C, C++ and Rust, with and without the plugin, and runs all six.
+# Builds one particle program in C, C++ and Rust, with and without the plugin, and runs all six. Then runs the SPH solver.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -59,3 +59,7 @@ for language in C C++ Rust; do
 done
 printf '\nThe difference is over all positions and velocities, against the natural C program.\n'
 printf 'The three languages give the same bits, both natural and packed.\n'
+
+printf '\nThe Noh implosion in the SPH solver, at 23 mantissa bits\n\n'
+TIGHTPACK=$(realpath "$tightpack") scripts/sph.sh run noh --precision m23 --resolution 64 --t-end 0.2 --check \
+  --out "$(mktemp -d "$release/noh.XXXXXX")"

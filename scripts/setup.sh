@@ -5,6 +5,7 @@ set -euo pipefail
 
 llvm=22
 rust=1.95
+gcc=12
 
 # Each entry is a Debian package, and a file or a command that shows that it is there.
 needs=(
@@ -38,6 +39,8 @@ case "${1:-}" in
       "cmake cmake"
       "ccache ccache"
       "gdb gdb"
+      "qemu-user qemu-aarch64"
+      "libstdc++-$gcc-dev-arm64-cross /usr/aarch64-linux-gnu/include/c++/$gcc"
       "python3 python3"
       "libmpich-dev /usr/lib/$(uname -m)-linux-gnu/libmpich.so"
       "mpich mpirun.mpich"
