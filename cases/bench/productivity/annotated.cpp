@@ -1,5 +1,8 @@
+// A float of 7 mantissa bits, by annotation.
+
 struct Data {
   [[clang::mantissa(7)]] float f;
 };
 
-#include "add.hpp"
+extern "C" void add(Data &data, float value) { data.f += value; }
+extern "C" const unsigned bytes = sizeof(Data);

@@ -20,4 +20,5 @@ struct Data {
   Short f;
 };
 
-#include "add.hpp"
+extern "C" void add(Data &data, float value) { data.f += value; }
+extern "C" const unsigned bytes = sizeof(Data);

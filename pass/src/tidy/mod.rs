@@ -53,7 +53,9 @@ fn is_worth_tuning(optimiser: &mut Optimiser) -> bool {
 /// Vectors within a record and prefetches both stop the loop vectoriser. It may do better where divisions and
 /// square roots take the time, and then gets its turn first.
 fn stream(the_loop: Loop<'_>) -> bool {
-    let is_left = the_loop.has_vector_hint() || the_loop.instructions().any(fission::is_slow);
+    let stores_words = the_loop.instructions().any(|it| it.writes_memory() && words::is_marked(it));
+    let is_left =
+        the_loop.has_vector_hint() || the_loop.instructions().any(fission::is_slow) && !stores_words;
     !is_left && rows::run(the_loop) | prefetch::run(the_loop)
 }
 

@@ -11,6 +11,8 @@ use crate::{
 };
 
 const MAX_TRIPS: u32 = 32;
+/// For a loop that may end early: 16 elements, and the iteration that fails a bounds check.
+const MAX_BOUNDED_TRIPS: u32 = 17;
 /// The most instructions that the copies may have before they fold. LLVM warns about a request it refuses,
 /// which it does at several times this.
 const MAX_SIZE: usize = 5000;
@@ -43,13 +45,16 @@ pub fn run(the_loop: Loop<'_>) {
     if !the_loop.instructions().any(words::is_marked) || !the_loop.can_copy() {
         return;
     }
-    let Some(trips) = the_loop.trips().filter(|&trips| trips <= MAX_TRIPS) else { return };
+    let bound = || the_loop.most_trips().filter(|&trips| trips <= MAX_BOUNDED_TRIPS);
+    let Some(trips) = the_loop.trips().filter(|&trips| trips <= MAX_TRIPS).or_else(bound) else { return };
     let calls_out = |it: Value| it.is_call() && !it.callee_name().starts_with("llvm.");
-    if the_loop.instructions().count() * trips as usize <= MAX_SIZE
+    if trips > 1
+        && the_loop.instructions().count() * trips as usize <= MAX_SIZE
         && !the_loop.instructions().any(calls_out)
         && shifts_by_counter(the_loop)
     {
-        the_loop.set_hint("llvm.loop.unroll.full", 1);
+        // Unlike `unroll.full`, a count is also obeyed for a loop that may end early.
+        the_loop.set_hint("llvm.loop.unroll.count", trips);
         the_loop.remark("Unrolled", Ok(&format!("unrolled the loop over {trips} packed elements")));
     }
 }

@@ -53,7 +53,7 @@ fn can_delay(stretch: &Stretch, row: &[Word], last: usize) -> bool {
     })
 }
 
-/// The stored bits of some floats, in `lanes` integers of 64 bits.
+/// Some floats without the bits that are cut, in `lanes` integers of 64 bits.
 fn codes(b: &Builder, floats: &[Value], lanes: usize, (native, cut): (u64, u64)) -> Value {
     let floats = Vec::from_iter((0..lanes).map(|lane| floats[lane.min(floats.len() - 1)]));
     let vector = match floats.iter().map(|&it| codec::unquieted(it)).collect::<Option<Vec<_>>>() {
@@ -61,35 +61,43 @@ fn codes(b: &Builder, floats: &[Value], lanes: usize, (native, cut): (u64, u64))
         None => b.gather(&floats),
     };
     let integers = b.bit_cast(b.freeze(vector), b.module.int(Bits(native)).lanes(lanes));
-    b.lshr(b.widen_lanes(integers, b.index(0).ty().lanes(lanes)), b.module.vector(Bits(64), vec![cut; lanes]))
+    let kept = b.module.vector(Bits(64), vec![u64::MAX << cut; lanes]);
+    b.and(b.widen_lanes(integers, kept.ty()), kept)
 }
 
 /// Returns the number of floats.
 fn write_row(stretch: &Stretch, row: &[Word], last: usize, lanes: usize) -> usize {
-    let (b, (_, cut)) = (&Builder::before(stretch.accesses[last].instruction), row[0].format);
+    let b = &Builder::before(stretch.accesses[last].instruction);
     let floats: IndexSet<_> = row.iter().flat_map(|word| &word.pieces).map(|it| it.source).collect();
     let list = Vec::from_iter(floats.iter().copied());
     let codes: Vec<_> = list.chunks(lanes).map(|part| codes(b, part, lanes, row[0].format)).collect();
     let zero = codes[0].ty().zero();
+    let pick = |pieces: &[Option<&Piece>]| {
+        let indices = Vec::from_iter(pieces.iter().map(|&it| floats.get_index_of(&it?.source)));
+        let sources: IndexSet<_> = indices.iter().flatten().map(|index| index / lanes).collect();
+        sources.into_iter().fold(zero, |picked, source| {
+            let pick =
+                |lane: usize| indices[lane].filter(|it| it / lanes == source).map(|it| lanes + it % lanes);
+            b.shuffle([picked, codes[source]], (0..lanes).map(|lane| pick(lane).or(Some(lane))))
+        })
+    };
     for first in (0..row.len()).step_by(lanes) {
         // The last vector may overlap the one before it.
         let part = &row[first.min(row.len() - lanes)..][..lanes];
-        let term = |number: usize| {
-            let pieces = Vec::from_iter(part.iter().map(|word| word.pieces.get(number)));
-            let indices = Vec::from_iter(pieces.iter().map(|&it| floats.get_index_of(&it?.source)));
-            let sources: IndexSet<_> = indices.iter().flatten().map(|index| index / lanes).collect();
-            let picked = sources.into_iter().fold(zero, |picked, source| {
-                let pick = |lane: usize| {
-                    indices[lane].filter(|it| it / lanes == source).map(|it| lanes + it % lanes)
-                };
-                b.shuffle([picked, codes[source]], (0..lanes).map(|lane| pick(lane).or(Some(lane))))
-            });
-            let amounts = pieces.iter().map(|it| it.map_or(0, |it| it.from - cut + it.to));
-            let amounts = b.module.vector(Bits(64), amounts);
-            if number == 0 { b.lshr(picked, amounts) } else { b.shl(picked, amounts) }
-        };
-        let terms = part.iter().map(|word| word.pieces.len()).max().unwrap_or(0);
-        let vector = (0..terms).map(term).fold(zero, |all, term| b.or(term, all));
+        let mut vector = zero;
+        // Each term brings one piece into every word, and all of its pieces move the same way.
+        for (rises, number) in [false, true].into_iter().flat_map(|it| (0..MAX_PIECES).map(move |n| (it, n)))
+        {
+            let moves = |it: &&Piece| (it.to > it.from) == rises;
+            let pieces = Vec::from_iter(part.iter().map(|word| word.pieces.iter().filter(moves).nth(number)));
+            if pieces.iter().any(Option::is_some) {
+                let amounts = b
+                    .module
+                    .vector(Bits(64), pieces.iter().map(|it| it.map_or(0, |it| it.to.abs_diff(it.from))));
+                let term = if rises { b.shl(pick(&pieces), amounts) } else { b.lshr(pick(&pieces), amounts) };
+                vector = b.or(term, vector);
+            }
+        }
         words::mark(b.store(vector, stretch.address(b, part[0].offset), false));
     }
     floats.len()
