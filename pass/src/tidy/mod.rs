@@ -50,15 +50,6 @@ fn is_worth_tuning(optimiser: &mut Optimiser) -> bool {
         && optimiser.analyse(|analyses| !analyses.innermost_loops(function).is_empty())
 }
 
-/// Vectors within a record and prefetches both stop the loop vectoriser. It may do better where divisions and
-/// square roots take the time, and then gets its turn first.
-fn stream(the_loop: Loop<'_>) -> bool {
-    let stores_words = the_loop.instructions().any(|it| it.writes_memory() && words::is_marked(it));
-    let is_left =
-        the_loop.has_vector_hint() || the_loop.instructions().any(fission::is_slow) && !stores_words;
-    !is_left && rows::run(the_loop) | prefetch::run(the_loop)
-}
-
 /// Runs on each function after inlining and unrolling, and before the vectorisers.
 pub fn before_vectorisers(optimiser: &mut Optimiser) -> bool {
     let function = optimiser.function;
@@ -79,7 +70,10 @@ pub fn before_vectorisers(optimiser: &mut Optimiser) -> bool {
     if has_nests {
         optimiser.run("simplifycfg,loop(loop-rotate,indvars)");
     }
-    if each_loop(optimiser, stream) {
+    if each_loop(optimiser, |it| {
+        prefetch::prepare(it);
+        rows::run(it)
+    }) {
         optimiser.run("adce");
     }
     assert!(function.is_valid(), "tuning left invalid code in {}", function.name());

@@ -7,7 +7,7 @@ use tightpack_layout::Bits;
 
 use super::{
     buffers,
-    streams::{LINE, Stream},
+    streams::{Access, LINE, Stream},
 };
 use crate::{
     llvm::{Builder, Loop, Value},
@@ -19,13 +19,15 @@ const BYTES_AHEAD: i64 = 4096;
 const MIN_RECORDS_AHEAD: i64 = 8;
 /// Up to this size all of a record is fetched, since memory serves a gapless stream fastest.
 const MAX_WHOLE: i64 = 3 * LINE;
-const MAX_LINES: usize = 8;
+/// The most prefetches for one record.
+const MAX_LINES: i64 = 8;
+
+const HINT: &str = "tightpack.record_size";
 
 /// Offsets from the stream's first access that between them hit each line that it needs.
-fn offsets(stream: &Stream<'_>) -> Vec<i64> {
-    let size = stream.stride.abs();
-    if size <= MAX_WHOLE {
-        return (0..size).step_by(LINE as usize).collect();
+fn offsets(stream: &Stream<'_>, record: i64) -> Vec<i64> {
+    if record <= MAX_WHOLE {
+        return (0..stream.stride.abs()).step_by(LINE as usize).collect();
     }
     let mut offsets: Vec<i64> = Vec::new();
     let mut ends: Vec<_> =
@@ -41,34 +43,52 @@ fn offsets(stream: &Stream<'_>) -> Vec<i64> {
     offsets
 }
 
+fn records<'a>(the_loop: Loop<'a>) -> impl Iterator<Item = (Stream<'a>, Access)> {
+    Stream::all(the_loop, the_loop.instructions()).into_iter().filter(Stream::is_sparse).filter_map(
+        |stream| {
+            let anchor = *stream.accesses.iter().find(|it| words::is_marked(it.instruction))?;
+            Some((stream, anchor))
+        },
+    )
+}
+
+/// Notes the size of the records on a loop that streams through them. The prefetches have to wait for the
+/// vectoriser, which they would stop, and by then a step of the loop may be many records.
+pub fn prepare(the_loop: Loop<'_>) {
+    // The inner loop of a nest finds its records in the cache.
+    if let Some((stream, _)) = records(the_loop).next().filter(|_| the_loop.hint(buffers::HINT) == 0) {
+        the_loop.set_hint(HINT, stream.stride.unsigned_abs() as u32);
+    }
+}
+
 pub fn run(the_loop: Loop<'_>) -> bool {
     let is_prefetch = |it: Value| it.callee_name().starts_with("llvm.prefetch");
-    // The inner loop of a nest finds its records in the cache.
-    if the_loop.hint(buffers::HINT) != 0 || the_loop.instructions().any(is_prefetch) {
+    let record = i64::from(the_loop.hint(HINT));
+    if record == 0 || the_loop.instructions().any(is_prefetch) {
         return false;
     }
     let mut changed = false;
-    for stream in Stream::all(the_loop, the_loop.instructions()) {
-        let Some(anchor) = stream.accesses.iter().find(|it| words::is_marked(it.instruction)) else {
-            continue;
-        };
-        let (size, offsets) = (stream.stride.abs(), offsets(&stream));
-        let ahead = (BYTES_AHEAD / size.max(1)).max(MIN_RECORDS_AHEAD);
-        if !stream.is_sparse()
-            || offsets.len() > MAX_LINES
-            || the_loop.most_trips().is_some_and(|it| i64::from(it) <= ahead)
-        {
+    for (stream, anchor) in records(the_loop).filter(|(stream, _)| stream.stride % record == 0) {
+        let (size, offsets) = (stream.stride.abs(), offsets(&stream, record));
+        let steps = (BYTES_AHEAD.max(MIN_RECORDS_AHEAD * record) / size).max(1);
+        let is_short = the_loop.most_trips().is_some_and(|trips| i64::from(trips) <= steps);
+        if is_short || offsets.len() as i64 > MAX_LINES * (size / record) {
             continue;
         }
         let b = Builder::before(anchor.instruction);
         let prefetch = b.module.intrinsic("llvm.prefetch", &[anchor.address.ty()]);
         let [read, keep, data] = [0, 3, 1].map(|flag| b.module.int(Bits(32)).constant(flag));
-        for offset in offsets {
-            let address = b.stray(anchor.address, ahead * stream.stride + offset - anchor.offset);
+        // A burst of prefetches would fill the queue of misses, and stall.
+        let rest = Vec::from_iter(std::iter::successors(Some(anchor.instruction), |it| it.next_instruction()));
+        for (number, &offset) in offsets.iter().enumerate() {
+            b.move_before(rest[number * rest.len() / offsets.len()]);
+            let address = b.stray(anchor.address, steps * stream.stride + offset - anchor.offset);
             b.call(prefetch, &[address, read, keep, data]);
         }
-        the_loop.remark("Prefetched", Ok(&format!("prefetching records of {size} bytes, {ahead} ahead")));
         changed = true;
+    }
+    if changed {
+        the_loop.remark("Prefetched", Ok(&format!("prefetching records of {record} bytes")));
     }
     changed
 }

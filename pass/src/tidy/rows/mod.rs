@@ -9,7 +9,10 @@ mod unpack;
 
 use std::ops::Range;
 
-use super::streams::{Access, Stream};
+use super::{
+    fission,
+    streams::{Access, Stream},
+};
 use crate::{
     llvm::{Builder, Loop, Opcode, Value},
     words,
@@ -73,8 +76,28 @@ impl Stretch {
     }
 }
 
+/// Whether the loop vectoriser, which works across records, is likely to take the loop and do better.
+fn suits_loop_vectoriser(the_loop: Loop<'_>) -> bool {
+    let stores_words = the_loop.instructions().any(|it| it.writes_memory() && words::is_marked(it));
+    if the_loop.has_vector_hint() || !stores_words && the_loop.instructions().any(fission::is_slow) {
+        return true;
+    }
+    let streamed: usize =
+        Stream::all(the_loop, the_loop.instructions()).iter().map(|it| it.accesses.len()).sum();
+    // With wider vectors it turns to gathers and scatters, which are slower than either.
+    stores_words
+        && the_loop.analyses.vector_width().0 == MIN_VECTOR
+        && the_loop.blocks().count() == 1
+        && the_loop.repeats().is_some()
+        && the_loop.header().phis().all(|phi| the_loop.progression(phi).is_some())
+        && the_loop.instructions().filter(|it| it.reads_memory() || it.writes_memory()).count() == streamed
+}
+
 /// Says whether it changed anything.
 pub fn run(the_loop: Loop<'_>) -> bool {
+    if suits_loop_vectoriser(the_loop) {
+        return false;
+    }
     let width = Some(the_loop.analyses.vector_width().0).filter(|&width| width >= MIN_VECTOR);
     let (mut packed, mut unpacked) = (0, 0);
     if let Some(width) = width {
