@@ -4,6 +4,8 @@
 // RUN: %rustc -Copt-level=0 %s -o slow && ./slow > expected
 // RUN: %rustc -Copt-level=3 -Ctarget-cpu=native -Ccodegen-units=1 -Cremark=tightpack %s -o fast 2> remarks
 // RUN: ./fast | diff expected -
+// Without AVX-512, other stages apply.
+// RUN: %rustc -Copt-level=3 -Ctarget-cpu=native -Ctarget-feature=-avx512f %s -o fast && ./fast | diff expected -
 // RUN: FileCheck %s < remarks
 
 // CHECK-DAG: once for the loop around this one
@@ -103,6 +105,22 @@ macro_rules! trial {
                 }
             }
 
+            /// Only the promise allows reading ahead of the condition, and past the call.
+            #[inline(never)]
+            fn promised(all: &mut [Body]) {
+                for i in 0..all.len().min(12) {
+                    // SAFETY: the loop changes only `a`, which the inner one does not read.
+                    unsafe { tightpack::unpack_once!() };
+                    let (x, mut sum) = (all[i].x, 0.0);
+                    for (j, q) in all.iter().enumerate() {
+                        if j != i {
+                            sum += pull(x, q);
+                        }
+                    }
+                    std::hint::black_box(&mut all[i]).a[1] = sum;
+                }
+            }
+
             fn digest(all: &[Body]) -> u64 {
                 let mut hasher = DefaultHasher::new();
                 for p in all {
@@ -133,8 +151,12 @@ macro_rules! trial {
                         unsafe { pairs(first.add(target), first.add(source), count, spoil) };
                         show("pairs", &all);
                     }
-                    let kernels: [(_, fn(&mut [Body])); 3] =
-                        [("near", near), ("feed back", feed_back), ("rewrite", rewrite)];
+                    let kernels: [(_, fn(&mut [Body])); 4] = [
+                        ("near", near),
+                        ("promised", promised),
+                        ("feed back", feed_back),
+                        ("rewrite", rewrite),
+                    ];
                     for (name, kernel) in kernels {
                         kernel(&mut all[..count]);
                         show(name, &all);

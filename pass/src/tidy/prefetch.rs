@@ -79,7 +79,8 @@ pub fn run(the_loop: Loop<'_>) -> bool {
         let prefetch = b.module.intrinsic("llvm.prefetch", &[anchor.address.ty()]);
         let [read, keep, data] = [0, 3, 1].map(|flag| b.module.int(Bits(32)).constant(flag));
         // A burst of prefetches would fill the queue of misses, and stall.
-        let rest = Vec::from_iter(std::iter::successors(Some(anchor.instruction), |it| it.next_instruction()));
+        let rest =
+            Vec::from_iter(std::iter::successors(Some(anchor.instruction), |it| it.next_instruction()));
         for (number, &offset) in offsets.iter().enumerate() {
             b.move_before(rest[number * rest.len() / offsets.len()]);
             let address = b.stray(anchor.address, steps * stream.stride + offset - anchor.offset);

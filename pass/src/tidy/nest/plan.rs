@@ -229,7 +229,7 @@ impl<'a> Plan<'a> {
                     continue;
                 }
                 return Err(
-                    "a call, an atomic operation or another loop may change them; `unpack_once` promises that none does",
+                    "a call, an atomic operation or another loop may change them; `unpack_once` promises that nothing does",
                 );
             } else if !inner.contains(writer) {
                 self.outer_stores.push(writer);
