@@ -4,6 +4,7 @@
 // RUN:   -Rpass-missed=tightpack -fno-caret-diagnostics -S %s -o all.s 2> remarks
 // RUN: FileCheck %s < remarks
 // RUN: FileCheck --check-prefix=CODE %s < all.s
+// RUN: tightpack c++ -O2 -g --target=aarch64-linux-gnu -fno-math-errno -c %s
 // RUN: for level in 1 s; do tightpack c++ -O$level -Rpass=tightpack -c %s 2>&1 | not grep remark; done
 
 #include <tightpack.h>

@@ -2,7 +2,7 @@
 // both sides of the buffers' limits. The remarks show that the tuning took place.
 
 // RUN: %rustc -Copt-level=0 %s -o slow && ./slow > expected
-// RUN: %rustc -Copt-level=3 -Ctarget-cpu=native -Ccodegen-units=1 -Cremark=tightpack %s -o fast 2> remarks
+// RUN: %rustc -Copt-level=3 -Ctarget-cpu=native -Ccodegen-units=1 -g -Cremark=tightpack %s -o fast 2> remarks
 // RUN: ./fast | diff expected -
 // Without AVX-512, other stages apply.
 // RUN: %rustc -Copt-level=3 -Ctarget-cpu=native -Ctarget-feature=-avx512f %s -o fast && ./fast | diff expected -

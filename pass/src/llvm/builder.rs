@@ -188,7 +188,13 @@ impl Builder {
     }
 
     pub fn phi(&self, ty: Type) -> Value {
-        Value(unsafe { LLVMBuildPhi(self.raw(), ty.0, UNNAMED) })
+        // Any other new instruction takes over the debug records at the position, but a phi may have none.
+        let phi = unsafe {
+            LLVMPositionBuilderBeforeInstrAndDbgRecords(self.raw(), self.position().0);
+            LLVMBuildPhi(self.raw(), ty.0, UNNAMED)
+        };
+        self.move_before(self.position());
+        Value(phi)
     }
 
     pub fn copy_of(&self, instruction: Value) -> Value {
