@@ -20,8 +20,8 @@
 #define TIGHTPACK_GROUP(name) __attribute__((annotate("tightpack.group", #name)))
 #define TIGHTPACK_ROUNDING(mode) __attribute__((annotate("tightpack.rounding", #mode)))
 
-/* As a statement in the body of an outer loop: promises that no call in that loop changes the records that
- * its inner loops walk through, and that all of those records may be read. See docs/performance.md. */
+/* As a statement in the body of an outer loop, promises that nothing changes the members that its inner loops
+ * read while it runs, and that all of their records may be read. See docs/performance.md. */
 #define TIGHTPACK_UNPACK_ONCE() __asm__ volatile("/* tightpack.unpack_once */")
 
 /* Seeds stochastic rounding in the calling thread. The plugin defines the function. */

@@ -35,6 +35,7 @@ check "rustfmt of cases" each 'cases/*.rs' -- rustfmt --edition 2024 --check {}
 check clang-format each '*.c' '*.cpp' '*.h' '*.hpp' -- "$bin/clang-format" --dry-run --Werror {}
 check shellcheck each '*.sh' .ci/run -- shellcheck {}
 check clippy cargo clippy --locked --quiet --workspace --all-targets --all-features -- --deny warnings
+check "the SPH solver" scripts/sph.sh lint
 check "clang-tidy of the plugin" each annotate/clang/cpp/all.cpp 'pass/*.cpp' -- \
   "${tidy[@]}" -std=c++20 -fno-access-control -fno-rtti -fno-exceptions -DNDEBUG -isystem "$include"
 check "clang-tidy of C programs" each 'cases/demo/*.c' -- "${tidy[@]}" -std=c23 -Wno-unknown-attributes
