@@ -128,15 +128,21 @@ pub struct Outcome {
 }
 
 fn view(names: [&str; 2], record: Kept, members: &str) -> Result<(Vec<u8>, Option<String>), String> {
-    let found: Vec<_> = match members {
-        "" => vec![Route::whole(names[0], record)],
-        _ => members.split(',').map(|path| Route::find(names[0], record, path)).collect(),
-    };
-    let errors: Vec<_> = found.iter().filter_map(|route| Some(route.as_ref().err()?.as_str())).collect();
+    let (mut routes, mut errors) = (Vec::new(), Vec::new());
+    for path in members.split(',') {
+        let found = if members.is_empty() {
+            Route::whole(names[0], record)
+        } else {
+            Route::find(names[0], record, path)
+        };
+        match found {
+            Ok(route) => routes.push(route),
+            Err(message) => errors.push(message.as_str().to_owned()),
+        }
+    }
     if !errors.is_empty() {
         return Err(errors.join("\n"));
     }
-    let routes: Vec<_> = found.into_iter().flatten().collect();
     let mut bytes = vec![0; describe(names, record, &routes, &mut []).length];
     describe(names, record, &routes, &mut bytes);
     let view =
