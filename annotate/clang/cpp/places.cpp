@@ -2,8 +2,10 @@
 
 namespace tightpack {
 
+namespace {
+
 // Generic code may have been handed a packed member, and pass it on to a function that only reads.
-static bool isGenericNumber(const VarDecl &Variable) {
+bool isGenericNumber(const VarDecl &Variable) {
   const auto *Owner = dyn_cast<FunctionDecl>(Variable.getDeclContext());
   if (!isa<ParmVarDecl>(Variable) || !Variable.getType()->isReferenceType() || !Owner ||
       !Owner->isTemplateInstantiation())
@@ -12,6 +14,8 @@ static bool isGenericNumber(const VarDecl &Variable) {
   // A constant one was lent already.
   return !Target.isConstQualified() && (Target->isArithmeticType() || Target->isEnumeralType());
 }
+
+} // namespace
 
 Place Places::of(const Expr *Value) {
   if (!Value)

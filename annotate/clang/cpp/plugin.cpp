@@ -98,7 +98,7 @@ private:
   std::vector<std::function<void()>> Held;
 };
 
-class Listener : public ASTConsumer, ASTMutationListener {
+class Listener : public ASTConsumer, public ASTMutationListener {
 public:
   Listener(CompilerInstance &Compiler, Options Flags) : Unit(Compiler, std::move(Flags)) {}
 

@@ -51,7 +51,6 @@ public:
     makePhysical(Unit);
   }
 
-private:
   void visitDecl(Decl &D) override {
     if (auto *Aligned = D.getAttr<AssumeAlignedAttr>())
       fold(Aligned->alignment), fold(Aligned->offset);
@@ -70,21 +69,6 @@ private:
     else if (Method->isDefaulted() && Method->getOverloadedOperator() == OO_Equal &&
              Unit.record(Method->getParent()))
       Assignments.push_back(Method);
-  }
-
-  void visitVariable(VarDecl &Variable) {
-    Checker.check(Variable);
-    if (!Variable.hasInit() || isa<ParmVarDecl>(Variable) || Variable.getInit()->isValueDependent())
-      return;
-    // C++ has computed the values of static variables by now. C does so later, when it no longer could.
-    if (!Context.getLangOpts().CPlusPlus && Variable.hasGlobalStorage() &&
-        std::exchange(NeedsEvaluator, false))
-      Variable.evaluateValue();
-    APValue *Value = Variable.getEvaluatedValue();
-    if (Value && Variable.hasLocalStorage() && packedTarget(Unit, *Value))
-      NoLongerConstant.insert(&Variable);
-    else if (Value)
-      noteConstant(Variable.getType(), *Value, Variable.getLocation());
   }
 
   void visitStmt(Stmt *&Slot, Stmt *Parent) override {
@@ -111,6 +95,22 @@ private:
     } else {
       visitConstantContext(*Slot);
     }
+  }
+
+private:
+  void visitVariable(VarDecl &Variable) {
+    Checker.check(Variable);
+    if (!Variable.hasInit() || isa<ParmVarDecl>(Variable) || Variable.getInit()->isValueDependent())
+      return;
+    // C++ has computed the values of static variables by now. C does so later, when it no longer could.
+    if (!Context.getLangOpts().CPlusPlus && Variable.hasGlobalStorage() &&
+        std::exchange(NeedsEvaluator, false))
+      Variable.evaluateValue();
+    APValue *Value = Variable.getEvaluatedValue();
+    if (Value && Variable.hasLocalStorage() && packedTarget(Unit, *Value))
+      NoLongerConstant.insert(&Variable);
+    else if (Value)
+      noteConstant(Variable.getType(), *Value, Variable.getLocation());
   }
 
   // Code generation asks the evaluator for these values, or takes the ones that it has cached.

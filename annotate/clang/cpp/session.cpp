@@ -2,7 +2,9 @@
 
 namespace tightpack {
 
-static thread_local Session *CurrentSession = nullptr;
+namespace {
+thread_local Session *CurrentSession = nullptr;
+} // namespace
 
 Session::Session(CompilerInstance &Compiler, Options Flags) : Compiler(Compiler), Flags(std::move(Flags)) {
   CurrentSession = this;
@@ -43,7 +45,8 @@ const Member *Session::packedInside(QualType Type) {
   if (const auto *Atomic = Element->getAs<AtomicType>())
     return packedInside(Atomic->getValueType());
   const RecordDecl *Decl = Element->getAsRecordDecl();
-  if (!Decl || !(Decl = Decl->getDefinition()) || !Decl->isCompleteDefinition() || Decl->isInvalidDecl())
+  Decl = Decl ? Decl->getDefinition() : nullptr;
+  if (!Decl || !Decl->isCompleteDefinition() || Decl->isInvalidDecl())
     return nullptr;
   if (const Record *Packed = ByDecl.lookup(Decl))
     return &Packed->Members.front();

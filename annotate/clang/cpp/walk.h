@@ -15,12 +15,12 @@ public:
   virtual ~Walk() = default;
   void walkDecl(Decl *D);
 
-protected:
   // Called after all that a declaration holds.
   virtual void visitDecl(Decl &D) = 0;
   // Called after a node's children, and possibly more than once. The slot is where the parent keeps the node.
   virtual void visitStmt(Stmt *&Slot, Stmt *Parent) = 0;
 
+protected:
   Session &Unit;
   // The innermost function, if any.
   FunctionDecl *Function = nullptr;
