@@ -9,6 +9,28 @@ target=$(realpath --canonicalize-missing "${CARGO_TARGET_DIR:-$root/sph/target}"
 common=("${manifest[@]}" --target-dir "$target" --release --locked)
 builds=$target/bin
 
+help() {
+  cat <<'END'
+usage: scripts/sph.sh COMMAND [--precision P] [--rounding R] [OPTIONS]
+
+Commands (the first four take --help):
+  run PROBLEM     Run noh, sedov, orbit or an HDF5 file, and write final.hdf5 and pictures
+  check SNAPSHOT  Compare noh or sedov with the exact solution; fail if it is off
+  plot SNAPSHOT   Draw the pictures of a snapshot
+  experiments     Rerun the paper's experiments
+  build           Build the solver, and print its path
+  test, lint      Run the tests; check the format and run clippy
+
+Options that choose the build:
+  --precision f64|m23|m10|mixed           How particles are stored [default: m23]
+  --rounding truncate|nearest|stochastic  How a store rounds [default: truncate]
+
+Examples:
+  scripts/sph.sh run noh --precision m23 --resolution 128 --t-end 0.1 --out noh --ranks 2
+  scripts/sph.sh run noh/final.hdf5 --t-end 0.2 --out later
+END
+}
+
 usage() {
   echo "error: $1" >&2
   exit 2
@@ -73,9 +95,22 @@ build() {
   done
 }
 
+case ${1:-} in
+  run | check | plot | experiments | build | test | lint) ;;
+  -h | --help | help)
+    help
+    exit
+    ;;
+  *)
+    help >&2
+    echo >&2
+    usage "${1:+"there is no command '$1'; "}choose one of the commands above"
+    ;;
+esac
+
 "$root/scripts/setup.sh" --sph >&2
 PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
-case ${1:-} in
+case $1 in
   build)
     [[ $# -eq 1 ]] || usage "build takes only --precision and --rounding"
     build "$chosen"

@@ -79,8 +79,10 @@ impl Run {
     fn noh(&self, exact: &Exact) -> Vec<Measure> {
         let shock = exact.shock;
         let density = median(self.between(0.6 * shock, 0.96 * shock).map(|(_, gas)| gas.rho));
-        let half_stopped = self.between(0.0, exact.valid).filter(|(_, gas)| (-0.7..-0.2).contains(&gas.v));
         let ahead = || self.between(shock + 4.0 * self.spacing, exact.valid.min(3.0 * shock));
+        let inflow = median(ahead().map(|(_, gas)| gas.v));
+        let half_stopped =
+            self.between(0.0, exact.valid).filter(|(_, gas)| (0.2..0.7).contains(&(gas.v / inflow)));
         let density_error = mean(ahead().map(|(r, gas)| (gas.rho / exact.at(*r).rho - 1.0).abs()));
         let speed_error = mean(ahead().map(|(_, gas)| (gas.v + 1.0).abs()));
         vec![

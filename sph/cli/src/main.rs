@@ -21,7 +21,10 @@ fn main() -> ExitCode {
     // A rank that unwound would wait in MPI_Finalize for others that wait for its messages.
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        report(panic);
+        // A reader that has gone, such as `head`, ends the program quietly, as it would a C program.
+        if !panic.payload_as_str().is_some_and(|message| message.contains("Broken pipe")) {
+            report(panic);
+        }
         process::exit(101);
     }));
 

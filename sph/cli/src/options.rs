@@ -8,22 +8,7 @@ use crate::{experiments, measure};
 
 /// Smoothed particle hydrodynamics on particles that tightpack packs.
 #[derive(Parser)]
-#[command(
-    bin_name = "scripts/sph.sh",
-    after_help = "\
-Options of the script, which choose the build:
-  --precision f64|m23|m10|mixed           How particles are stored [default: m23]
-  --rounding truncate|nearest|stochastic  How a store rounds [default: truncate]
-
-Commands of the script:
-  build  Build the solver, and print its path
-  test   Run the tests
-  lint   Check the format, and run clippy
-
-Examples:
-  scripts/sph.sh run noh --precision m23 --resolution 128 --t-end 0.1 --out noh --ranks 2
-  scripts/sph.sh run noh/final.hdf5 --t-end 0.2 --out later"
-)]
+#[command(bin_name = "scripts/sph.sh")]
 pub struct Options {
     #[command(subcommand)]
     pub command: Command,

@@ -19,6 +19,12 @@ use crate::{
 pub const CFL: f64 = 0.1;
 
 pub fn run(options: &Run, ranks: &Ranks) -> Result<()> {
+    ensure!(
+        options.ranks == 1 || options.ranks == ranks.size(),
+        "--ranks is {}, but an MPI launcher has already started {}",
+        options.ranks,
+        ranks.size()
+    );
     if options.problem.as_os_str() == "orbit" {
         return orbit::run(options, ranks);
     }

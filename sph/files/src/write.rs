@@ -44,7 +44,15 @@ impl Snapshot {
         array(&scheme, "Adiabatic index", &[GAMMA])?;
         text(&scheme, "Kernel function", "Quartic spline (M5)")?;
 
+        // yt tells the layout by this name, and wants these groups. `/Run/Program` has the real writer.
+        text(&header, "Code", "SWIFT")?;
+        let policy = file.create_group("Policy")?;
+        array(&policy, "cosmological integration", &[0])?;
+        file.create_group("Parameters")?;
+        file.create_group("SubgridScheme")?;
+
         let run = file.create_group("Run")?;
+        text(&run, "Program", "tightpack sph")?;
         for (name, value) in [("Problem", &self.problem), ("Precision", &self.precision)] {
             value.iter().try_for_each(|value| text(&run, name, value))?;
         }
