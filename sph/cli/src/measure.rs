@@ -1,9 +1,13 @@
 //! Single measurements, which `experiments` asks of each build. Each prints one line of numbers.
 
-use std::fs;
+use std::{
+    fs,
+    time::{Duration, Instant},
+};
 
 use anyhow::{Context, Result};
 use clap::{Args, Subcommand, ValueEnum};
+use cpu_time::ThreadTime;
 use sph_analysis::Problem;
 use sph_solver::{
     Ranks, Simulation,
@@ -54,17 +58,17 @@ pub fn run(options: &Options, ranks: &Ranks) -> Result<()> {
     let numbers = match options.what {
         What::Sizes => vec![size_of::<Particle>() as f64, size_of::<Vertex>() as f64],
         What::Orbit { depth, steps } => {
-            let (mut orbit, start) = (Orbit::new(depth, ranks), processor_seconds()?);
+            let (mut orbit, start) = (Orbit::new(depth, ranks), ThreadTime::now());
             (0..steps).for_each(|_| orbit.step(crate::orbit::DT));
-            vec![processor_seconds()? - start]
+            vec![start.elapsed().as_secs_f64()]
         }
         What::Steps { dimension, resolution, steps } => {
             let idle = peak_bytes()?;
             let start = Problem::Noh.start(dimension, resolution);
             let mut simulation = Simulation::new(Some(start), crate::run::CFL, ranks)?;
-            let start = processor_seconds()?;
+            let start = ThreadTime::now();
             (0..steps).try_for_each(|_| simulation.step(f64::MAX, f64::INFINITY).map(drop))?;
-            vec![(processor_seconds()? - start) / steps as f64, peak_bytes()? - idle]
+            vec![start.elapsed().as_secs_f64() / steps as f64, peak_bytes()? - idle]
         }
         What::PingPong { particles } => {
             let messages =
@@ -74,7 +78,7 @@ pub fn run(options: &Options, ranks: &Ranks) -> Result<()> {
         What::Throughput { kernel, particles } => {
             let mut cells = Cells::new(particles);
             [Access::Stream, Access::Chunks]
-                .map(|access| throughput(&mut cells, kernel, access, particles))
+                .map(|access| throughput(&mut cells, kernel, access, particles, options.threads))
                 .into()
         }
     };
@@ -85,23 +89,21 @@ pub fn run(options: &Options, ranks: &Ranks) -> Result<()> {
 }
 
 /// The best of as many tries as fit in a tenth of a second.
-fn throughput(cells: &mut Cells, kernel: Kernel, access: Access, particles: usize) -> f64 {
-    let (mut spent, mut best) = (0.0, f64::INFINITY);
-    while spent < 0.1 {
-        let seconds = match kernel {
+fn throughput(cells: &mut Cells, kernel: Kernel, access: Access, particles: usize, threads: usize) -> f64 {
+    let (began, mut best) = (Instant::now(), Duration::MAX);
+    while best == Duration::MAX || began.elapsed() < Duration::from_millis(100) {
+        let (processor, clock) = (ThreadTime::now(), Instant::now());
+        match kernel {
             Kernel::Drift => cells.drift(access, PASSES),
             Kernel::Force => cells.force(access, PASSES),
-        };
-        (spent, best) = (spent + seconds, best.min(seconds));
+        }
+        best = best.min(clock.elapsed());
+        // A lone thread's processor time leaves out the turns that other programs had on its core.
+        if threads == 1 {
+            best = best.min(processor.elapsed());
+        }
     }
-    (particles * PASSES) as f64 / best
-}
-
-/// The time that the main thread has had a core for, which other programs disturb less than the clock.
-fn processor_seconds() -> Result<f64> {
-    // Yielding brings the kernel's count up to date.
-    std::thread::yield_now();
-    Ok(1e-9 * number_after("/proc/self/schedstat", "")?)
+    (particles * PASSES) as f64 / best.as_secs_f64()
 }
 
 fn peak_bytes() -> Result<f64> {

@@ -1,4 +1,4 @@
-//! The solver's own kernels and messages, timed on their own.
+//! The solver's own kernels and messages, taken out of the step for timing.
 
 use std::{hint::black_box, time::Instant};
 
@@ -43,15 +43,15 @@ impl Cells {
         Self((0..particles.next_multiple_of(CELL)).map(particle).collect())
     }
 
-    /// Drifts every particle `passes` times, and returns the seconds that it took.
-    pub fn drift(&mut self, access: Access, passes: usize) -> f64 {
-        self.time(access, passes, |cell, _| cell.iter_mut().for_each(|p| leapfrog::drift(p, 1e-9)))
+    /// Drifts every particle `passes` times.
+    pub fn drift(&mut self, access: Access, passes: usize) {
+        self.repeat(access, passes, |cell, _| cell.iter_mut().for_each(|p| leapfrog::drift(p, 1e-9)))
     }
 
-    /// Computes the forces within every cell `passes` times, and returns the seconds that it took.
-    pub fn force(&mut self, access: Access, passes: usize) -> f64 {
+    /// Computes the forces within every cell `passes` times.
+    pub fn force(&mut self, access: Access, passes: usize) {
         let kernel = black_box(Kernel::new(2));
-        self.time(access, passes, |cell, candidates| {
+        self.repeat(access, passes, |cell, candidates| {
             candidates.clear();
             for p in &*cell {
                 candidates.push(p.x, kernel.support(p.h), force::Neighbour::new(p, &kernel));
@@ -63,15 +63,14 @@ impl Cells {
         })
     }
 
-    fn time(
+    fn repeat(
         &mut self,
         access: Access,
         passes: usize,
         update: impl Fn(&mut [Particle], &mut Candidates<force::Neighbour>) + Sync,
-    ) -> f64 {
+    ) {
         let (outer, inner) = if access == Access::Stream { (passes, 1) } else { (1, passes) };
         let share = self.0.len().div_ceil(rayon::current_num_threads()).next_multiple_of(CELL);
-        let start = Instant::now();
         for _ in 0..outer {
             self.0.par_chunks_mut(share).for_each(|share| {
                 let mut candidates = Candidates::default();
@@ -80,7 +79,6 @@ impl Cells {
                 }
             });
         }
-        start.elapsed().as_secs_f64()
     }
 }
 
@@ -90,7 +88,7 @@ pub struct Message {
     pub view: &'static str,
     /// The bytes that it carries of each particle.
     pub bytes: usize,
-    /// The time for one way, in the median of the round trips.
+    /// The time for one way, in the fastest of the round trips.
     pub seconds: f64,
 }
 
@@ -125,7 +123,5 @@ fn bounce<V: View<Record = Particle>>(
         }
         start.elapsed().as_secs_f64()
     };
-    let mut times: Vec<_> = (0..trips).map(trip).collect();
-    times.sort_by(f64::total_cmp);
-    Message { view, bytes: V::SIZE, seconds: 0.5 * times[trips / 2] }
+    Message { view, bytes: V::SIZE, seconds: 0.5 * (0..trips).map(trip).fold(f64::INFINITY, f64::min) }
 }

@@ -16,7 +16,7 @@ use std::{
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 
-use crate::results;
+use crate::{measure::number_after, results};
 
 #[derive(Args)]
 pub struct Options {
@@ -76,13 +76,17 @@ impl Lab<'_> {
         // A page without a place for the result should fail before the work, not after it.
         self.options.page.iter().try_for_each(|page| table::splice(page, name, "").map(drop))?;
         println!("## {name}\n");
-        let report = match experiment {
+        let mut report = match experiment {
             Experiment::Accuracy => accuracy::run(self),
             Experiment::Orbit => orbit::run(self),
             Experiment::PingPong => ping_pong::run(self),
             Experiment::Throughput => throughput::run(self),
             Experiment::Scaling => scaling::run(self),
         }?;
+        if !matches!(experiment, Experiment::Accuracy) {
+            let (load, cores) = (number_after("/proc/loadavg", "")?, std::thread::available_parallelism()?);
+            report += &format!("\nThe load average at the end was {load:.1}, on {cores} cores.\n");
+        }
         println!("{report}");
         let (path, text) = match &self.options.page {
             Some(page) => (page.clone(), table::splice(page, name, &report)?),

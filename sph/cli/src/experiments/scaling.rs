@@ -1,11 +1,11 @@
-//! Time and memory of a whole step, at one size and at ten and a hundred times that size.
+//! Time and memory of a whole step, at one size and at ten times that size.
 
 use anyhow::Result;
 
 use super::{Lab, table::table};
 
 /// Dimensions and resolutions.
-const SIZES: [(u32, u32); 5] = [(2, 128), (2, 405), (2, 1280), (3, 32), (3, 69)];
+const SIZES: [(u32, u32); 4] = [(2, 128), (2, 405), (3, 32), (3, 69)];
 
 pub fn run(lab: &Lab) -> Result<String> {
     let mut rows = Vec::new();
