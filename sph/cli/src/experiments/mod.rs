@@ -61,7 +61,8 @@ struct Lab<'a> {
 
 pub fn run(options: &Options) -> Result<()> {
     let builds = std::env::current_exe()?.with_file_name("");
-    let lab = Lab { options, scratch: options.out.join(format!(".scratch-{}", std::process::id())), builds };
+    let lab = Lab { options, scratch: builds.join(format!("scratch-{}", std::process::id())), builds };
+    results::make_folder(&options.out)?;
     results::make_folder(&lab.scratch)?;
     let all = if options.names.is_empty() { Experiment::value_variants() } else { &options.names };
     let result = all.iter().try_for_each(|experiment| lab.conduct(*experiment));

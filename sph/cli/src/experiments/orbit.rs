@@ -13,7 +13,7 @@ const PAPER: [(f64, f64); 4] = [(1.07, 1.08), (1.12, 1.12), (1.10, 1.12), (1.12,
 pub fn run(lab: &Lab) -> Result<String> {
     let mut command = Command::new(lab.program(PAIR[1]));
     output(command.args(["run", "orbit", "--t-end", "0.15", "--out"]).arg(&lab.scratch))?;
-    fs::rename(lab.scratch.join("mesh.png"), lab.result("orbit.png"))?;
+    fs::copy(lab.scratch.join("mesh.png"), lab.result("orbit.png"))?;
 
     let (counted, timed) = lab.size((200, 4000), (2, 20));
     let mut rows = Vec::new();
