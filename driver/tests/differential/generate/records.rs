@@ -11,13 +11,14 @@ pub(super) fn record(dice: &mut Dice, options: &Programs) -> Record {
     let mut members: Vec<_> = (0..count)
         .map(|_| {
             let kind = if dice.below(4) < usual_share { usual.clone() } else { kind(dice, options) };
-            let is_packed = !dice.one_in(5);
-            let group = dice.below(groups + 1).checked_sub(1).filter(|_| is_packed);
             let is_short = matches!(kind, Kind::Float { format: Format::Single | Format::Double, .. });
-            let is_nearest = is_packed && is_short && dice.one_in(5);
             let is_vector = options.only_loops && kind.is_float() && dice.one_in(3);
             let dimensions =
                 if is_vector { vec![dice.pick(&[2, 3, 3, 4, 6, 8])] } else { dimensions(dice, &kind) };
+            // In C, a plain array of one element at the end counts as a flexible one, and is refused.
+            let is_packed = !dice.one_in(5) || dimensions.first() == Some(&1);
+            let group = dice.below(groups + 1).checked_sub(1).filter(|_| is_packed);
+            let is_nearest = is_packed && is_short && dice.one_in(5);
             Member { is_nearest, dimensions, kind, is_packed, group, style: dice.style() }
         })
         .collect();
