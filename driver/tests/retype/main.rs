@@ -8,7 +8,13 @@ mod scenes;
 #[path = "../support/mod.rs"]
 mod support;
 
-use std::{env, fs, ops::Range, path::Path};
+use std::{
+    env,
+    fs::{self, File},
+    io::Write,
+    ops::Range,
+    path::Path,
+};
 
 use anyhow::{Context, Result, ensure};
 use program::{Program, Values};
@@ -16,7 +22,8 @@ use support::{DRIVER, Outcome, command, outcome, same_lines, succeed, temporary}
 
 const PLAIN: &[&str] = &["-O0"];
 const HELD_BACK: &[&str] = &["-O2", "-Xclang", "-disable-llvm-passes", "-g"];
-const OPTIMISED: &[&str] = &["-O2"];
+const OPTIMISED: [&str; 4] = ["-O2", "-O3", "-O1", "-Os"];
+const UNANNOTATED: &str = "-Dannotate(...)=";
 
 fn seeds(usual: Range<u64>) -> Result<Range<u64>> {
     let Ok(text) = env::var("TIGHTPACK_SEEDS") else { return Ok(usual) };
@@ -24,9 +31,10 @@ fn seeds(usual: Range<u64>) -> Result<Range<u64>> {
     Ok(first.parse()?..end.parse()?)
 }
 
-/// Makes `packed.ll` of `source.c`.
-fn pack(folder: &Path, flags: &[&str]) -> Result<Outcome> {
+/// Makes `packed.ll` of `source.c`, whose IR gets the `metadata`.
+fn pack(folder: &Path, flags: &[&str], metadata: &str) -> Result<Outcome> {
     succeed(command("clang").args(flags).args(["-w", "-S", "-emit-llvm", "source.c"]).current_dir(folder))?;
+    File::options().append(true).open(folder.join("source.ll"))?.write_all(metadata.as_bytes())?;
     let packed = outcome(command(DRIVER).args(["opt", "source.ll", "-o", "packed.ll"]).current_dir(folder))?;
     let is_refusal =
         packed.code == Some(1) && packed.stderr.contains("error: ") && packed.stderr.contains("cannot ");
@@ -46,11 +54,11 @@ fn with_source<T>(source: &str, check: impl FnOnce(&Path) -> Result<T>) -> Resul
     check(folder.path()).with_context(|| format!("in {}", folder.keep().display()))
 }
 
-fn expect_output(folder: &Path, flags: &[&str], level: &str, expected: &str) -> Result<()> {
-    let packed = pack(folder, flags)?;
+fn expect_output(folder: &Path, flags: &[&str], metadata: &str, expected: &str) -> Result<()> {
+    let packed = pack(folder, flags, metadata)?;
     ensure!(packed.code == Some(0), "refused with {flags:?}:\n{}", packed.stderr);
-    same_lines(expected, &run(folder, &["clang", level, "packed.ll"])?)
-        .with_context(|| format!("with {flags:?}"))
+    let found = run(folder, &["clang", flags[0], "packed.ll"])?;
+    same_lines(expected, &found).with_context(|| format!("with {flags:?}"))
 }
 
 #[test]
@@ -58,8 +66,8 @@ fn unoptimised_programs_keep_their_output() -> Result<()> {
     seeds(0..6)?.try_for_each(|seed| {
         with_source(&Program::new(seed, Values::Exact).source(None), |folder| {
             let expected = run(folder, &["clang", "source.c"])?;
-            expect_output(folder, PLAIN, "-O0", &expected)?;
-            expect_output(folder, HELD_BACK, "-O2", &expected)
+            expect_output(folder, PLAIN, "", &expected)?;
+            expect_output(folder, HELD_BACK, "", &expected)
         })
     })
 }
@@ -67,8 +75,11 @@ fn unoptimised_programs_keep_their_output() -> Result<()> {
 #[test]
 fn stores_round_as_with_the_front_end() -> Result<()> {
     seeds(100..104)?.try_for_each(|seed| {
-        with_source(&Program::new(seed, Values::Rounded).source(None), |folder| {
-            expect_output(folder, PLAIN, "-O0", &run(folder, &[DRIVER, "cc", "source.c"])?)
+        let program = Program::new(seed, Values::Rounded);
+        with_source(&program.source(None), |folder| {
+            let expected = run(folder, &[DRIVER, "cc", "source.c"])?;
+            expect_output(folder, PLAIN, "", &expected)?;
+            expect_output(folder, &["-O0", UNANNOTATED], &program.metadata(), &expected)
         })
     })
 }
@@ -79,7 +90,7 @@ fn optimised_programs_keep_their_output_or_are_refused() -> Result<()> {
     let (seeds, mut accepted) = (seeds(200..208)?, 0);
     for seed in seeds.clone() {
         with_source(&Program::new(seed, Values::Exact).source(None), |folder| {
-            let packed = pack(folder, OPTIMISED)?;
+            let packed = pack(folder, &[OPTIMISED[seed as usize % OPTIMISED.len()]], "")?;
             if packed.code != Some(0) {
                 println!("seed {seed}: {}", packed.stderr);
                 return Ok(());
@@ -99,7 +110,7 @@ fn programs_with_an_unprovable_use_are_refused_at_its_line() -> Result<()> {
         let source = Program::new(seed, Values::Exact).source(Some(statement));
         let line = 1 + source.lines().position(|line| line.contains(statement)).context("no such line")?;
         with_source(&source, |folder| {
-            let Outcome { code, stderr, .. } = pack(folder, &["-g"])?;
+            let Outcome { code, stderr, .. } = pack(folder, &["-g"], "")?;
             let is_named = stderr.contains(&format!("source.c:{line}:")) && stderr.contains(cause);
             ensure!(code == Some(1) && is_named, "`{statement}` should fail with \"{cause}\":\n{stderr}");
             Ok(())

@@ -29,7 +29,8 @@ impl Random {
 
 struct Member {
     ty: &'static str,
-    annotation: String,
+    /// The name and the arguments of its annotation, if it is packed.
+    mark: Option<(&'static str, Vec<i64>)>,
     /// An expression in `N`, a number that is not negative, for a value that the member can hold.
     value: String,
     length: Option<usize>,
@@ -42,25 +43,34 @@ pub struct Program {
 
 impl Member {
     fn new(random: &mut Random, values: Values, is_packed: bool) -> Member {
-        let (ty, annotation, value) = match random.below(5) {
+        let (ty, mark, value) = match random.below(5) {
             0 | 1 => {
                 let (ty, most) = random.pick(&[("float", 23), ("double", 52), ("double", 30)]);
                 let divisor = if values == Values::Exact { "4.0" } else { "7.0" };
                 let bits = 10 + random.below(most - 9);
-                (ty, format!("\"tightpack.mantissa\", {bits}"), format!("((N) % 901 - 450) / {divisor}"))
+                (ty, ("mantissa", vec![bits as i64]), format!("((N) % 901 - 450) / {divisor}"))
             }
-            2 => ("_Bool", "\"tightpack.pack\"".into(), "(N) % 3 == 1".into()),
+            2 => ("_Bool", ("pack", vec![]), "(N) % 3 == 1".into()),
             _ => {
                 let ty = random.pick(&["int8_t", "short", "int", "int", "long"]);
                 let (min, count) =
                     (-(random.below(2) as i64) * random.below(40) as i64, 42 + random.below(80));
-                let range = format!("\"tightpack.pack_range\", {min}, {}", min + count as i64 - 1);
+                let range = ("pack_range", vec![min, min + count as i64 - 1]);
                 (ty, range, format!("(N) % {count} + {min}"))
             }
         };
-        let annotation =
-            if is_packed { format!("__attribute__((annotate({annotation}))) ") } else { String::new() };
-        Member { ty, annotation, value, length: random.pick(&[None, None, None, Some(2), Some(3), Some(5)]) }
+        Member {
+            ty,
+            mark: is_packed.then_some(mark),
+            value,
+            length: random.pick(&[None, None, None, Some(2), Some(3), Some(5)]),
+        }
+    }
+
+    fn annotation(&self) -> String {
+        let Some((name, arguments)) = &self.mark else { return String::new() };
+        let arguments: String = arguments.iter().map(|argument| format!(", {argument}")).collect();
+        format!("__attribute__((annotate(\"tightpack.{name}\"{arguments}))) ")
     }
 
     fn value(&self, number: &str) -> String {
@@ -105,11 +115,23 @@ impl Program {
         self.members.iter().map(of_member).collect::<Vec<_>>().join(", ")
     }
 
+    /// IR that says in metadata what the annotations say.
+    pub fn metadata(&self) -> String {
+        let mark = |(index, member): (usize, &Member)| {
+            let (name, arguments) = member.mark.as_ref()?;
+            let name = name.strip_prefix("pack_").unwrap_or(name).replace("pack", "bool");
+            let arguments: String = arguments.iter().map(|argument| format!(", i64 {argument}")).collect();
+            Some(format!(", !{{i32 {index}, !\"{name}\"{arguments}}}"))
+        };
+        let marks: String = self.members.iter().enumerate().filter_map(mark).collect();
+        format!("!tightpack = !{{!999999}}\n!999999 = !{{%struct.R poison{marks}}}\n")
+    }
+
     /// The C source, with `extra` as a line of `main` in which `all` is an array of four records.
     pub fn source(&self, extra: Option<&str>) -> String {
         let declaration = |(index, member): (usize, &Member)| {
             let length = member.length.map(|length| format!("[{length}]")).unwrap_or_default();
-            format!("  {}{} m{index}{length};\n", member.annotation, member.ty)
+            format!("  {}{} m{index}{length};\n", member.annotation(), member.ty)
         };
         let mut fields: String = self.members.iter().enumerate().map(declaration).collect();
         // Small records travel in registers, so only those that need the link get it.

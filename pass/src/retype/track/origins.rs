@@ -80,7 +80,7 @@ impl<'a> Tracker<'a> {
         }
         // What `alloca(n)` makes.
         let is_counted = object.is_stack_slot() && !ty.is_aggregate();
-        if is_counted { self.scale(object, &[0], record) } else { Err(Fault::Size.into()) }
+        if is_counted { self.scale(object, &[0], record) } else { Err(Fault::OtherType.into()) }
     }
 
     /// Scales the one of `operands` whose product is a size in bytes.
