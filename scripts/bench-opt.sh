@@ -2,7 +2,7 @@
 # Times the pass on plain IR at one and at ten times the size. Usage: scripts/bench-opt.sh [UNITS]
 set -euo pipefail
 cd "$(dirname "$0")/.."
-units=${1:-300}
+units=${1:-500}
 tightpack=${TIGHTPACK:-target/release/tightpack}
 [[ -n ${TIGHTPACK:-} ]] || cargo build --release --quiet
 llvm=$("${LLVM_CONFIG:-llvm-config-22}" --bindir)

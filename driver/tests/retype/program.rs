@@ -89,6 +89,8 @@ impl Program {
         };
         let members = (0..count).map(member).collect();
         let mut left = SCENES.to_vec();
+        // Rounded values are compared with the front end, which lets no packed array decay to a pointer.
+        left.retain(|scene| values == Values::Exact || !scene.contains("$_HELPER"));
         let scenes = (0..SCENES_IN_A_PROGRAM).map(|_| left.swap_remove(random.below(left.len()))).collect();
         Program { members, scenes }
     }

@@ -74,7 +74,7 @@ impl Value {
     pub fn is_local(self) -> bool {
         let is_hidden = matches!(self.linkage(), Linkage::LLVMInternalLinkage | Linkage::LLVMPrivateLinkage);
         // The linker gathers a named section into an array that any module can read.
-        is_hidden && !(self.is_variable() && !unsafe { LLVMGetSection(self.0) }.is_null())
+        is_hidden && (!self.is_variable() || unsafe { LLVMGetSection(self.0) }.is_null())
     }
 
     /// Gives this module a copy of its own of a function that other modules may define too.

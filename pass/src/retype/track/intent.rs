@@ -190,10 +190,9 @@ impl<'a> Tracker<'a> {
         // Optimised code has no temporary between a record that came in registers and its place.
         let is_assignment = is_whole
             && (user.is_call() || !user.function().has_attribute("optnone") && !Tag::is_declared(user));
-        let is_accounted = !annotated
-            || is_assignment
-            || self.is_declared(cursor)
-            || self.is_harmless_write(user, leaf, part);
+        let is_implicit = self.is_declared(cursor) && !Tag::of(user).is_some_and(Tag::names_member);
+        let is_accounted =
+            !annotated || is_assignment || is_implicit || self.is_harmless_write(user, leaf, part);
         if is_accounted { Ok(()) } else { Err(Fault::Unannotated.into()) }
     }
 
@@ -201,10 +200,10 @@ impl<'a> Tracker<'a> {
         let (user, field, record) = (edge.user, self.field_of(leaf), &self.records[leaf.record]);
         let Home::Packed { annotated, .. } = field.home else { return Ok(()) };
         let is_whole = length >= record.data_size();
-        // Clang fills a variable that is mostly zero with such stores.
-        let is_initial = user.has_opcode(Opcode::LLVMStore)
-            && user.operand(0).is_any_constant()
-            && self.is_declared(&leaf.cursor);
+        // Clang fills a variable like this if it is mostly zero, or if it was returned as a struct value.
+        let is_given = |value: Value| value.is_any_constant() || value.has_opcode(Opcode::LLVMExtractValue);
+        let is_initial =
+            user.has_opcode(Opcode::LLVMStore) && is_given(user.operand(0)) && self.is_declared(&leaf.cursor);
         let is_implicit = is_initial || is_whole && is_passing(user);
         let is_selected = self.owner(&leaf.cursor)? == Some(record.native) && !is_implicit;
         // The optimiser moves accesses away from their annotation, but not out of its function.

@@ -72,6 +72,8 @@ pub struct Tracker<'a> {
     queue: RefCell<IndexSet<Junction>>,
     intent: Intent,
     changed: Cell<bool>,
+    /// Whether the states have stopped rising once. Until then two loose pointers may only seem to differ.
+    is_settled: Cell<bool>,
     edits: RefCell<Vec<Edit>>,
     faults: RefCell<Vec<(Id, Fault, Value)>>,
 }

@@ -183,6 +183,9 @@ impl<'a> Tracker<'a> {
         if !members.iter().all(is_clear) {
             return Err(Fault::Mixed.into());
         }
+        if !self.is_settled.get() {
+            return Ok(());
+        }
         if edge.user.has_opcode(Opcode::LLVMICmp) {
             let other = edge.user.operand(1 - edge.operand);
             let has_packed = members.iter().any(|it| self.field_in(it).is_packed());

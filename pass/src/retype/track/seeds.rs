@@ -72,15 +72,27 @@ pub fn run(
     marks: &Marks,
     typed: &[Typed],
 ) -> Result<Vec<Edit>, Vec<Refusal>> {
-    let (numbers, bounds, states, queue, changed, edits, faults) = Default::default();
+    let (numbers, bounds, states, queue, changed, is_settled, edits, faults) = Default::default();
     let intent = Intent::new(graph, marks);
-    let tracker = Tracker { graph, records, numbers, bounds, states, queue, intent, changed, edits, faults };
+    let tracker = Tracker {
+        graph,
+        records,
+        numbers,
+        bounds,
+        states,
+        queue,
+        intent,
+        changed,
+        is_settled,
+        edits,
+        faults,
+    };
     let (mut exact, mut strides) = seeds(records, marks, typed);
     for all in [&mut exact, &mut strides] {
         all.retain(|seed| !is_nothing(graph.addresses.of(seed.pointer).root));
     }
     tracker.round(&exact, &strides);
-    while tracker.changed.replace(false) {
+    while tracker.changed.replace(false) || !tracker.is_settled.replace(true) {
         tracker.round(&exact, &strides);
     }
     tracker.check_untyped_writes(exact.iter().chain(&strides).map(|seed| tracker.junction(seed.pointer)));
