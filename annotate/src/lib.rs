@@ -59,8 +59,8 @@ macro_rules! seed {
 ///
 /// # Safety
 ///
-/// It must stand in an `unsafe` block. While the loop runs, no call, other inner loop or other thread may change
-/// the members that an inner loop reads, and every record that an inner loop steps over must be readable.
+/// It must stand in an `unsafe` block. While the loop runs, nothing may change the members that an inner loop
+/// reads from the records that it steps over, and all of those records must be readable.
 #[macro_export]
 macro_rules! unpack_once {
     () => {{

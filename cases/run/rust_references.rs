@@ -1,4 +1,5 @@
 //! rustc allows references to members with one-byte elements, and they behave as on a plain struct.
+// flags:
 // flags: -g
 #![forbid(unsafe_code)]
 #![deny(warnings)]

@@ -46,8 +46,8 @@ fn is_only_lent(address: Value, moves_left: usize) -> bool {
     slot.is_stack_slot() && slot.uses().into_iter().all(is_harmless)
 }
 
-/// Whether a shared reference goes to a formatting macro or a failed assertion. Neither keeps it beyond the
-/// block that it stands in, so a copy on the stack will do.
+/// Whether a shared reference goes to a formatting macro or a failed assertion, or any reference to a debug
+/// check. None keeps it beyond the block that it stands in, so a copy on the stack will do.
 pub fn only_prints(origin: &Origin, edge: Use) -> bool {
     let is_printer = |callee: Value| {
         let path = path(callee);
@@ -56,6 +56,11 @@ pub fn only_prints(origin: &Origin, edge: Use) -> bool {
                 .iter()
                 .any(|start| path.starts_with(start))
     };
+    // Debug builds check that two ranges do not overlap, by subtracting their addresses. Any real one will do.
+    if edge.user.callee().is_some_and(|callee| path(callee).ends_with("_nonoverlapping::precondition_check"))
+    {
+        return true;
+    }
     origin.shared
         && match edge.user.opcode() {
             Some(Opcode::LLVMStore) => fills_argument(edge.user),
@@ -64,10 +69,11 @@ pub fn only_prints(origin: &Origin, edge: Use) -> bool {
 }
 
 /// Whether storing ASCII in a member can leave bytes that are not ASCII. `char::encode_utf8` and
-/// `str::from_utf8_mut` would make an invalid `str` of those, so no callee may get a mutable reference.
+/// `str::from_utf8_mut` would make an invalid `str` of those, so no Rust callee gets a mutable reference.
 pub fn may_hold_broken_text(program: &Program, origin: &Origin) -> bool {
     let mut members = origin.targets.iter().filter_map(|&target| Some(program.member(target)?.0));
-    !origin.shared && members.any(|member| {
+    let is_rust = origin.site.file.ends_with(".rs");
+    is_rust && !origin.shared && members.any(|member| {
         matches!(member.kind, Kind::Range(min, _) if min >= 0 && min + member.width().mask() as i128 > 127)
             && member.size == Bytes(1)
             && member.width() < Bits(8)

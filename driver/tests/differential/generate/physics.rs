@@ -113,12 +113,14 @@ impl Scope<'_> {
                     (outer.element_of(&own, member), Source::Fitted(Expr::Accumulator(class)));
                 steps.push(Statement::Assign { place, source, style: 0 });
             }
+            let mut is_constant = !outer.readable.contains(&member);
             if outer.dice.one_in(3) {
                 let any = outer.dice.below(outer.record.members.len());
+                is_constant &= !outer.readable.contains(&any);
                 steps.insert(outer.dice.below(2), outer.write(any));
             }
-            // The nest has no call and no other loop, so the promise holds.
-            steps.extend((is_skipping || outer.dice.one_in(4)).then_some(Statement::Promise));
+            steps
+                .extend((is_constant && (is_skipping || outer.dice.one_in(4))).then_some(Statement::Promise));
             steps
         })
     }
