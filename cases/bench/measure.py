@@ -46,7 +46,12 @@ def race(sides: dict[str, list[Command]], requests: Sequence[str], rounds: int) 
 
     with ExitStack() as stack:
         programs = [
-            (side, stack.enter_context(subprocess.Popen(it, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)))
+            (
+                side,
+                stack.enter_context(
+                    subprocess.Popen(it, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+                ),
+            )
             for side, commands in sides.items()
             for it in commands
         ]

@@ -19,7 +19,11 @@ ROOT = HERE.parent.parent
 
 # Each side of a comparison gets the best of these for each kernel. The vectoriser's gathers can do harm.
 CXX_TUNINGS = [["-march=x86-64-v3"], ["-march=native"], ["-march=native", "-fno-vectorize"]]
-RUST_TUNINGS = [["-Ctarget-cpu=x86-64-v3"], ["-Ctarget-cpu=native"], ["-Ctarget-cpu=native", "-Cno-vectorize-loops"]]
+RUST_TUNINGS = [
+    ["-Ctarget-cpu=x86-64-v3"],
+    ["-Ctarget-cpu=native"],
+    ["-Ctarget-cpu=native", "-Cno-vectorize-loops"],
+]
 LANGUAGES = {"C++": "-fno-math-errno", "C++, fast-math": "-ffast-math", "Rust": ""}
 
 IN_CACHE = {
@@ -29,7 +33,7 @@ IN_CACHE = {
     "pair forces, cells of 64": "forces 4096 1",
 }
 ACCUMULATE = {"pair forces, summed in the member": "accumulate 4096 1"}
-SHORT_ROUNDS, LONG_ROUNDS = 41, 7
+SHORT_ROUNDS, LONG_ROUNDS, COMPILE_ROUNDS = 41, 7, 5
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,9 @@ def kernels(setup: Setup) -> None:
             for label, request in requests.items():
                 plain, packed = times["plain"][request], times["packed"][request]
                 cells[label].append(f"{ratio(plain, packed)}, {statistics.median(packed):.1f} ns")
-    title = f"Speed-up over the unpacked build, and packed time per particle ({setup.particles:,} from memory)"
+    title = (
+        f"Speed-up over the unpacked build, and packed time per particle ({setup.particles:,} from memory)"
+    )
     table(title, ["Kernel", *LANGUAGES], ([label, *row] for label, row in cells.items()))
 
 
@@ -93,7 +99,14 @@ def by_hand(setup: Setup) -> None:
 
 def integers(setup: Setup) -> None:
     target = setup.release.parent / "bench"
-    cargo = ["env", "RUSTFLAGS=-Ctarget-cpu=x86-64-v3", str(setup.release / "tightpack"), "cargo", "build", "--quiet"]
+    cargo = [
+        "env",
+        "RUSTFLAGS=-Ctarget-cpu=x86-64-v3",
+        str(setup.release / "tightpack"),
+        "cargo",
+        "build",
+        "--quiet",
+    ]
     run([*cargo, "--release", "--manifest-path", HERE / "integers/Cargo.toml", "--target-dir", target])
     sides: dict[str, list[Command]] = {
         "annotations": build(setup, "integers.cpp", True),
@@ -107,15 +120,25 @@ def integers(setup: Setup) -> None:
         [name, *(ratio(times[rival][request], times[ours][request]) for rival, ours in rivals.items())]
         for name, request in requests.items()
     )
-    table("Speed-up over other packed integers", ["Kernel", "C++ bit-fields", "`modular-bitfield`", "`bilge`"], rows)
+    table(
+        "Speed-up over other packed integers",
+        ["Kernel", "C++ bit-fields", "`modular-bitfield`", "`bilge`"],
+        rows,
+    )
 
 
 def productivity(setup: Setup) -> None:
     def code_lines(source: Path) -> int:
-        return sum(1 for line in source.read_text().splitlines() if line.strip() and not line.startswith("//"))
+        return sum(
+            1 for line in source.read_text().splitlines() if line.strip() and not line.startswith("//")
+        )
 
     rows = []
-    for label, name in {"tightpack": "annotated", "by hand": "by_hand", "Boost.Multiprecision": "boost"}.items():
+    for label, name in {
+        "tightpack": "annotated",
+        "by hand": "by_hand",
+        "Boost.Multiprecision": "boost",
+    }.items():
         source = HERE / f"productivity/{name}.cpp"
         assembly = run([*setup.cxx(name == "annotated"), "-DNDEBUG", "-S", source, "-o", "-"])
         code = [it for it in re.findall(r"^\t([a-z]\w*)", assembly, re.MULTILINE) if not it.startswith("ret")]
@@ -142,8 +165,10 @@ def compile_time(setup: Setup) -> None:
     }
     rows = []
     for label, (compiler, arguments) in sources.items():
-        commands = [[*compiler(packed), *arguments, "-o", setup.work / "object.o"] for packed in [True, False]]
-        packed, plain = zip(*([processor_seconds(it) for it in commands] for _ in range(LONG_ROUNDS)))
+        commands = [
+            [*compiler(packed), *arguments, "-o", setup.work / "object.o"] for packed in [True, False]
+        ]
+        packed, plain = zip(*([processor_seconds(it) for it in commands] for _ in range(COMPILE_ROUNDS)))
         rows.append([label, ratio(packed, plain), f"{statistics.median(plain):.2f} s"])
     table("Compile time, as a multiple of the stock compiler's", ["File", "Ratio", "Stock"], rows)
 
@@ -165,13 +190,19 @@ def sph(setup: Setup) -> None:
     table("Speed-up of the SPH demonstrator at 23 bits", ["Task", "Speed-up"], rows)
 
 
-PARTS = {it.__name__.replace("_", "-"): it for it in [kernels, by_hand, integers, productivity, compile_time, sph]}
+PARTS = {
+    it.__name__.replace("_", "-"): it for it in [kernels, by_hand, integers, productivity, compile_time, sph]
+}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="scripts/bench.sh", description="Prints the tables of docs/performance.md.")
+    parser = argparse.ArgumentParser(
+        prog="scripts/bench.sh", description="Prints the tables of docs/performance.md."
+    )
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; all by default")
-    parser.add_argument("--particles", type=int, default=4_000_000, help="for the kernels that run from memory")
+    parser.add_argument(
+        "--particles", type=int, default=4_000_000, help="for the kernels that run from memory"
+    )
     parser.add_argument("--release", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--clang", type=Path, required=True, help=argparse.SUPPRESS)
     options = parser.parse_args()

@@ -155,10 +155,6 @@ impl<'a> Loop<'a> {
 }
 
 impl Shape {
-    pub fn instructions(&self) -> impl Iterator<Item = Value> {
-        self.blocks.iter().copied().flat_map(Block::instructions)
-    }
-
     /// Copies the loop with its preheader. Nothing leads to the copy yet, and the phis at its exit do not know
     /// it. Also returns the copy of each instruction.
     pub fn copy(&self) -> (Shape, HashMap<Value, Value>) {
