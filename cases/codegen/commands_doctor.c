@@ -7,6 +7,8 @@
 // WELL-NEXT: ok MPI
 // WELL-NEXT: ok gdb
 
+// RUN: { tightpack doctor 2> complaints || true; } | true; not grep panicked complaints
+
 // RUN: mkdir bin && printf '#!/bin/sh\necho "clang version 19.1.0; LLVM version: 19.1.0"\n' > old && chmod +x old
 // RUN: driver=$(command -v tightpack); ! TIGHTPACK_CLANG=$PWD/old RUSTC=$PWD/old PATH=$PWD/bin "$driver" doctor > found 2>&1
 // RUN: FileCheck %s --check-prefix=ILL < found

@@ -4,7 +4,7 @@
 // RUN: tightpack tune --build 'sh build %s' --test ./program --timeout 3 2> progress | tee found | FileCheck %s
 // RUN: wc -l < builds | grep -x 1 && test ! -e .tightpack-tune.json
 // RUN: grep 'fails with exit code 1' progress && grep 'runs out of time' progress && grep -E 'signal 6|code 134' progress
-// The hanging test's child has ended with it.
+// The hanging test's children have ended with it, though `timeout` has a process group of its own.
 // RUN: flock --wait 5 hanging true
 
 // With the attributes written, an ordinary build passes, and has the promised size.
@@ -66,6 +66,6 @@ int main(int count, char **) {
   if (std::fabs(p.rho - (1 + 0x1p-6)) > 0x1p-18)
     is_calm ? exit(1) : abort();
   if (p.mass == 1 && !is_calm && system("mkdir has_hung") == 0)
-    return system("flock hanging sleep 60");
+    return system("timeout 60 flock hanging sleep 60; true");
   return p.mass == 1;
 }

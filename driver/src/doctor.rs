@@ -3,6 +3,7 @@
 use std::{
     ffi::OsString,
     fs,
+    io::{self, Write},
     path::Path,
     process::{Command, Stdio},
 };
@@ -155,12 +156,14 @@ pub fn run() -> Result<()> {
         match check(folder.path()) {
             Ok(Some(found)) => {
                 has_compiler |= name == "clang" || name == "rustc";
-                println!("ok      {name:7}{found}");
+                writeln!(io::stdout(), "ok      {name:7}{found}")?;
             }
-            Ok(None) => println!("absent  {name:7}needed only for {purpose}\n{:15}mend: {remedy}", ""),
+            Ok(None) => {
+                writeln!(io::stdout(), "absent  {name:7}needed only for {purpose}\n{:15}mend: {remedy}", "")?
+            }
             Err(error) => {
                 broken.push(name);
-                println!("broken  {name:7}{error:#}\n{:15}mend: {remedy}", "");
+                writeln!(io::stdout(), "broken  {name:7}{error:#}\n{:15}mend: {remedy}", "")?;
             }
         }
     }

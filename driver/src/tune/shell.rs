@@ -50,18 +50,36 @@ pub struct Shell {
     interrupted: Arc<AtomicBool>,
 }
 
-fn end(child: &mut Child) {
-    let (group, start) = (Pid::from_child(child), Instant::now());
-    // Each of these fails only if the processes are gone already.
-    _ = kill_process_group(group, Signal::TERM);
-    while start.elapsed() < GRACE {
-        _ = child.try_wait();
-        if test_kill_process_group(group).is_err() {
-            return;
-        }
-        thread::sleep(POLL);
+/// The child and all its descendants.
+fn family(child: &Child) -> Vec<Pid> {
+    let with_parent = |entry: fs::DirEntry| {
+        let pid = Pid::from_raw(entry.file_name().to_str()?.parse().ok()?)?;
+        let status = fs::read(entry.path().join("status")).ok()?;
+        let parent = String::from_utf8_lossy(&status)
+            .lines()
+            .find_map(|line| line.strip_prefix("PPid:")?.trim().parse().ok());
+        Some((pid, Pid::from_raw(parent?)?))
+    };
+    let all: Vec<_> = fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(with_parent).collect();
+    let (mut family, mut searched) = (vec![Pid::from_child(child)], 0);
+    while let Some(&next) = family.get(searched) {
+        family.extend(all.iter().filter(|(_, parent)| *parent == next).map(|(pid, _)| *pid));
+        searched += 1;
     }
-    _ = kill_process_group(group, Signal::KILL);
+    family
+}
+
+fn end(child: &mut Child) {
+    // Some programs, such as `timeout`, lead a process group of their own. The other members lead none, and drop out.
+    let (mut groups, start) = (family(child), Instant::now());
+    groups.retain(|&group| kill_process_group(group, Signal::TERM).is_ok());
+    while !groups.is_empty() && start.elapsed() < GRACE {
+        thread::sleep(POLL);
+        _ = child.try_wait();
+        groups.retain(|&group| test_kill_process_group(group).is_ok());
+    }
+    // These fail only if the processes are gone already.
+    groups.into_iter().for_each(|group| _ = kill_process_group(group, Signal::KILL));
     _ = child.wait();
 }
 
