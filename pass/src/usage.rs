@@ -83,6 +83,11 @@ pub fn is_rust_panic(symbol: &str) -> bool {
         .is_ok_and(|name| format!("{name:#}").starts_with("core::panicking::"))
 }
 
+fn is_rust_precondition(symbol: &str) -> bool {
+    let path = rustc_demangle::try_demangle(symbol).map(|name| format!("{name:#}")).unwrap_or_default();
+    path.starts_with("core::") && path.ends_with("::precondition_check")
+}
+
 fn check_derivation(program: &Program, flow: &Flow, origin: &Origin, derived: Value) -> Result<(), Fault> {
     let result = &flow[&derived];
     let is_whole =
@@ -125,6 +130,10 @@ fn classify_call(program: &Program, flow: &Flow, edge: Use) -> Result<Usage, Fau
     let name = edge.user.callee_name();
     let Some(intrinsic) = name.strip_prefix("llvm.") else {
         let is_atomic = name.starts_with("__atomic_") || name.starts_with("__kmpc_atomic");
+        // Rust's debug builds check the arguments of the standard library's own copies, by their addresses.
+        if edge.user.has_opcode(Opcode::LLVMCall) && is_rust_precondition(&name) {
+            return Ok(Usage::Hint);
+        }
         return if is_atomic { Err(Fault::Atomic) } else { Ok(Usage::Escape) };
     };
     let whole_elements = || {

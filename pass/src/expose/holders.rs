@@ -97,10 +97,9 @@ fn follow(
             dissolve(program, callees, user.operand(0), steps, seen);
         } else if user.is_call() && callees.can_inline(program, user) {
             steps.inline.insert(user);
-        } else if name.starts_with("llvm.objectsize") {
-            steps.checks.insert(edge);
-        } else if user.metadata("nosanitize").is_some()
-            && (user.has_opcode(Opcode::LLVMPtrToInt) || user.has_opcode(Opcode::LLVMICmp))
+        } else if name.starts_with("llvm.objectsize")
+            || user.metadata("nosanitize").is_some()
+                && (user.has_opcode(Opcode::LLVMPtrToInt) || user.has_opcode(Opcode::LLVMICmp))
         {
             steps.checks.insert(edge);
         }
@@ -111,4 +110,24 @@ fn follow(
 pub fn satisfy_check(edge: Use) {
     let builder = Builder::before(edge.user);
     edge.set(builder.pointer_cast(builder.index(WELL_ALIGNED), edge.value().ty()));
+}
+
+/// Splits a function's aggregates into scalars. Given the holders, it leaves the function's other variables in
+/// memory, where a debugger finds them.
+pub fn split(function: Value, holders: Option<&IndexSet<Value>>) {
+    let module = function.module();
+    let keep = module.declare("tightpack.keep", module.pointer().function(&[module.pointer()]));
+    let is_bystander = |slot: &Value| {
+        slot.is_stack_slot()
+            && slot.metadata(INLINED).is_none()
+            && holders.is_some_and(|all| !all.contains(slot))
+    };
+    for slot in function.instructions().filter(is_bystander).collect::<Vec<_>>() {
+        if let Some(next) = slot.next_instruction().filter(|_| slot.ty() == module.pointer()) {
+            Builder::before(next).call(keep, &[slot]);
+        }
+    }
+    function.run_passes("sroa<preserve-cfg>,instsimplify");
+    keep.users().collect::<Vec<_>>().into_iter().for_each(Value::erase);
+    keep.delete_function();
 }

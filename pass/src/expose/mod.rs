@@ -62,7 +62,8 @@ fn escapes(program: &Program, flow: &Flow) -> Vec<Use> {
 fn open_up(program: &Program, callees: &Callees, function: Value) {
     function.remove_unreachable_blocks();
     let mut budget = BUDGET_PER_VIEW * flow::find(program, function).len();
-    let mut is_split = false;
+    // How often the function was split since the last other change.
+    let mut splits = 0;
     for _ in 0..MAX_ROUNDS {
         let flow = flow::find(program, function);
         let mut steps = Steps::default();
@@ -70,18 +71,20 @@ fn open_up(program: &Program, callees: &Callees, function: Value) {
         for edge in escapes(program, &flow) {
             policy::plan(program, callees, &flow, edge, &mut steps, &mut followed);
         }
-        is_split &= steps.checks.is_empty();
+        if !steps.checks.is_empty() {
+            splits = 0;
+        }
         steps.checks.into_iter().for_each(holders::satisfy_check);
         // Slots come first: what a call needs is clearer once they are gone.
         if !steps.promote.is_empty() {
             function.promote(&Vec::from_iter(steps.promote));
-            is_split = false;
+            splits = 0;
         } else if steps.inline.into_iter().fold(false, |any, call| any | holders::inline(call, &mut budget)) {
             function.remove_unreachable_blocks();
-            is_split = false;
-        } else if steps.split && !is_split {
-            function.run_passes("sroa<preserve-cfg>,instsimplify");
-            is_split = true;
+            splits = 0;
+        } else if steps.split && splits < 2 {
+            holders::split(function, (splits == 0).then_some(&followed));
+            splits += 1;
         } else if !write_back::apply(program, &flow) {
             return;
         }
