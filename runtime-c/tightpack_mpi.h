@@ -27,7 +27,7 @@ struct __tightpack_mpi_entry {
 struct __tightpack_mpi_state {
   /* Also keeps threads from calling MPI at once, which not all levels of thread support allow. */
   char __lock;
-  char __hooked, __finalized;
+  char __hooked;
   struct __tightpack_mpi_entry *__buckets[64];
 };
 
@@ -60,8 +60,6 @@ static __inline__ void __tightpack_mpi_free(__UINT64_TYPE__ __record) {
       __builtin_free(__entry);
     }
   }
-  if (__record == 0)
-    __tightpack_mpi_1.__finalized = 1;
   __tightpack_mpi_unlock();
 }
 
@@ -121,7 +119,7 @@ static __inline__ MPI_Datatype __tightpack_mpi_build(const char *__name, __tight
   MPI_Initialized(&__started);
   MPI_Finalized(&__ended);
   __tightpack_mpi_require(__started, __name, "is used before MPI_Init; call that first");
-  __tightpack_mpi_require(!__ended && !__tightpack_mpi_1.__finalized, __name, "is used after MPI_Finalize");
+  __tightpack_mpi_require(!__ended, __name, "is used after MPI_Finalize");
   __tightpack_mpi_require(__tightpack_mpi_hook() && !__builder(__basics, &__type), __name,
                           "was refused by MPI");
   return __type;

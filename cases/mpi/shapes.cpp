@@ -214,6 +214,18 @@ int main() {
   CHECK(measures(heights(), 4, sizeof(mesh::Vertex)));
   CHECK(measures(Nothing::whole(), 0, 1));
 
+  union Loose {
+    Loose() : number(0) {}
+    int number;
+    char text[5];
+  };
+  struct InTailPadding {
+    [[no_unique_address]] Loose loose;
+    char after;
+    [[clang::map_mpi_datatype(loose)]] static MPI_Datatype first();
+  };
+  CHECK(measures(InTailPadding::first(), 5, 8));
+
   struct Local {
     short value;
     [[clang::map_mpi_datatype]] static MPI_Datatype whole();

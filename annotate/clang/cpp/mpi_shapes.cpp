@@ -80,7 +80,8 @@ const rust::MpiShape *Shapes::ofRecord(QualType Type, const RecordDecl &Decl) {
 }
 
 const rust::MpiShape *Shapes::ofUnion(const RecordDecl &Decl) {
-  const uint64_t Size = Context.getASTRecordLayout(&Decl).getSize().getQuantity();
+  // Another member may lie in the padding at its end.
+  const uint64_t Size = Context.getASTRecordLayout(&Decl).getDataSize().getQuantity();
   std::vector<rust::Part> Parts;
   for (const FieldDecl *Field : Decl.fields()) {
     if (!tightpack_mpi_can_send(of(Field->getType())))
@@ -88,7 +89,7 @@ const rust::MpiShape *Shapes::ofUnion(const RecordDecl &Decl) {
     Parts.push_back(
         {rust::text(Field->getIdentifier() ? Field->getName() : "(anonymous)"), 0, nullptr, Size, false});
   }
-  return tightpack_mpi_struct(rust::list(Parts), Size);
+  return tightpack_mpi_struct(rust::list(Parts), Context.getASTRecordLayout(&Decl).getSize().getQuantity());
 }
 
 const rust::MpiShape *Shapes::ofStruct(const RecordDecl &Decl, bool IsBase) {
