@@ -44,6 +44,10 @@ pub fn directory(flag: &str) -> PathBuf {
 /// LLVM itself is not linked: the compiler that loads the library supplies it.
 #[cfg(feature = "cc")]
 pub fn compile(sources: impl IntoIterator<Item = impl AsRef<std::path::Path>>, flags: &[&str]) {
+    // Clippy links nothing.
+    if env::var_os("CLIPPY_ARGS").is_some() {
+        return;
+    }
     let mut build = cc::Build::new();
     build
         .cpp(true)
