@@ -6,7 +6,7 @@
 // RUN: && refused BUFFER -O0 && refused UNION -O0 && refused FLEXIBLE -O0 && refused INTEGER -O0 \
 // RUN: && refused WORDS "-O0 -O2" && refused TAGGED "-O0 -O2" \
 // RUN: && refused COPIED "-O0 -O2" && refused BEHIND "-O0 -O2" && refused EITHER "-O0 -O2" \
-// RUN: && refused OVERRUN "-O0 -O2" && refused ORDER "-O0 -O2"
+// RUN: && refused OVERRUN "-O0 -O2" && refused ORDER "-O0 -O2" && refused SPILL "-O0 -O2"
 
 #include "retype_inputs/marks.h"
 
@@ -108,6 +108,10 @@ int main(int argc, char **argv) {
 #elif defined(ORDER)
   // ORDER: cannot pack 'P'
   return is_before(all[argc].x, &all[argc].v) + is_before(&all[argc].v, &all[argc].level);
+#elif defined(SPILL)
+  // SPILL: raw bytes
+  memcpy(all[argc].x, all[0].x, argc > 1 ? 24 : 16);
+  printf("%g\n", all[1].v);
 #elif defined(WORDS)
   // WORDS: cannot pack 'P'
   for (int i = 0; i < argc; i++) {

@@ -4,7 +4,7 @@ use super::{address::Term, graph::Sink, records::Id};
 use crate::llvm::{Use, Value};
 
 /// One step in the packed form.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Hop {
     /// Over records in an array. Each term counts native bytes, and is a whole number of records.
     Records { record: Id, count: i64, terms: Vec<Term> },

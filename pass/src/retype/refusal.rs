@@ -40,7 +40,9 @@ pub struct Refusal {
 }
 
 fn symbol(value: Value) -> String {
-    format!("'{}'", readable(&value.name()))
+    // The C name `f` is also the mangled name of a type.
+    let name = value.name();
+    format!("'{}'", if name.starts_with('_') { readable(&name) } else { name })
 }
 
 fn escape(culprit: Value) -> String {
@@ -85,7 +87,9 @@ impl Fault {
                     .into()
             }
             Fault::OtherType => "its memory is also used as another type".into(),
-            Fault::Index => format!("an offset cannot be proved to stay in one field; {UNOPTIMISED}"),
+            Fault::Index => format!(
+                "an offset cannot be proved to stay in one field; if this is optimised code, {UNOPTIMISED}"
+            ),
             Fault::Mixed => "one pointer means different parts of it, or it and something else".into(),
             Fault::NoBool => "a byte with 'pack' is not read as a bool; for an enum, compile with -g".into(),
             Fault::Initialiser => "an initialiser cannot be converted".into(),

@@ -42,9 +42,13 @@ void tightpack_bounds_destroy(void *Analyses) { delete static_cast<Bounds *>(Ana
 
 void tightpack_bounds_of(void *Analyses, LLVMValueRef Number, LLVMValueRef At, int64_t *Ends) {
   auto &Known = *static_cast<Bounds *>(Analyses);
+  // LLVM can only be asked where the number exists.
+  auto *Where = unwrap<Instruction>(At);
+  if (!Known.Dominators.dominates(unwrap(Number), Where))
+    Where = unwrap<Instruction>(Number);
   const ConstantRange Range =
       Known.Evolution.getSignedRange(Known.Evolution.getSCEV(unwrap(Number)))
-          .intersectWith(Known.Conditions.getConstantRange(unwrap(Number), unwrap<Instruction>(At), true),
+          .intersectWith(Known.Conditions.getConstantRange(unwrap(Number), Where, true),
                          ConstantRange::Signed);
   Ends[0] = Range.getSignedMin().getSExtValue();
   Ends[1] = Range.getSignedMax().getSExtValue();

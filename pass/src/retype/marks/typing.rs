@@ -98,7 +98,7 @@ impl<'a> Typing<'a> {
 
     fn named_pointers(&self) -> impl Iterator<Item = (Value, Typed)> {
         typed::pointers(self.graph).into_iter().filter_map(|it| {
-            let pointer = if it.is_stride() { self.graph.addresses.of(it.pointer).root } else { it.pointer };
+            let pointer = if it.is_vague() { self.graph.addresses.of(it.pointer).root } else { it.pointer };
             Some((pointer, (named_struct(it.ty)?, 0)))
         })
     }

@@ -1,6 +1,6 @@
 //! Checks that a pointer into a field is only used within that field.
 
-use super::{Anchor, Outcome, Tracker, anchored::Usage};
+use super::{Anchor, Outcome, Tracker, anchored::Usage, subscripts::SMALL};
 use crate::{
     llvm::{Use, Value},
     retype::{
@@ -78,7 +78,12 @@ impl<'a> Tracker<'a> {
         let room = field.size - inside.offset.unwrap_or(0);
         let fits = |(low, high)| low >= 0 && high <= room && inside.offset.is_some();
         let is_proved = self.bounds.of(length, user).is_some_and(fits) || factor == 0;
-        let is_part = inside.is_meant && factor <= room && self.are_subscripts(field, &[(length, 1)], user);
+        // Programs do copy several members at once, so only text and whole arrays get the benefit of the doubt.
+        let is_longer =
+            self.bounds.of(length, user).is_some_and(|(_, high)| (room + 1..SMALL).contains(&high));
+        let is_likely = factor == room || field.element == 1 && factor < room;
+        let is_part =
+            inside.is_meant && is_likely && !is_longer && self.are_subscripts(field, &[(length, 1)], user);
         if is_proved || is_part { Ok(()) } else { Err(Fault::RawBytes.into()) }
     }
 

@@ -114,7 +114,20 @@ impl<'a> Tracker<'a> {
     /// The spots of all pointers that take part in a difference, the first being that of `cast`.
     fn spots_around(&'a self, cast: Value, difference: &Difference) -> Option<Vec<Spot>> {
         let pointers = [&cast].into_iter().chain(&difference.casts).map(|it| it.operand(0));
-        self.spots(&pointers.filter(|it| !it.is_zero()).collect::<Vec<_>>(), cast)
+        let pointers: Vec<_> = pointers.filter(|it| !it.is_zero()).collect();
+        let outer = self.anchor(self.junction(cast.operand(0)))?.record;
+        let is_outermost = |&it: &Value| self.anchor(self.junction(it)).is_some_and(|it| it.record == outer);
+        let in_outer =
+            |&it: &Value| self.cursor(it, cast).filter(|_| is_outermost(&it))?.spot(Some(outer)).ok();
+        pointers.iter().map(in_outer).collect::<Option<_>>().or_else(|| {
+            // Inner records are only a whole number of records apart within one array.
+            let spots = self.spots(&pointers, cast)?;
+            let array = |spot: &Spot| {
+                (self.graph.junction_of(spot.path.root), spot.path.hops[..spot.path.hops.len() - 1].to_vec())
+            };
+            let nested: Vec<_> = spots.iter().filter(|spot| spot.path.hops.len() > 1).map(array).collect();
+            nested.iter().all(|it| *it == nested[0]).then_some(spots)
+        })
     }
 
     /// The record in whose native bytes a `ptrtoint` counts, or `None` if it gives a real address.

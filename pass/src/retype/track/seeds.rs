@@ -14,7 +14,7 @@ struct Seed {
     user: Value,
 }
 
-/// The seeds that give an offset, and those that only give a stride, with the outer records first.
+/// The seeds that give an offset, and those that only name a record, with the outer records first.
 fn seeds(records: &Records, marks: &Marks, typed: &[Typed]) -> (Vec<Seed>, Vec<Seed>) {
     let of_type = |&Typed { pointer, ty, user }: &Typed| {
         Some(Seed { pointer, anchor: Anchor { record: records.largest_in(ty)?, offset: 0 }, user })
@@ -27,9 +27,9 @@ fn seeds(records: &Records, marks: &Marks, typed: &[Typed]) -> (Vec<Seed>, Vec<S
             user: call,
         })
     });
-    let mut strides: Vec<_> = typed.iter().filter(|it| it.is_stride()).filter_map(of_type).collect();
-    strides.sort_by_key(|seed| std::cmp::Reverse(seed.anchor.record));
-    (typed.iter().filter(|it| !it.is_stride()).filter_map(of_type).chain(annotations).collect(), strides)
+    let mut vague: Vec<_> = typed.iter().filter(|it| it.is_vague()).filter_map(of_type).collect();
+    vague.sort_by_key(|seed| std::cmp::Reverse(seed.anchor.record));
+    (typed.iter().filter(|it| !it.is_vague()).filter_map(of_type).chain(annotations).collect(), vague)
 }
 
 impl<'a> Tracker<'a> {
@@ -42,7 +42,7 @@ impl<'a> Tracker<'a> {
         }
     }
 
-    fn round(&'a self, exact: &[Seed], strides: &[Seed]) {
+    fn round(&'a self, exact: &[Seed], vague: &[Seed]) {
         self.numbers.forget();
         self.edits.take();
         self.faults.take();
@@ -53,12 +53,9 @@ impl<'a> Tracker<'a> {
         }
         // An object starts with its first record. Of any other root that is only the best guess.
         let is_object = |seed: &&Seed| self.is_object(self.graph.addresses.of(seed.pointer).root);
-        strides
-            .iter()
-            .filter(is_object)
-            .for_each(|seed| self.raise(self.junction(seed.pointer), seed.anchor));
+        vague.iter().filter(is_object).for_each(|seed| self.raise(self.junction(seed.pointer), seed.anchor));
         self.drain();
-        for seed in strides {
+        for seed in vague {
             self.raise(self.junction(seed.pointer), seed.anchor);
             self.drain();
         }
@@ -87,15 +84,15 @@ pub fn run(
         edits,
         faults,
     };
-    let (mut exact, mut strides) = seeds(records, marks, typed);
-    for all in [&mut exact, &mut strides] {
+    let (mut exact, mut vague) = seeds(records, marks, typed);
+    for all in [&mut exact, &mut vague] {
         all.retain(|seed| !is_nothing(graph.addresses.of(seed.pointer).root));
     }
-    tracker.round(&exact, &strides);
+    tracker.round(&exact, &vague);
     while tracker.changed.replace(false) || !tracker.is_settled.replace(true) {
-        tracker.round(&exact, &strides);
+        tracker.round(&exact, &vague);
     }
-    tracker.check_untyped_writes(exact.iter().chain(&strides).map(|seed| tracker.junction(seed.pointer)));
+    tracker.check_untyped_writes(exact.iter().chain(&vague).map(|seed| tracker.junction(seed.pointer)));
     let dead = graph.steps.iter().filter(|&&step| tracker.anchor(tracker.junction(step)).is_some());
     dead.for_each(|&step| tracker.edit(Edit::Erase(step)));
     let refusals = tracker.refusals();

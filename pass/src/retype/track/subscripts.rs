@@ -9,7 +9,7 @@ use crate::{
 };
 
 /// A bound below this comes from the program, and not from the type of the index.
-const SMALL: i64 = 1 << 14;
+pub const SMALL: i64 = 1 << 14;
 /// How many operations are looked through.
 const DEPTH: usize = 4;
 
