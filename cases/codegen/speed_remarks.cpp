@@ -94,6 +94,15 @@ void outlived(Body *all, int count, int steps) {
   }
 }
 
+// `report` may call this function again, and each frame would hold the buffers.
+void walk(Body *all, int count) {
+  for (int i = 0; i < count; ++i)
+    // CHECK-DAG: :[[@LINE+1]]:{{.*}} its function may be recursive
+    for (int j = 0; j < count; ++j)
+      all[i].a += pull(all[i], all[j]);
+  report(count);
+}
+
 void triangle(Body *all, int count) {
   for (int i = 0; i < count; ++i)
     // CHECK-DAG: :[[@LINE+1]]:{{.*}} does not visit the same records

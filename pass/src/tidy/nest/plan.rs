@@ -132,6 +132,17 @@ fn is_directly_in(the_loop: Loop<'_>, instruction: Value) -> bool {
     the_loop.analyses.loop_of(instruction.block()).map(Loop::header) == Some(the_loop.header())
 }
 
+/// Whether a function may have several frames on the stack, each with its own buffers.
+fn may_recurse(function: Value) -> bool {
+    const NO_WAY_BACK: [&str; 4] = ["norecurse", "nocallback", "noreturn", "allockind"];
+    let is_harmless = |callee: Value| {
+        callee != function
+            && (callee.name().starts_with("llvm.") || NO_WAY_BACK.iter().any(|it| callee.has_attribute(it)))
+    };
+    let mut calls = function.instructions().filter(|it| it.is_call() && it.assembly().is_none());
+    !function.has_attribute("norecurse") && !calls.all(|call| call.callee().is_some_and(is_harmless))
+}
+
 /// Whether a check can tell which bytes a store writes.
 fn is_checkable(store: Value) -> bool {
     let module = store.function().module();
@@ -150,12 +161,6 @@ impl<'a> Plan<'a> {
             (inner.repeats().ok_or(IRREGULAR)?, outer.preheader().ok_or(IRREGULAR)?.terminator());
         if !inner.instructions().all(Value::always_continues) {
             return Err("it calls a function that may not return");
-        }
-        let function = entry.function();
-        if function.users().any(|user| user.is_instruction() && user.function() == function) {
-            return Err(
-                "its function is recursive, and the buffers take stack; keep the nest from being inlined",
-            );
         }
         let is_fixed = |formula: Formula<'_>| formula.is_invariant(outer) && formula.can_emit(entry);
         if !is_fixed(repeats) {
@@ -213,6 +218,10 @@ impl<'a> Plan<'a> {
             capacity,
         };
         plan.find_stores(outer, is_promised)?;
+        if !is_promised && may_recurse(entry.function()) {
+            return Err("its function may be recursive, and the buffers take stack; move the nest into a \
+                        function that is not inlined, or allow it with `unpack_once`");
+        }
         Ok(plan)
     }
 
