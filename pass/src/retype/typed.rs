@@ -17,10 +17,10 @@ pub struct Typed {
 
 impl Typed {
     /// Whether the type shows that records are there, but not where they start. The optimiser also steps over
-    /// records from pointers into fields, and a global's literal type may stand for a struct around them.
+    /// records from pointers into fields, and the literal type of an initialiser may stand for a struct around them.
     pub fn is_vague(&self) -> bool {
         self.user.has_opcode(Opcode::LLVMGetElementPtr) && self.user.operand_count() == 2
-            || self.user.is_variable() && self.ty.innermost().struct_name().is_none()
+            || self.ty.innermost().struct_name().is_none()
     }
 }
 
