@@ -55,8 +55,14 @@ pub enum Fault {
 pub fn readable(symbol: &str) -> String {
     let rust = rustc_demangle::try_demangle(symbol).ok().map(|name| format!("{name:#}"));
     let options = cpp_demangle::DemangleOptions::new().no_params().no_return_type();
-    rust.or_else(|| cpp_demangle::Symbol::new(symbol).ok()?.demangle(&options).ok())
-        .unwrap_or_else(|| symbol.into())
+    // A C function `f` would pass for the type `float`.
+    rust.or_else(|| {
+        cpp_demangle::Symbol::new(Some(symbol).filter(|it| it.starts_with("_Z"))?)
+            .ok()?
+            .demangle(&options)
+            .ok()
+    })
+    .unwrap_or_else(|| symbol.into())
 }
 
 impl Fault {

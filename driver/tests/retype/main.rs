@@ -100,7 +100,7 @@ fn optimised_programs_keep_their_output_or_are_refused() -> Result<()> {
         })?;
     }
     println!("accepted {accepted} of {}", seeds.clone().count());
-    ensure!(accepted * 3 >= seeds.count(), "only {accepted} programs were accepted");
+    ensure!(accepted * 2 >= seeds.count(), "only {accepted} programs were accepted");
     Ok(())
 }
 

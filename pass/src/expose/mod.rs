@@ -66,7 +66,10 @@ fn open_up(program: &Program, callees: &Callees, function: Value) {
     let mut splits = 0;
     for _ in 0..MAX_ROUNDS {
         let flow = flow::find(program, function);
-        let mut steps = Steps::default();
+
+        // Some targets return a pair of pointers as integers, which only a whole split turns back into pointers.
+        let split = splits == 1 && all_uses(&flow).any(|edge| usage::classify(program, &flow, edge).is_err());
+        let mut steps = Steps { split, ..Steps::default() };
         let mut followed = IndexSet::new();
         for edge in escapes(program, &flow) {
             policy::plan(program, callees, &flow, edge, &mut steps, &mut followed);
