@@ -25,8 +25,8 @@ struct Sample {
   [[clang::mantissa(7)]] [[tightpack::group(hot)]] float m6;
 };
 
-static const struct Sample constant = {{true, false, true}, 42,          {-1.5, 0.1},      {{-8, -1}, {0, 7}},
-                                       1009,                {Low, High}, -__builtin_inff()};
+static const struct Sample constant = {
+    {true, false, true}, 42, {-1.5, 0.1}, {{-8, -1}, {0, 7}}, 1009, {Low, High}, -__builtin_inff()};
 
 int main(void) {
   unsigned char golden[sizeof(struct Sample) + 1];

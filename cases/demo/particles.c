@@ -1,7 +1,7 @@
 // SPH particles that orbit in a harmonic potential, advanced by drift and kick.
 //
-// Usage: particles COUNT STEPS RESULTS. Prints the bytes per particle and the seconds that the steps took, and
-// writes each particle's position and velocity to the file RESULTS.
+// Usage: particles COUNT STEPS RESULTS. Prints the bytes per particle and the seconds that the steps took,
+// and writes each particle's position and velocity to the file RESULTS.
 
 #include <stdint.h>
 #include <stdio.h>

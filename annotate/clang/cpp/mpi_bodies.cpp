@@ -30,7 +30,6 @@ struct ViewFinder : Walk {
   using Walk::Walk;
   llvm::SetVector<FunctionDecl *> Found;
 
-protected:
   void visitStmt(Stmt *& /*Slot*/, Stmt * /*Parent*/) override {}
   void visitDecl(Decl &Any) override {
     if (auto *Function = dyn_cast<FunctionDecl>(&Any); Function && !viewAttributes(*Function).empty())
