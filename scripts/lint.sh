@@ -38,8 +38,16 @@ check clippy cargo clippy --locked --quiet --workspace --all-targets --all-featu
 check "the SPH solver" scripts/sph.sh lint
 check "clang-tidy of the plugin" each annotate/clang/cpp/all.cpp 'pass/*.cpp' -- \
   "${tidy[@]}" -std=c++20 -fno-access-control -fno-rtti -fno-exceptions -DNDEBUG -isystem "$include"
-check "clang-tidy of C programs" each 'cases/demo/*.c' -- "${tidy[@]}" -std=c23 -Wno-unknown-attributes
-check "clang-tidy of C++ programs" each 'cases/demo/*.cpp' -- "${tidy[@]}" -std=c++23 -Wno-unknown-attributes
+# The cases in cases/codegen are left out: most need the flags and the files that their RUN lines make.
+# clang-tidy does not load the plugin, so these stand in for it.
+read -ra mpi <<<"$(mpicc.mpich -show | grep -o -e '-I[^ ]*' | sed 's/^-I/-isystem/' | xargs)"
+programs=(-w -fopenmp -Iruntime-c "${mpi[@]}" -DMPICH_SKIP_MPICXX -DARRANGEMENT=Words
+  -D__MPI_ATTRIBUTES_LANGUAGE_EXTENSION__ '-Dmap_mpi_datatype(...)=unused')
+skipped=(':!cases/codegen' ':!cases/mpi/refused.*')
+check "clang-tidy of C programs" each 'cases/*.c' 'examples/*.c' "${skipped[@]}" -- "${tidy[@]}" -std=c23 "${programs[@]}"
+check "clang-tidy of C++ programs" each 'cases/*.cpp' "${skipped[@]}" -- "${tidy[@]}" -std=c++23 "${programs[@]}"
+mapfile -t python < <(git ls-files '*.py')
+check mypy mypy --strict --ignore-missing-imports --cache-dir=/dev/null "${python[@]}"
 
 if [[ ${#failed[@]} -gt 0 ]]; then
   printf 'failed: %s\n' "${failed[@]}" >&2

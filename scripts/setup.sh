@@ -39,6 +39,7 @@ case "${1:-}" in
       "cmake cmake"
       "ccache ccache"
       "gdb gdb"
+      "mypy mypy"
       "qemu-user qemu-aarch64"
       "libstdc++-$gcc-dev-arm64-cross /usr/aarch64-linux-gnu/include/c++/$gcc"
       "python3 python3"

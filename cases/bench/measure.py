@@ -61,7 +61,7 @@ def race(sides: dict[str, list[Command]], requests: Sequence[str], rounds: int) 
             for side in sides:
                 own = [list(column) for (owner, _), column in zip(programs, zip(*table)) if owner == side]
                 times[side][request] = min(own, key=statistics.median)
-        return times
+    return times
 
 
 def ratio(above: Sequence[float], below: Sequence[float]) -> str:

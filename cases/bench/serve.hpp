@@ -24,6 +24,7 @@ template <class Record> int serve(const Kernels<Record> &kernels, Record (*make)
   std::map<std::size_t, std::vector<Record>> arrays;
   char name[32];
   std::size_t count = 0, sweeps = 0;
+  // NOLINTNEXTLINE(bugprone-unchecked-string-to-number-conversion): the numbers come from measure.py.
   while (std::scanf("%31s %zu %zu", name, &count, &sweeps) == 3) {
     std::vector<Record> &records = arrays[count];
     records.reserve(count);

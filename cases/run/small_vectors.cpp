@@ -26,9 +26,7 @@ static std::vector<int> copies;
 struct Summing {
   Summing(double value) : value(value) {}
   Summing(const Summing &other) : value(other.value) { copies.push_back(1); }
-  void operator=(const Summing &other) {
-    value += other.value;
-  } // NOLINT(misc-unconventional-assign-operator)
+  void operator=(const Summing &other) { value += other.value; }
   double value;
 };
 struct Later {

@@ -12,6 +12,7 @@
       wCountDh, iterations, converged, kicked, moveState, parallelState
 
 // The three particles differ only in their attributes.
+// NOLINTBEGIN(bugprone-macro-parentheses)
 #define PARTICLE(REAL, DENSITY, FLAG, RANGE)                                                                 \
   double x[3];                                                                                               \
   DENSITY double f, rho, h;                                                                                  \
@@ -23,6 +24,7 @@
   [[clang::map_mpi_datatype]] static MPI_Datatype whole();                                                   \
   [[clang::map_mpi_datatype(f, rho, h)]] static MPI_Datatype density();                                      \
   [[clang::map_mpi_datatype(INTEGRATOR)]] static MPI_Datatype integrator();
+// NOLINTEND(bugprone-macro-parentheses)
 
 #define SINGLE [[clang::mantissa(23)]]
 #define UP_TO(max) [[clang::pack_range(0, max)]]

@@ -85,7 +85,7 @@ def tightpack_register() -> None:
             except (gdb.GdbError, gdb.error) as error:
                 return f"<{error}>"
 
-    class Unpack(gdb.Function):
+    class Unpack(gdb.Function):  # type: ignore[misc]
         """$unpack(p.member) is the value of a packed member, for use in expressions."""
 
         def invoke(self, value: gdb.Value) -> gdb.Value:
