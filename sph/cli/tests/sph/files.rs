@@ -3,7 +3,7 @@
 use std::{fs, path::Path};
 
 use hdf5_metno::{File, H5Type};
-use sph_files::Snapshot;
+use sph_files::{Gas, Snapshot};
 
 use crate::support::{Folder, assert_near, turbulence};
 
@@ -139,4 +139,26 @@ fn failed_write_leaves_the_old_file_and_no_other() {
     assert!(unwritable.write(&folder.0.join("start.hdf5")).is_err());
     assert_eq!(folder.names(), ["start.hdf5"]);
     assert_eq!(folder.read("start.hdf5"), start);
+}
+
+/// The file is from `run noh --resolution 8 --t-end 0.05`. Users keep such files, so it must never be replaced.
+#[test]
+fn stored_snapshot_opens_whole() {
+    let folder = Folder::new("golden");
+    fs::write(folder.0.join("stored.hdf5"), include_bytes!("../golden/noh.hdf5")).unwrap();
+    let stored = folder.read("stored.hdf5");
+    assert_eq!((stored.time, stored.domain.dimension, stored.domain.periodic), (0.05, 2, false));
+    assert_eq!((stored.problem.as_deref(), stored.precision.as_deref()), (Some("noh"), Some("m23")));
+
+    let file = File::open(folder.0.join("stored.hdf5")).unwrap();
+    let raw = |name: &str| file.dataset(&format!("PartType0/{name}")).unwrap().read_raw::<f64>().unwrap();
+    let read = |member: fn(&Gas) -> Vec<f64>| stored.gas.iter().flat_map(member).collect::<Vec<_>>();
+    assert_eq!(read(|gas| gas.x.into()), raw("Coordinates"));
+    assert_eq!(read(|gas| gas.v.into()), raw("Velocities"));
+    assert_eq!(read(|gas| vec![gas.m]), [1.0 / 64.0; 64]);
+    assert_eq!(read(|gas| vec![gas.h]), raw("SmoothingLengths"));
+    assert_eq!(read(|gas| vec![gas.u]), raw("InternalEnergies"));
+    assert_eq!(read(|gas| vec![gas.rho]), raw("Densities"));
+    assert_eq!(read(|gas| vec![gas.id as f64]), raw("ParticleIDs"));
+    assert_eq!(folder.run("m23", "stored.hdf5 --t-end 0.06").gas.len(), 64);
 }
