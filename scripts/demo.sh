@@ -14,18 +14,20 @@ fi
 
 scripts/setup.sh
 PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
-cargo build --release --locked
-release=${CARGO_TARGET_DIR:-target}/release
-tightpack=$release/tightpack
+# The plugin is the same in both profiles. CI sets this, to reuse the command that its tests have built.
+profile=${TIGHTPACK_DEMO_PROFILE:-release}
+cargo build --profile "$profile" --locked
+built=${CARGO_TARGET_DIR:-target}/${profile/#dev/debug}
+tightpack=$built/tightpack
 clang=$("${LLVM_CONFIG:-llvm-config-22}" --bindir)/clang
-work=$(mktemp -d "$release/demo.XXXXXX")
+work=$(mktemp -d "$built/demo.XXXXXX")
 trap 'rm -r "$work"' EXIT
 
 echo "Building cases/demo/particles.{c,cpp,rs}."
 # Rust never fuses a multiplication and an addition, so C must not either if the results are to be the same.
 c=(-O3 -ffp-contract=off -std=c23 cases/demo/particles.c)
 cxx=(-O3 -ffp-contract=off -std=c++20 cases/demo/particles.cpp)
-rust=(-Copt-level=3 --edition 2024 --extern "tightpack=$release/libtightpack.rlib" -L "$release/deps")
+rust=(-Copt-level=3 --edition 2024 --extern "tightpack=$built/libtightpack.rlib" -L "$built/deps")
 "$clang" -Wno-unknown-attributes "${c[@]}" -o "$work/C-natural"
 "$tightpack" cc "${c[@]}" -o "$work/C-packed"
 "$clang++" -Wno-unknown-attributes "${cxx[@]}" -o "$work/C++-natural"
@@ -62,4 +64,4 @@ printf 'The three languages give the same bits, both natural and packed.\n'
 
 printf '\nThe Noh implosion in the SPH solver, at 23 mantissa bits\n\n'
 TIGHTPACK=$(realpath "$tightpack") scripts/sph.sh run noh --precision m23 --resolution 64 --t-end 0.2 --check \
-  --out "$(mktemp -d "$release/noh.XXXXXX")"
+  --out "$(mktemp -d "$built/noh.XXXXXX")"
