@@ -76,10 +76,15 @@ add_llvm_archive() {
   as_root apt-get update --quiet
 }
 
+# A bare name means a command, never a file or a folder in the working directory.
+is_there() {
+  if [[ $1 == /* ]]; then [[ -e $1 ]]; else command -v "$1" >/dev/null; fi
+}
+
 install_packages() {
   local need missing=()
   for need in "${needs[@]}"; do
-    [[ -e ${need#* } ]] || command -v "${need#* }" >/dev/null || missing+=("${need%% *}")
+    is_there "${need#* }" || missing+=("${need%% *}")
   done
   [[ ${#missing[@]} -gt 0 ]] || return 0
   if ! command -v apt-get >/dev/null; then
