@@ -1,6 +1,6 @@
 //! Errors: what is wrong, where in the user's source, and what to write instead.
 
-use crate::llvm::Value;
+use crate::{llvm::Value, symbols::readable};
 
 /// A position in the user's source. Line 0 means that it is unknown.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -50,19 +50,6 @@ pub enum Fault {
     WholeView,
     /// An instruction that the pass does not know. Holds its text.
     Unknown(String),
-}
-
-pub fn readable(symbol: &str) -> String {
-    let rust = rustc_demangle::try_demangle(symbol).ok().map(|name| format!("{name:#}"));
-    let options = cpp_demangle::DemangleOptions::new().no_params().no_return_type();
-    // A C function `f` would pass for the type `float`.
-    rust.or_else(|| {
-        cpp_demangle::Symbol::new(Some(symbol).filter(|it| it.starts_with("_Z"))?)
-            .ok()?
-            .demangle(&options)
-            .ok()
-    })
-    .unwrap_or_else(|| symbol.into())
 }
 
 impl Fault {

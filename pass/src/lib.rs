@@ -18,6 +18,7 @@ mod mpi;
 mod precision;
 mod program;
 mod retype;
+mod symbols;
 mod tidy;
 mod usage;
 mod verify;

@@ -9,6 +9,7 @@ use crate::{
     flow::{self, Flow, Origin},
     llvm::{Opcode, Use, Value},
     program::Program,
+    symbols::{is_rust_panic, is_rust_precondition},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,16 +77,6 @@ fn stays_internal(number: Value, flow: &Flow, seen: &mut HashSet<Value>) -> bool
         }
         _ => false,
     })
-}
-
-pub fn is_rust_panic(symbol: &str) -> bool {
-    rustc_demangle::try_demangle(symbol)
-        .is_ok_and(|name| format!("{name:#}").starts_with("core::panicking::"))
-}
-
-fn is_rust_precondition(symbol: &str) -> bool {
-    let path = rustc_demangle::try_demangle(symbol).map(|name| format!("{name:#}")).unwrap_or_default();
-    path.starts_with("core::") && path.ends_with("::precondition_check")
 }
 
 fn check_derivation(program: &Program, flow: &Flow, origin: &Origin, derived: Value) -> Result<(), Fault> {

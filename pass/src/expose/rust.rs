@@ -6,14 +6,14 @@ use crate::{
     flow::Origin,
     llvm::{Opcode, Use, Value},
     program::Program,
-    usage,
+    symbols,
 };
 
 /// How often rustc moves a formatting argument on its way into the array, at most.
 const MOVES: usize = 2;
 
 fn path(function: Value) -> String {
-    rustc_demangle::try_demangle(&function.name()).map(|name| format!("{name:#}")).unwrap_or_default()
+    symbols::rust_path(&function.name()).unwrap_or_default()
 }
 
 /// Whether `store` fills in the value of a `fmt::rt::Argument`, whose constructor rustc has inlined: a stack
@@ -51,7 +51,7 @@ fn is_only_lent(address: Value, moves_left: usize) -> bool {
 pub fn only_prints(origin: &Origin, edge: Use) -> bool {
     let is_printer = |callee: Value| {
         let path = path(callee);
-        usage::is_rust_panic(&callee.name())
+        symbols::is_rust_panic(&callee.name())
             || ["core::fmt::rt::Argument::new_", "<core::fmt::rt::Argument>::new_"]
                 .iter()
                 .any(|start| path.starts_with(start))

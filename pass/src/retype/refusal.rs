@@ -1,8 +1,9 @@
 //! Why a type cannot be packed, in words.
 
 use crate::{
-    diagnostics::{Site, readable},
+    diagnostics::Site,
     llvm::{Module, Value},
+    symbols::readable,
 };
 
 /// The most characters of an instruction that a message quotes.
