@@ -104,10 +104,17 @@ impl Record {
         (inside.0 < self.member(index).total_size().0.max(1)).then_some((index, inside))
     }
 
-    /// A hash of the descriptor (FNV-1a), which is the same in every process.
+    /// A hash of the descriptor, which is the same in every process.
     pub fn fingerprint(&self) -> u64 {
-        let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-        self.descriptor().into_iter().fold(0xcbf2_9ce4_8422_2325, step)
+        self.fingerprint_with([])
+    }
+
+    /// A hash of the descriptor and then of `numbers`.
+    ///
+    /// It is FNV-1a: object files of different releases must agree on it, which the standard hasher does not promise.
+    pub fn fingerprint_with(&self, numbers: impl IntoIterator<Item = u64>) -> u64 {
+        let bytes = self.descriptor().into_iter().chain(numbers.into_iter().flat_map(u64::to_le_bytes));
+        bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
     }
 
     /// The record in the form that markers carry.

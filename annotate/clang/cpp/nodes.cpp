@@ -75,9 +75,10 @@ Expr *Nodes::call(StringRef Symbol, QualType Result, ArrayRef<Expr *> Arguments)
   return CallExpr::Create(Context, Pointer, Arguments, Result, VK_PRValue, Position, {});
 }
 
-VarDecl *Nodes::global(StringRef Symbol, QualType Type, Expr *Value) const {
-  auto *Variable = VarDecl::Create(Context, Context.getTranslationUnitDecl(), Position, Position,
-                                   &Context.Idents.get(Symbol), Type.withConst(), nullptr, SC_Static);
+VarDecl *Nodes::global(StringRef Symbol, Expr *Value) const {
+  auto *Variable =
+      VarDecl::Create(Context, Context.getTranslationUnitDecl(), Position, Position,
+                      &Context.Idents.get(Symbol), Value->getType().withConst(), nullptr, SC_Static);
   Variable->setInit(Value);
   Variable->setImplicit();
   Variable->addAttr(AsmLabelAttr::CreateImplicit(Context, Symbol));
@@ -92,16 +93,19 @@ Expr *Nodes::opaque(Expr *Pointer) const {
   return convert(Pointer, Context.VoidPtrTy, IsGeneric ? CK_BitCast : CK_AddressSpaceConversion);
 }
 
+Expr *Nodes::descriptorBytes(const Record &Packed) const {
+  const StringRef Bytes = rust::string(tightpack_descriptor(Packed.Layout));
+  return bytes(Bytes, byteArray(Context, Bytes.size()));
+}
+
 Expr *Nodes::descriptor(const Record &Packed) {
   Expr *&Known = Descriptors[&Packed];
   if (Known)
     return Known;
-  const StringRef Bytes = rust::string(tightpack_descriptor(Packed.Layout));
-  const QualType Type = byteArray(Context, Bytes.size());
-  Expr *Array = bytes(Bytes, Type);
+  Expr *Array = descriptorBytes(Packed);
   // A literal costs its length at each use. But a variable would exist on the host alone.
   if (!isForDevice(Context))
-    Array = name(global(("__tightpack_descriptor." + Twine(Descriptors.size())).str(), Type, Array));
+    Array = name(global(("__tightpack_descriptor." + Twine(Descriptors.size())).str(), Array));
   return Known = opaque(addressOf(Array));
 }
 

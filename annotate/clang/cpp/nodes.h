@@ -27,7 +27,9 @@ public:
   // Calls an external function that does not throw, declaring it by the types of the arguments.
   Expr *call(StringRef Symbol, QualType Result, ArrayRef<Expr *> Arguments);
   // Defines a constant global, which the given symbol names if there is one.
-  VarDecl *global(StringRef Symbol, QualType Type, Expr *Value) const;
+  VarDecl *global(StringRef Symbol, Expr *Value) const;
+  // A record's descriptor, as an array literal.
+  Expr *descriptorBytes(const Record &Packed) const;
 
   // Makes an access go through a view. It changes the node itself, which may have any number of parents.
   void redirect(MemberExpr &Access, const Member &Packed);

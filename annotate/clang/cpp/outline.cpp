@@ -87,16 +87,14 @@ void publishLayouts(Session &Unit, Nodes &Make) {
     const rust::Outline Whole = Builder.build(Packed);
     if (Unit.Flags.LayoutCheck && isShared(*Packed.Decl) && Noted.insert(Packed.Name).second) {
       Make.Position = Packed.Decl->getLocation();
-      VarDecl *Note = Make.global(rust::string(tightpack_layout_note(&Whole)), Context.CharTy,
-                                  Make.integer(0, Context.CharTy));
+      VarDecl *Note =
+          Make.global(rust::string(tightpack_layout_note(&Whole)), Make.integer(0, Context.CharTy));
       Note->addAttr(UsedAttr::CreateImplicit(Context));
     }
     // A debugger needs the descriptor also of a record that has no marker.
     if (Packed.Layout && Unit.Compiler.getCodeGenOpts().hasReducedDebugInfo() && !isForDevice(Context)) {
-      const StringRef Bytes = rust::string(tightpack_descriptor(Packed.Layout));
-      const QualType Type = byteArray(Context, Bytes.size());
       const std::string Symbol = "__tightpack_debug_descriptor." + std::to_string(Unit.Synthesized.size());
-      Make.global(Symbol, Type, Make.bytes(Bytes, Type))->addAttr(UsedAttr::CreateImplicit(Context));
+      Make.global(Symbol, Make.descriptorBytes(Packed))->addAttr(UsedAttr::CreateImplicit(Context));
     }
     if (Packed.Layout && !Unit.Flags.ReportPath.empty())
       if (const StringRef Error = rust::string(tightpack_report(rust::text(Unit.Flags.ReportPath), &Whole));

@@ -39,20 +39,12 @@ pub struct Outline<'a> {
     packed: List<'a, Packed<'a>>,
 }
 
-/// FNV-1a. Object files of different releases must agree on it, which the standard hasher does not promise.
-fn hash(bytes: impl Iterator<Item = u8>) -> u64 {
-    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
-}
-
 /// The name of the global that tells the pass about the layout.
 #[unsafe(no_mangle)]
 extern "C" fn tightpack_layout_note(outline: &Outline<'_>) -> Text<'static> {
     let places = outline.plain.items().iter().flat_map(|plain| [plain.offset, plain.size]);
     let numbers = [outline.size, outline.storage_offset].into_iter().chain(places);
-    let digest = match outline.record {
-        Some(record) => hash(record.descriptor().into_iter().chain(numbers.flat_map(u64::to_le_bytes))),
-        None => 0,
-    };
+    let digest = outline.record.map_or(0, |record| record.fingerprint_with(numbers));
     Text::leak(format!("__tightpack_layout.{digest:016x}.{}", outline.name.string()))
 }
 
