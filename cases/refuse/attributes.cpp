@@ -5,6 +5,7 @@
 #include <vector>
 
 enum class Opaque : int;
+enum [[clang::flag_enum]] Faces { Left = 1, Right = 2, Top = 4 };
 int variable = 3;
 struct Mixed {
   float x;
@@ -31,6 +32,7 @@ struct WrongTypes {
   [[clang::pack_range(0, 1)]] int n : 4;            // error: it is a bit-field
   [[clang::mantissa(5)]] alignas(32) double o;      // error: it asks for an alignment
   [[clang::pack]] static bool p;                    // error: applies only to a non-static data member
+  [[clang::pack]] Faces q[2];                       // error: its enum is a set of flags
 };
 
 struct WrongArguments {

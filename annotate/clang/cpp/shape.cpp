@@ -38,6 +38,8 @@ struct Flattener {
       hinder(Obstacle::Atomic);
     if (const RecordDecl *Class = Type->getAsRecordDecl())
       return visitClass(*Class->getDefinition());
+    if (const EnumDecl *Enum = Type->getAsEnumDecl(); Enum && Enum->hasAttr<FlagEnumAttr>())
+      hinder(Obstacle::Flags);
     if (!Element.isNull() && !Context.hasSameUnqualifiedType(Element, Type))
       hinder(Obstacle::MixedClass);
     Element = Type;

@@ -38,6 +38,7 @@ pub enum Obstacle {
     Atomic,
     MixedClass,
     ComplexClass,
+    Flags,
 }
 
 /// A member's declaration, with its type flattened into a row of equal elements.
@@ -70,6 +71,10 @@ impl Obstacle {
             Self::ComplexClass => {
                 "its class has a destructor, virtual functions, or mutable or packed members of its own; annotate the \
                  members of that class instead"
+            }
+            Self::Flags => {
+                "its enum is a set of flags, and 'pack' keeps single enumerators only; declare it as an unsigned \
+                 integer with pack_range(0, ALL_FLAGS)"
             }
         }))
     }
