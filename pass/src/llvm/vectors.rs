@@ -17,12 +17,25 @@ impl Type {
 
     /// `element`, or a vector of it if this is a vector.
     pub fn with_element(self, element: Type) -> Type {
+        self.lane_count().map_or(element, |count| element.lanes(count))
+    }
+
+    pub fn lane_count(self) -> Option<usize> {
         let is_vector = unsafe { LLVMGetTypeKind(self.0) } == llvm_sys::LLVMTypeKind::LLVMVectorTypeKind;
-        if is_vector { element.lanes(unsafe { LLVMGetVectorSize(self.0) } as usize) } else { element }
+        is_vector.then(|| unsafe { LLVMGetVectorSize(self.0) } as usize)
     }
 
     pub fn lanes(self, count: usize) -> Type {
         Type(unsafe { LLVMVectorType(self.0, count as u32) })
+    }
+}
+
+impl Value {
+    /// The lanes that a shuffle picks, as `Builder::shuffle` takes them.
+    pub fn picks(self) -> Option<Vec<Option<usize>>> {
+        let pick = |lane| usize::try_from(unsafe { LLVMGetMaskValue(self.0, lane) }).ok();
+        self.is(LLVMIsAShuffleVectorInst)
+            .then(|| (0..unsafe { LLVMGetNumMaskElements(self.0) }).map(pick).collect())
     }
 }
 

@@ -6,6 +6,7 @@
 mod bits;
 mod buffers;
 mod carried;
+mod columns;
 mod fission;
 mod nest;
 mod prefetch;
@@ -81,7 +82,14 @@ pub fn before_vectorisers(optimiser: &mut Optimiser) -> bool {
 }
 
 pub fn after_vectorisers(optimiser: &mut Optimiser) -> bool {
-    is_worth_tuning(optimiser) && each_loop(optimiser, prefetch::run)
+    if !is_worth_tuning(optimiser) {
+        return false;
+    }
+    let has_columns = each_loop(optimiser, columns::run);
+    if has_columns {
+        optimiser.run("adce");
+    }
+    each_loop(optimiser, prefetch::run) || has_columns
 }
 
 /// Runs last, and removes what has turned out to be needless.

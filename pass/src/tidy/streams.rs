@@ -1,6 +1,8 @@
 //! The accesses of a loop that walk through one array together.
 
-use crate::llvm::{Formula, Loop, Value};
+use std::ops::Range;
+
+use crate::llvm::{Formula, Loop, Opcode, Value};
 
 /// The bytes in a cache line.
 pub const LINE: i64 = 64;
@@ -14,6 +16,20 @@ pub struct Access {
     /// The distance in bytes from the stream's lowest access.
     pub offset: i64,
     pub size: i64,
+}
+
+impl Access {
+    pub fn bytes(&self) -> Range<i64> {
+        self.offset..self.offset + self.size
+    }
+
+    pub fn overlaps(&self, bytes: &Range<i64>) -> bool {
+        self.offset < bytes.end && bytes.start < self.offset + self.size
+    }
+
+    pub fn is_store(&self) -> bool {
+        self.instruction.has_opcode(Opcode::LLVMStore)
+    }
 }
 
 /// Loads and stores that advance by the same number of bytes in each iteration, and lie close together.

@@ -7,14 +7,12 @@
 mod pack;
 mod unpack;
 
-use std::ops::Range;
-
 use super::{
     fission,
     streams::{Access, Stream},
 };
 use crate::{
-    llvm::{Builder, Loop, Opcode, Value},
+    llvm::{Builder, Loop, Value},
     words,
 };
 
@@ -28,20 +26,6 @@ struct Stretch {
     accesses: Vec<Access>,
     /// The positions in `accesses` that follow a read of some other memory.
     foreign_reads: Vec<usize>,
-}
-
-impl Access {
-    fn bytes(&self) -> Range<i64> {
-        self.offset..self.offset + self.size
-    }
-
-    fn overlaps(&self, bytes: &Range<i64>) -> bool {
-        self.offset < bytes.end && bytes.start < self.offset + self.size
-    }
-
-    fn is_store(&self) -> bool {
-        self.instruction.has_opcode(Opcode::LLVMStore)
-    }
 }
 
 impl Stretch {
