@@ -1,6 +1,6 @@
 //! Functions and their blocks.
 
-use std::{ffi::c_char, iter::successors, ptr};
+use std::{iter::successors, ptr};
 
 use llvm_sys::{
     LLVMAttributeFunctionIndex as FUNCTION,
@@ -18,13 +18,6 @@ unsafe extern "C" {
     fn tightpack_promote(function: LLVMValueRef, slots: *mut LLVMValueRef, count: u32);
     fn tightpack_split_edge(from: LLVMBasicBlockRef, to: LLVMBasicBlockRef) -> LLVMBasicBlockRef;
     fn tightpack_remove_unreachable(function: LLVMValueRef);
-    fn tightpack_error_at(
-        function: LLVMValueRef,
-        file: *const c_char,
-        line: u32,
-        column: u32,
-        text: *const c_char,
-    );
 }
 
 /// A basic block.
@@ -182,10 +175,5 @@ impl Value {
 
     pub fn delete_function(self) {
         unsafe { LLVMDeleteFunction(self.0) }
-    }
-
-    /// Reports an error in this function. Line 0 stands for an unknown position.
-    pub fn error_at(self, file: &str, line: u32, column: u32, message: &str) {
-        unsafe { tightpack_error_at(self.0, c_text(file).as_ptr(), line, column, c_text(message).as_ptr()) }
     }
 }

@@ -10,6 +10,7 @@ mod builder;
 mod call;
 pub mod emit;
 mod entry;
+mod errors;
 mod function;
 pub mod inspecting;
 mod loops;

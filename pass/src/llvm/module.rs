@@ -1,18 +1,11 @@
 //! A module: its globals, its target and its basic types.
 
-use std::{
-    ffi::{CStr, c_char},
-    iter::successors,
-};
+use std::{ffi::CStr, iter::successors};
 
 use llvm_sys::{LLVMUnnamedAddr, LLVMVisibility, comdat::*, core::*, prelude::*, target::*};
 use tightpack_layout::{Bits, Bytes, FloatFormat};
 
 use super::{Linkage, Type, Value, c_text};
-
-unsafe extern "C" {
-    fn tightpack_error(module: LLVMModuleRef, message: *const c_char);
-}
 
 /// The module that the pass runs on.
 #[derive(Clone, Copy, Debug)]
@@ -118,10 +111,5 @@ impl Module {
             LLVMSetVisibility(global.0, LLVMVisibility::LLVMHiddenVisibility);
             LLVMSetComdat(global.0, LLVMGetOrInsertComdat(self.0, c_text(key).as_ptr()));
         }
-    }
-
-    /// Reports an error that belongs to no function.
-    pub fn error(self, message: &str) {
-        unsafe { tightpack_error(self.0, c_text(message).as_ptr()) }
     }
 }

@@ -143,8 +143,12 @@ LLVMBasicBlockRef tightpack_split_edge(LLVMBasicBlockRef From, LLVMBasicBlockRef
   return wrap(SplitBlockPredecessors(unwrap(To), {unwrap(From)}, "", static_cast<DomTreeUpdater *>(nullptr)));
 }
 
-void tightpack_error(LLVMModuleRef Owner, const char *Message) {
-  unwrap(Owner)->getContext().emitError(Message);
+void tightpack_error(LLVMModuleRef Owner, const char *Message, bool AsAssembly) {
+  LLVMContext &Context = unwrap(Owner)->getContext();
+  if (AsAssembly)
+    Context.diagnose(DiagnosticInfoInlineAsm(/*LocCookie=*/0, Message));
+  else
+    Context.emitError(Message);
 }
 
 // Compilers take a diagnostic's position from debug information, so this makes some up.
