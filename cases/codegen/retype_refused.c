@@ -6,7 +6,9 @@
 // RUN: && refused BUFFER -O0 && refused UNION -O0 && refused FLEXIBLE -O0 && refused INTEGER -O0 \
 // RUN: && refused WORDS "-O0 -O2" && refused TAGGED "-O0 -O2" \
 // RUN: && refused COPIED "-O0 -O2" && refused BEHIND "-O0 -O2" && refused EITHER "-O0 -O2" \
-// RUN: && refused OVERRUN "-O0 -O2" && refused ORDER "-O0 -O2" && refused SPILL "-O0 -O2"
+// RUN: && refused OVERRUN "-O0 -O2" && refused ORDER "-O0 -O2" && refused SPILL "-O0 -O2" \
+// RUN: && refused ASSIGNED -O0 && refused TRAILER -O0 && refused ARENA -O0 && refused SHORT_TEXT -O0 \
+// RUN: && refused LONG_TEXT -O0 && refused REBASED -O0
 
 #include "retype_inputs/marks.h"
 
@@ -63,6 +65,14 @@ APART int hash(const char *bytes, int count) {
 
 APART bool is_before(const void *a, const void *b) { return a < b; }
 
+APART void *take(int size) {
+  static char *top;
+  top = top ? top : malloc(8 * sizeof(P));
+  void *start = top;
+  top += size * sizeof(P);
+  return start;
+}
+
 int main(int argc, char **argv) {
   all[argc].v = all[argc].level = argc;
 #if defined(HOLDER)
@@ -93,6 +103,41 @@ int main(int argc, char **argv) {
   set(first, argc);
   // BEHIND: without its annotation
   ((double *)(first + 1))[2] = 0.1;
+#elif defined(ASSIGNED)
+  struct Other {
+    double numbers[4];
+  } *other = malloc(sizeof *other);
+  // ASSIGNED: retype_refused.c:[[@LINE+1]]:{{.*}} without its annotation
+  *other = (struct Other){{0.1, 0.2, 0.3}};
+  (argc ? all : (P *)other)->level = 1;
+#elif defined(TRAILER)
+  double numbers[4] = {0.1, 0.2, 0.3};
+  P *header = malloc(sizeof(P) + sizeof numbers);
+  header->level = 1;
+  // TRAILER: retype_refused.c:[[@LINE+1]]:{{.*}} without its annotation
+  memcpy(header + 1, numbers, sizeof numbers);
+#elif defined(ARENA)
+  ((P *)take(1))->v = 1;
+  // ARENA: retype_refused.c:[[@LINE+1]]:{{.*}} without its annotation
+  ((double *)take(1))[2] = 0.1;
+#elif defined(SHORT_TEXT) || defined(LONG_TEXT)
+  // SHORT_TEXT: its last array may go on behind it
+  // LONG_TEXT: its last array may go on behind it
+  struct Entry {
+    RANGE(0, 9) int kind;
+#ifdef SHORT_TEXT
+    char name[1];
+#else
+    char name[4];
+#endif
+  } *entry = malloc(sizeof *entry + 32);
+  entry->kind = 7;
+  strcpy(entry->name, "a longer name");
+#elif defined(REBASED)
+  P *old = malloc(4 * sizeof(P)), *current = old + argc;
+  P *moved = realloc(old, 8 * sizeof(P));
+  // REBASED: its address is used as a number
+  ((P *)((char *)current + ((char *)moved - (char *)old)))->v = 1;
 #elif defined(EITHER)
   // EITHER: without its annotation
   set(all, argc);

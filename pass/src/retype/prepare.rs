@@ -4,9 +4,12 @@ use super::{
     address,
     library::{self, Known},
 };
-use crate::llvm::{Linkage, Module, Opcode, Value};
+use crate::{
+    flow,
+    llvm::{Linkage, Module, Opcode, Value},
+};
 
-/// The most instructions that a wrapper of `malloc` or `free` has.
+/// The most instructions that a function has that is inlined here.
 const MAX_WRAPPER: usize = 40;
 const MAX_WRAPPER_DEPTH: usize = 3;
 
@@ -36,10 +39,25 @@ fn is_allocator_wrapper(function: Value) -> bool {
         && function.is_inline_viable()
 }
 
-/// One wrapper serves objects of all types, and each of its calls needs a size of its own.
-fn inline_allocator_wrappers(module: Module) {
+/// Whether a function such as `std::min` returns one of its parameters, whatever they point to.
+fn is_selector(function: Value) -> bool {
+    let body: Vec<_> = function.instructions().take(MAX_WRAPPER + 1).collect();
+    let is_choice = |value: Value| {
+        flow::sources(value).len() > 1 && flow::sources(value).iter().all(|it| it.as_parameter().is_some())
+    };
+    function.returns_pointer()
+        && body.len() <= MAX_WRAPPER
+        && body.iter().any(|it| it.has_opcode(Opcode::LLVMRet) && is_choice(it.operand(0)))
+        && function.has_known_body()
+        && function.is_inline_viable()
+}
+
+/// These functions serve objects of all types, and each of their calls has to be judged by itself.
+fn inline_wrappers(module: Module) {
     for _ in 0..MAX_WRAPPER_DEPTH {
-        for wrapper in definitions(module).filter(|&it| is_allocator_wrapper(it)).collect::<Vec<_>>() {
+        for wrapper in
+            definitions(module).filter(|&it| is_allocator_wrapper(it) || is_selector(it)).collect::<Vec<_>>()
+        {
             let uses =
                 wrapper.uses().into_iter().filter(|edge| edge.operand + 1 == edge.user.operand_count());
             let calls = uses.map(|edge| edge.user).filter(|call| call.callee() == Some(wrapper));
@@ -88,7 +106,7 @@ pub fn run(module: Module) {
         }
         simplify(function);
     }
-    inline_allocator_wrappers(module);
+    inline_wrappers(module);
     definitions(module).for_each(Value::remove_unreachable_blocks);
     let may_hold_records = |global: &Value| global.object_type().is_some_and(|ty| ty.is_aggregate());
     module.expand_expressions_of(&module.globals().filter(may_hold_records).collect::<Vec<_>>());

@@ -104,6 +104,13 @@ impl Record {
         self.fields.last().is_some_and(Field::may_be_flexible)
     }
 
+    /// Whether its last field is a plain array of bytes, which C programs let go on whatever its length.
+    pub fn ends_in_text(&self) -> bool {
+        self.fields
+            .last()
+            .is_some_and(|it| !it.is_packed() && it.element == 1 && it.ty.array_length().is_some())
+    }
+
     /// The end of the last field.
     pub fn data_size(&self) -> i64 {
         self.fields.iter().rfind(|field| field.home != Home::Padding).map_or(0, Field::end)
@@ -204,7 +211,11 @@ impl Records {
             let home = if let Some(mark) = marks.get(&index) {
                 push_member(module, ty, index, mark, &mut members).map_err(|why| Refusal {
                     site: mark.site.clone().unwrap_or_default(),
-                    ..Refusal::new(format!("cannot pack {} of '{name}': {why}", mark.describe(index)))
+                    ..Refusal::new(format!(
+                        "cannot pack {} of '{name}': {}",
+                        mark.describe(index),
+                        mark.explain(&why)
+                    ))
                 })?;
                 Home::Packed {
                     member: index - new_types.len(),

@@ -18,6 +18,7 @@ pub enum Fault {
     /// The culprit makes a pointer that is used as a record.
     UnknownOrigin,
     RawBytes,
+    Flexible,
     Size,
     Address,
     Unannotated,
@@ -81,6 +82,9 @@ impl Fault {
                 let callee =
                     culprit.callee().map(|it| format!(" given to {}", symbol(it))).unwrap_or_default();
                 format!("the size{callee} is not provably a whole number of records; write `count * sizeof`")
+            }
+            Fault::Flexible => {
+                "its last array may go on behind it; give the array its full length, or use a pointer".into()
             }
             Fault::Address => "its address is used as a number".into(),
             Fault::Unannotated => {

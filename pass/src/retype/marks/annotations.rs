@@ -107,7 +107,11 @@ pub fn read(graph: &Graph, marks: &mut Marks) -> Result<(), Refusal> {
         let member = source.member(field, site.line);
         mark.name = mark.name.take().or(member.map(|member| member.name.clone()));
         let subject = format!("{} of '{}'", mark.describe(field.1), source_name(field.0));
-        let refuse = |why, call| Refusal::new(format!("cannot pack {subject}: {why}")).at(call, &site);
+        mark.is_inferred = calls.iter().any(|call| graph.addresses.of(call.operand(0)).selections.is_empty());
+        let known = mark.clone();
+        let refuse = |why: String, call| {
+            Refusal::new(format!("cannot pack {subject}: {}", known.explain(&why))).at(call, &site)
+        };
         let element = field.0.element(field.1 as u64).innermost();
         for &call in &calls {
             // On a global, an annotated struct looks like its first field.

@@ -13,7 +13,10 @@ use tightpack_layout::Rounding;
 
 pub use listed::forget_linked;
 
-use super::{graph::Graph, refusal::Refusal};
+use super::{
+    graph::Graph,
+    refusal::{Refusal, UNOPTIMISED},
+};
 use crate::{
     diagnostics::Site,
     llvm::{Module, Type, Value},
@@ -40,6 +43,8 @@ pub struct Mark {
     pub site: Option<Site>,
     /// Whether only its accesses show it to be a bool, so that each load has to bear that out.
     pub is_guessed_bool: bool,
+    /// Whether an annotation was put down to this field by its offset alone, which may be a mistake.
+    pub is_inferred: bool,
 }
 
 /// A struct type, and the index of one of its fields.
@@ -88,6 +93,16 @@ impl Mark {
     /// The field with this index in the words of an error.
     pub fn describe(&self, field: usize) -> String {
         self.name.as_ref().map_or_else(|| format!("field {field}"), |name| format!("member '{name}'"))
+    }
+
+    /// Why the field cannot be packed, with the doubt that it is the annotated one.
+    pub fn explain(&self, why: &str) -> String {
+        match self.is_inferred {
+            true => format!(
+                "{why}. If this is optimised code, the annotation may belong to another field: {UNOPTIMISED}"
+            ),
+            false => why.into(),
+        }
     }
 }
 

@@ -134,6 +134,9 @@ impl<'a> Tracker<'a> {
                 if field.is_packed() || is_string && !holds_text(field.ty) {
                     return Err(Fault::Escapes.into());
                 }
+                if field.may_be_flexible() && !matches!(known, Known::Bytes(_)) {
+                    return Err(Fault::Flexible.into());
+                }
                 if let Length::Variable(length) = length {
                     self.check_length(inside, length, user)?;
                 }

@@ -96,8 +96,11 @@ impl<'a> Cursor<'a> {
     fn step_to(&mut self, probe: i64) {
         let records = probe.div_euclid(self.shape().size);
         self.offset = self.offset.wrapping_sub(records.wrapping_mul(self.shape().size));
-        if let Some(Hop::Records { count, .. }) = self.path.hops.last_mut() {
+        if let Some(Hop::Records { count, terms, .. }) = self.path.hops.last_mut() {
             *count += records;
+            if *count != 0 || !terms.is_empty() {
+                self.tracker.stepped.borrow_mut().insert(self.record);
+            }
         }
     }
 

@@ -15,7 +15,7 @@ use crate::{
     llvm::{Opcode, Type, Use, Value},
     retype::{
         address::Term,
-        graph::{Graph, Junction},
+        graph::{Graph, Junction, Sink},
         library::{self, Known},
         marks::{FieldOf, Marks},
         records::{Home, Id},
@@ -30,7 +30,7 @@ use crate::{
 const MAX_DEPTH: usize = 4;
 
 pub struct Intent {
-    /// The fields that an annotation is on, each as its offset from a junction.
+    /// The fields that an annotation is on, each as its offset from one value, or from a junction that it flows into.
     offsets: RefCell<HashSet<(Junction, i64, Vec<Term>)>>,
     /// The fields that each function has an annotation on.
     functions: HashSet<(Value, FieldOf)>,
@@ -41,7 +41,7 @@ pub struct Intent {
 impl Intent {
     pub fn new(graph: &Graph, marks: &Marks) -> Intent {
         let addresses = marks.annotations.iter().map(|&(call, _)| graph.addresses.of(call));
-        let offsets = addresses.map(|it| (graph.junction_of(it.root), it.constant, it.terms.clone()));
+        let offsets = addresses.map(|it| (Junction::Value(it.root), it.constant, it.terms.clone()));
         Intent {
             offsets: RefCell::new(offsets.collect()),
             functions: marks.annotations.iter().map(|&(call, field)| (call.function(), field)).collect(),
@@ -58,7 +58,10 @@ pub fn is_write(edge: Use) -> bool {
 /// without an annotation.
 fn is_passing(access: Value) -> bool {
     let is_passed = |value: Value| value.is_call() || value.as_parameter().is_some();
+    // An odd size goes through a temporary integer.
+    let is_integer = |side: Value| side.is_stack_slot() && side.object_type().is_some_and(Type::is_integer);
     access.has_opcode(Opcode::LLVMLoad)
+        || library::known(access) == Some(Known::Copy) && access.operands().take(2).any(is_integer)
         || access.has_opcode(Opcode::LLVMStore) && is_passed(access.operand(0))
 }
 
@@ -66,9 +69,11 @@ impl<'a> Tracker<'a> {
     /// Whether an annotation is on the field at `start` in the record that `cursor` is in.
     pub(super) fn is_annotated_at(&self, cursor: &Cursor<'_>, start: i64) -> bool {
         let (address, inner) = (&cursor.address, cursor.terms());
-        let steps = address.terms.iter().copied().filter(|term| !inner.contains(term)).collect();
+        let steps: Vec<_> = address.terms.iter().copied().filter(|term| !inner.contains(term)).collect();
         let start = address.constant.wrapping_sub(cursor.offset).wrapping_add(start);
-        self.intent.offsets.borrow().contains(&(self.graph.junction_of(address.root), start, steps))
+        // Other values that come out of the same junction prove nothing: an arena hands out objects of all types.
+        let roots = [Junction::Value(address.root), self.graph.junction_of(address.root)];
+        roots.into_iter().any(|root| self.intent.offsets.borrow().contains(&(root, start, steps.clone())))
     }
 
     /// Whether the root is declared to be nothing but records.
@@ -173,6 +178,26 @@ impl<'a> Tracker<'a> {
         }
     }
 
+    /// Whether a pointer leads to a record, or to an object that the compiler has made up to hold one. An object that
+    /// the program has declared with another type shows that its copy is no record either.
+    fn is_record_in_transit(&self, pointer: Value) -> bool {
+        let root = self.graph.addresses.of(pointer).root;
+        let is_passed = |value: Value| {
+            value.is_call() || value.as_parameter().is_some() || value.has_opcode(Opcode::LLVMExtractValue)
+        };
+        let is_filled_by_call = || {
+            let junction = Junction::Value(root);
+            let mut writes = self.graph.sinks_of(&junction).filter(|sink| match *sink {
+                Sink::Operand(edge) => is_write(edge) && library::known(edge.user) != Some(Known::Lifetime),
+                Sink::Initial { .. } => true,
+            });
+            root.is_stack_slot()
+                && writes.all(|it| it.user().has_opcode(Opcode::LLVMStore) && is_passed(it.user().operand(0)))
+        };
+        let is_temporary = |ty: Type| ty.innermost().struct_name().is_none() && is_filled_by_call();
+        self.anchor(self.junction(pointer)).is_some() || root.object_type().is_some_and(is_temporary)
+    }
+
     /// Checks the `part` of a write, as a start and a length, that lands at `leaf`.
     pub(super) fn check_intended_write(
         &'a self,
@@ -189,7 +214,10 @@ impl<'a> Tracker<'a> {
         self.note_unannotated_write(cursor, user);
         // Optimised code has no temporary between a record that came in registers and its place.
         let is_assignment = is_whole
-            && (user.is_call() || !user.function().has_attribute("optnone") && !Tag::is_declared(user));
+            && match library::known(user) {
+                Some(Known::Copy) => self.is_record_in_transit(user.operand(1)),
+                _ => user.is_call() || !user.function().has_attribute("optnone") && !Tag::is_declared(user),
+            };
         let is_implicit = self.is_declared(cursor) && !Tag::of(user).is_some_and(Tag::names_member);
         let is_accounted =
             !annotated || is_assignment || is_implicit || self.is_harmless_write(user, leaf, part);

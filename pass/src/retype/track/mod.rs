@@ -76,6 +76,10 @@ pub struct Tracker<'a> {
     is_settled: Cell<bool>,
     edits: RefCell<Vec<Edit>>,
     faults: RefCell<Vec<(Id, Fault, Value)>>,
+    /// The types of which some pointer steps from one record to another.
+    stepped: RefCell<IndexSet<Id>>,
+    /// The allocations with room for several records that end in text.
+    roomy: RefCell<Vec<(Id, Value)>>,
 }
 
 /// Whether a root points to no object.

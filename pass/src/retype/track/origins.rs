@@ -91,8 +91,21 @@ impl<'a> Tracker<'a> {
         if self.records[record].may_go_on() && user.operand(operand).has_opcode(Opcode::LLVMAdd) {
             return Err(Fault::Size.into());
         }
+        let is_several = library::constant_product(user, operands) > Some(self.records[record].size);
+        if is_several && self.records[record].ends_in_text() {
+            self.roomy.borrow_mut().push((record, user));
+        }
         self.edit(Edit::Scale(Use { user, operand }, record));
         Ok(())
+    }
+
+    /// Refuses room for several records that end in text, if nothing ever steps to a second one. That room is for the text.
+    pub(super) fn check_spare_room(&self) {
+        for (record, user) in
+            self.roomy.take().into_iter().filter(|it| !self.stepped.borrow().contains(&it.0))
+        {
+            self.note(record, user, Err(Fault::Flexible.into()));
+        }
     }
 
     fn check_value(&self, value: Value, anchor: Anchor) -> Outcome {

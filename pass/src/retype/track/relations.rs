@@ -10,6 +10,7 @@ use crate::{
     retype::{
         differences::{self, Difference},
         graph::Sink,
+        library::{self, Known},
         plan::{Edit, Spot},
         records::Id,
         refusal::Fault,
@@ -135,6 +136,16 @@ impl<'a> Tracker<'a> {
         Some(self.spots_around(cast, &differences::of(cast)?)?.first()?.record)
     }
 
+    /// Whether two pointers are plainly into different objects. Those are no whole number of records apart.
+    fn are_in_two_objects(&self, a: Value, b: Value) -> bool {
+        let [a, b] = [a, b].map(|it| self.graph.addresses.of(it).root);
+        let replaces = |new: Value, old: Value| {
+            matches!(library::known(new), Some(Known::Reallocate(_)))
+                && self.graph.addresses.of(new.operand(0)).root == old
+        };
+        a != b && self.is_object(a) && self.is_object(b) || replaces(a, b) || replaces(b, a)
+    }
+
     fn subtract(&'a self, edge: Use, cursor: Cursor<'a>) -> Outcome {
         let cast = edge.user;
         let difference = differences::of(cast).ok_or(Fault::Address)?;
@@ -142,7 +153,10 @@ impl<'a> Tracker<'a> {
             difference.casts.iter().copied().filter(|&it| it != cast && !it.operand(0).is_zero()).collect();
         let spot = self.spots_around(cast, &difference).map(|mut spots| spots.swap_remove(0));
         let has_null = difference.casts.iter().any(|it| it.operand(0).is_zero());
+        let spans_objects =
+            others.iter().any(|other| self.are_in_two_objects(cast.operand(0), other.operand(0)));
         if has_null
+            || spans_objects && spot.is_some()
             || others.iter().any(|&other| self.unit_of(other) != spot.as_ref().map(|spot| spot.record))
         {
             return Err(Fault::Address.into());

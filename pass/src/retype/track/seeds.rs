@@ -46,6 +46,7 @@ impl<'a> Tracker<'a> {
         self.numbers.forget();
         self.edits.take();
         self.faults.take();
+        self.roomy.take();
         self.intent.unannotated.take();
         self.queue.borrow_mut().extend(self.states.borrow().keys().rev());
         for &Seed { pointer, anchor, user } in exact {
@@ -69,7 +70,8 @@ pub fn run(
     marks: &Marks,
     typed: &[Typed],
 ) -> Result<Vec<Edit>, Vec<Refusal>> {
-    let (numbers, bounds, states, queue, changed, is_settled, edits, faults) = Default::default();
+    let (numbers, bounds, states, queue, changed, is_settled, edits, faults, stepped, roomy) =
+        Default::default();
     let intent = Intent::new(graph, marks);
     let tracker = Tracker {
         graph,
@@ -83,6 +85,8 @@ pub fn run(
         is_settled,
         edits,
         faults,
+        stepped,
+        roomy,
     };
     let (mut exact, mut vague) = seeds(records, marks, typed);
     for all in [&mut exact, &mut vague] {
@@ -93,6 +97,7 @@ pub fn run(
         tracker.round(&exact, &vague);
     }
     tracker.check_untyped_writes(exact.iter().chain(&vague).map(|seed| tracker.junction(seed.pointer)));
+    tracker.check_spare_room();
     let dead = graph.steps.iter().filter(|&&step| tracker.anchor(tracker.junction(step)).is_some());
     dead.for_each(|&step| tracker.edit(Edit::Erase(step)));
     let refusals = tracker.refusals();
