@@ -27,6 +27,7 @@
 extern crate std;
 
 mod describe;
+mod literal;
 #[cfg(feature = "mpi")]
 pub mod mpi;
 mod pack;
@@ -115,7 +116,7 @@ pub mod __private {
     pub use tightpack_macros::{Expand, erase};
 
     pub use crate::describe::{Layout, descriptor, integer, member, rounded};
-    pub use crate::pack::sorted;
+    pub use crate::{literal::Meant, pack::sorted};
 
     // The pass defines it in each module that calls it.
     unsafe extern "C" {

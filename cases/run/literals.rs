@@ -94,6 +94,29 @@ fn forms() {
     println!("\n{a:?}\n{b:?}\n{c:?}\n{d:?}");
 }
 
+/// With a base too, a value gets its field's type, and its temporaries last to the end of the statement.
+fn updates() {
+    #[tightpack::packed]
+    #[derive(Clone, Copy)]
+    struct Rule<'a> {
+        name: &'a str,
+        score: fn(&str) -> usize,
+        #[pack]
+        on: bool,
+    }
+    let show = |rule: Rule<'_>| println!("{} {} {}", rule.name, (rule.score)(rule.name), rule.on);
+    let base = new!(Rule { name: "base", score: |name| name.len(), on: true });
+    show(new!(Rule { name: &42.to_string(), ..base }));
+    show(new!(Rule {
+        score: |name| name.len() + 1,
+        #[cfg(any())]
+        on: 3,
+        #[cfg(all())]
+        name: "kept",
+        ..base
+    }));
+}
+
 fn constants() {
     let root = new!(Node { depth: -8, children: Vec::new(), error: [0.1, -0.0], side: Side::Right });
     assert_eq!(Node::ROOT, root);
@@ -120,6 +143,7 @@ fn destructors() {
 
 fn main() {
     forms();
+    updates();
     constants();
     twins();
     destructors();

@@ -86,17 +86,30 @@ impl Literal {
     /// does, after the values have been evaluated, and then assigns those.
     fn update(&self, base: &Expr) -> TokenStream {
         let (record, result) = (&self.record, Ident::new("record", Span::mixed_site()));
-        let (mut evaluate, mut assign) = (TokenStream::new(), TokenStream::new());
+        let (mut values, mut names, mut assign) = (Vec::new(), Vec::new(), TokenStream::new());
         for (index, FieldValue { attrs, member, expr, .. }) in self.fields.iter().enumerate() {
-            let value = format_ident!("value{index}", span = Span::mixed_site().located_at(expr.span()));
-            evaluate.extend(quote!(#(#attrs)* let #value = #expr;));
-            assign.extend(quote!(#(#attrs)* { #result.#member = #value; }));
+            let name = format_ident!("value{index}", span = Span::mixed_site().located_at(expr.span()));
+            let value = quote! {
+                ::tightpack::__private::Meant::record(|#result| { let #record { .. } = #result; })
+                    .field(|#result| &raw const #result.#member)
+                    .value(#expr)
+            };
+            // A `cfg` may leave the field out.
+            values.push(if attrs.is_empty() {
+                value
+            } else {
+                quote!({ let #name = (); #(#attrs)* let #name = #value; #name })
+            });
+            assign.extend(quote!(#(#attrs)* { #result.#member = #name.for_record(&#result); }));
+            names.push(name);
         }
-        quote!(({
-            #evaluate
-            let mut #result = #record { ..#base };
-            #assign
-            #result
+        // Unlike `let`, `match` keeps the values' temporaries to the end of the statement.
+        quote!((match (#(#values,)*) {
+            (#(#names,)*) => {
+                let mut #result = #record { ..#base };
+                #assign
+                #result
+            }
         }))
     }
 }
