@@ -10,6 +10,10 @@
 // RUN:   done; \
 // RUN: done
 
+// A crate needs no dependency of its own on tightpack.
+// RUN: tightpack rustc $(echo %rustflags | sed 's/--extern=[^ ]*//') -Cincremental=alone --extern mesh=libmesh.rlib main.rs
+// RUN: ./main | grep 'faces: \[false, true, false\]'
+
 // Without the plugin the accesses stay calls of functions that nothing defines, so no wrong program comes out.
 // RUN: not rustc %rustflags --extern mesh=libmesh.rlib main.rs 2>&1 | grep 'undefined.*__tightpack_'
 

@@ -1,6 +1,12 @@
 //! Reads a rustc command line, and takes out the requests to load a pass plugin, which stock rustc rejects.
 
-use std::{ffi::OsString, fs, mem, path::PathBuf};
+use std::{
+    ffi::OsString,
+    fs::{self, File},
+    io::Read,
+    mem,
+    path::{Path, PathBuf},
+};
 
 /// A rustc command line, taken apart.
 #[derive(Default)]
@@ -13,7 +19,7 @@ pub struct Arguments {
     pub crate_name: Option<String>,
     /// Whether rustc will only print something about itself, and compile nothing.
     pub is_query: bool,
-    /// Whether the crate depends directly on the `tightpack` crate, under any name.
+    /// Whether the crate depends on the `tightpack` crate, directly or not.
     pub uses_tightpack: bool,
     /// The value of the last `-C debug-assertions`.
     assertions: Option<bool>,
@@ -42,8 +48,15 @@ fn expand(args: &[OsString]) -> Vec<OsString> {
     args.iter().flat_map(|arg| lines(arg).unwrap_or_else(|| vec![arg.clone()])).collect()
 }
 
-fn is_our_crate(library: &str) -> bool {
-    library.rsplit('/').next().and_then(|name| name.split(['-', '.']).next()) == Some("libtightpack")
+/// Whether a library is the `tightpack` crate or depends on it, and so may hand out records.
+///
+/// A crate's metadata starts with the names of all that it depends on, directly or not.
+fn leads_to_our_crate(library: &Path) -> bool {
+    const SEARCHED: u64 = 1 << 18;
+    let mut start = Vec::new();
+    let file = File::open(library.with_extension("rmeta")).or_else(|_| File::open(library));
+    file.and_then(|file| file.take(SEARCHED).read_to_end(&mut start)).is_ok()
+        && memchr::memmem::find(&start, b"tightpack_layout").is_some()
 }
 
 impl Arguments {
@@ -75,7 +88,10 @@ impl Arguments {
                 // These two are printed in the course of a compilation.
                 ("--print", "link-args" | "native-static-libs") => {}
                 ("--print", _) => parsed.is_query = true,
-                ("--extern", _) => parsed.uses_tightpack |= key == "tightpack" || is_our_crate(words),
+                ("--extern", _) => {
+                    parsed.uses_tightpack =
+                        parsed.uses_tightpack || key == "tightpack" || leads_to_our_crate(words.as_ref());
+                }
                 ("--crate-name", _) => parsed.crate_name = Some(value.into()),
                 _ => parsed.is_query |= ["-V", "-vV", "-Vv", "--version"].iter().any(|flag| first == flag),
             }
