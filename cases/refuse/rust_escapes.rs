@@ -45,6 +45,16 @@ fn stored(node: &mut Node) {
     println!("{all:?}");
 }
 
+/// A formatting macro gets a copy on the stack, which would be gone when the future resumes.
+async fn awaited(node: &Node) {
+    log(format_args!("{:?}", node.faces)).await; // error: packed member 'faces' of 'Node' is kept in memory
+}
+
+async fn log(message: std::fmt::Arguments<'_>) {
+    std::future::pending::<()>().await;
+    println!("{message}");
+}
+
 /// Generic code can reach the target of `Deref`, which exists nowhere in memory.
 fn exchange<T: std::ops::DerefMut<Target: Sized>>(a: &mut T, b: &mut T) {
     std::mem::swap::<T::Target>(a, b); // error: is used as a whole
@@ -54,4 +64,5 @@ fn main() {
     let uses: [fn(&mut Node); 5] =
         [indirect_call, as_number, in_thread, stored, |node| exchange(node, &mut Node::default())];
     std::hint::black_box((uses, returned as fn(&mut Node) -> &mut u8));
+    std::hint::black_box::<&dyn Future<Output = ()>>(&awaited(&Node::default()));
 }

@@ -26,6 +26,16 @@ fn main() {
         cell.states[index] = State::Gone;
         println!("{:?} {} {:?}", cell.faces, cell.faces[7], cell.states[1]);
     }
+    for state in &mut cells[2].states {
+        assert!(*state != State::Moving, "{:?}", *state);
+        print!("{state:?} ");
+        *state = State::Moving;
+        print!("{state:?} ");
+    }
+    for face in &cells[1].faces {
+        print!("{face} ");
+    }
+    println!("{:?}", &cells[1].faces[5..9]);
     let [first, second, _] = &cells;
     let both = format_args!("{:?} {:?}", first.states, second.states);
     println!("{both} {}", format!("{:>6}", second.faces[7]).len());

@@ -10,6 +10,12 @@ pub struct Site {
     pub column: u32,
 }
 
+impl From<(String, u32, u32)> for Site {
+    fn from((file, line, column): (String, u32, u32)) -> Site {
+        Site { file, line, column }
+    }
+}
+
 impl Site {
     /// Reads `file:line:column`.
     pub fn parse(text: &str) -> Option<Site> {
@@ -20,11 +26,7 @@ impl Site {
 
     /// The position in an instruction's debug information.
     pub fn of(instruction: Value) -> Site {
-        instruction.debug_position().map_or_else(Site::default, |(file, line, column)| Site {
-            file,
-            line,
-            column,
-        })
+        instruction.debug_position().map_or_else(Site::default, Site::from)
     }
 
     pub fn error(&self, function: Value, message: &str) {

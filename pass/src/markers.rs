@@ -87,7 +87,8 @@ pub fn site(marker: Value) -> Site {
         .checked_sub(1)
         .map(|last| marker.operand(last))
         .and_then(|pointer| location(module, pointer).or_else(|| Site::parse(&text(module, pointer)?)));
-    named.unwrap_or_else(|| Site::of(marker))
+    // In a `#[track_caller]` function it is no constant, and the marker's own position is in the macro.
+    named.or_else(|| marker.inlined_at().map(Site::from)).unwrap_or_else(|| Site::of(marker))
 }
 
 fn has_view_signature(marker: Value) -> bool {

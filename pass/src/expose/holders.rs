@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::{Steps, callees::Callees, loans};
+use super::{Steps, callees::Callees, loans, printing};
 use crate::{
     flow,
     llvm::{Builder, Opcode, Use, Value},
@@ -91,6 +91,8 @@ fn follow(
         let (user, name) = (edge.user, edge.user.callee_name());
         if flow::sources(user).contains(&holder) {
             follow(program, callees, user, steps, seen);
+        } else if let Some(size) = printing::reference_size(edge) {
+            steps.printed.insert(edge, size);
         } else if user.has_opcode(Opcode::LLVMStore) && edge.operand == 0 {
             dissolve(program, callees, user.operand(1), steps, seen);
         } else if name.starts_with("llvm.memcpy") && edge.operand == 1 {
@@ -122,7 +124,10 @@ pub fn split(function: Value, holders: Option<&IndexSet<Value>>) {
             && slot.metadata(INLINED).is_none()
             && holders.is_some_and(|all| !all.contains(slot))
     };
-    for slot in function.instructions().filter(is_bystander).collect::<Vec<_>>() {
+    let printed = printing::argument_slots(function);
+    for slot in
+        function.instructions().filter(|it| is_bystander(it) || printed.contains(it)).collect::<Vec<_>>()
+    {
         if let Some(next) = slot.next_instruction().filter(|_| slot.ty() == module.pointer()) {
             Builder::before(next).call(keep, &[slot]);
         }

@@ -8,12 +8,13 @@ mod callees;
 mod holders;
 mod loans;
 mod policy;
-mod rust;
+mod printing;
 mod write_back;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
+use tightpack_layout::Bytes;
 
 pub use policy::StandIn;
 
@@ -48,6 +49,25 @@ struct Steps {
     split: bool,
     /// The uses by which a sanitizer looks at the address of such an aggregate.
     checks: IndexSet<Use>,
+    /// The uses by which a variable that holds a reference is printed, each with that variable's size.
+    printed: IndexMap<Use, Bytes>,
+}
+
+impl Steps {
+    /// Takes the most urgent steps other than a split. Says whether the function changed.
+    fn change(&self, function: Value, budget: &mut usize) -> bool {
+        self.checks.iter().copied().for_each(holders::satisfy_check);
+        self.printed.iter().for_each(|(&edge, &size)| printing::copy_reference(edge, size));
+        // Slots come first: what a call needs is clearer once they are gone.
+        if !self.promote.is_empty() {
+            function.promote(&Vec::from_iter(self.promote.iter().copied()));
+        } else if self.inline.iter().fold(false, |any, &call| any | holders::inline(call, budget)) {
+            function.remove_unreachable_blocks();
+        } else {
+            return !self.checks.is_empty() || !self.printed.is_empty();
+        }
+        true
+    }
 }
 
 fn all_uses(flow: &Flow) -> impl Iterator<Item = Use> {
@@ -74,16 +94,7 @@ fn open_up(program: &Program, callees: &Callees, function: Value) {
         for edge in escapes(program, &flow) {
             policy::plan(program, callees, &flow, edge, &mut steps, &mut followed);
         }
-        if !steps.checks.is_empty() {
-            splits = 0;
-        }
-        steps.checks.into_iter().for_each(holders::satisfy_check);
-        // Slots come first: what a call needs is clearer once they are gone.
-        if !steps.promote.is_empty() {
-            function.promote(&Vec::from_iter(steps.promote));
-            splits = 0;
-        } else if steps.inline.into_iter().fold(false, |any, call| any | holders::inline(call, &mut budget)) {
-            function.remove_unreachable_blocks();
+        if steps.change(function, &mut budget) {
             splits = 0;
         } else if steps.split && splits < 2 {
             holders::split(function, (splits == 0).then_some(&followed));
@@ -106,7 +117,7 @@ fn report(program: &Program, flow: &Flow, edge: Use, fault: &Fault) {
 /// Accounts for every use. After an error the views are gone, and the function is only fit to be thrown away.
 fn settle(program: &Program, callees: &Callees, function: Value) -> Option<Exposed> {
     let flow = flow::find(program, function);
-    let (mut uses, mut stand_ins, mut failed) = (Vec::new(), HashMap::new(), false);
+    let (mut uses, mut stand_ins, mut failed) = (Vec::new(), HashMap::new(), HashSet::new());
     for edge in all_uses(&flow) {
         let accounted = usage::classify(program, &flow, edge).and_then(|usage| {
             if usage == Usage::Escape {
@@ -118,12 +129,14 @@ fn settle(program: &Program, callees: &Callees, function: Value) -> Option<Expos
             Ok(Usage::Derive) => {}
             Ok(usage) => uses.push((edge, usage)),
             Err(fault) => {
-                report(program, &flow, edge, &fault);
-                failed = true;
+                // One escape often leads to others, whose messages would add nothing.
+                if failed.insert(&flow[&edge.value()].site) {
+                    report(program, &flow, edge, &fault);
+                }
             }
         }
     }
-    if failed {
+    if !failed.is_empty() {
         let views = flow.keys().filter(|&&pointer| program.view(pointer).is_some());
         views.for_each(|view| view.replace_and_erase(view.operand(0)));
         return None;

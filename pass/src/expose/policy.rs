@@ -1,12 +1,12 @@
 //! Decides about each escape: take the callee in, or hand out a real address that nobody can tell apart.
 
 use indexmap::IndexSet;
-use tightpack_layout::{Bits, Bytes};
+use tightpack_layout::{Bits, Bytes, Kind};
 
 use super::{
     Steps,
     callees::{Callees, Effects},
-    holders, loans, rust,
+    holders, loans, printing,
 };
 use crate::{
     diagnostics::Fault,
@@ -42,6 +42,17 @@ fn has_table(program: &Program, origin: &Origin) -> bool {
                 it.total_width() <= MAX_TABLE_WIDTH && it.total_size() <= MAX_TABLE_ENTRY
             })
         })
+}
+
+/// Whether storing ASCII in a member can leave bytes that are not ASCII. `char::encode_utf8` and
+/// `str::from_utf8_mut` would make an invalid `str` of those, so no Rust callee gets a mutable reference.
+fn may_hold_broken_text(program: &Program, origin: &Origin) -> bool {
+    let mut members = origin.targets.iter().filter_map(|&target| Some(program.member(target)?.0));
+    !origin.shared && program.module.is_from_rustc() && members.any(|member| {
+        matches!(member.kind, Kind::Range(min, _) if min >= 0 && min + member.width().mask() as i128 > 127)
+            && member.size == Bytes(1)
+            && member.width() < Bits(8)
+    })
 }
 
 fn lent_copy(pointer: Value) -> StandIn {
@@ -83,7 +94,7 @@ fn wants_inlining(program: &Program, callees: &Callees, flow: &Flow, edge: Use) 
         !only_reads(effects)
             || loans::copy_would_show(flow, edge)
             || callees.touches(program, edge.user, &origin.targets)
-    } else if rust::only_prints(origin, edge) || rust::may_hold_broken_text(program, origin) {
+    } else if printing::only_prints(origin, edge) || may_hold_broken_text(program, origin) {
         false
     } else {
         // A table costs a load, so a callee that merely looks is inlined all the same.
@@ -107,7 +118,8 @@ pub fn plan(
             steps.inline.insert(user);
         }
     } else if user.has_opcode(Opcode::LLVMStore) {
-        if user.operand(1).is_promotable() || !(has_table(program, origin) || rust::only_prints(origin, edge))
+        if user.operand(1).is_promotable()
+            || !(has_table(program, origin) || printing::only_prints(origin, edge))
         {
             holders::dissolve(program, callees, user.operand(1), steps, seen);
         }
@@ -125,7 +137,7 @@ pub fn stand_in(program: &Program, callees: &Callees, flow: &Flow, edge: Use) ->
     if has_table(program, origin) {
         return Ok(StandIn::Table);
     }
-    if rust::only_prints(origin, edge) {
+    if printing::only_prints(origin, edge) {
         return Ok(StandIn::CopyMember);
     }
     if is_argument(edge) {

@@ -18,12 +18,6 @@ unsafe extern "C" {
 }
 
 impl Module {
-    fn is_from_rustc(self) -> bool {
-        let mut producers =
-            self.named_nodes("llvm.ident").into_iter().filter_map(|it| it.items()?.first()?.text());
-        producers.any(|producer| producer.starts_with("rustc "))
-    }
-
     /// Reports an error that belongs to no function.
     pub fn error(self, message: &str) {
         // rustc drops a generic diagnostic, and would succeed. One about inline assembly it prints as it is.

@@ -24,6 +24,12 @@ impl Module {
         unsafe { CStr::from_ptr(LLVMGetTarget(self.0)) }.to_string_lossy().into_owned()
     }
 
+    pub fn is_from_rustc(self) -> bool {
+        let mut producers =
+            self.named_nodes("llvm.ident").into_iter().filter_map(|it| it.items()?.first()?.text());
+        producers.any(|producer| producer.starts_with("rustc "))
+    }
+
     pub fn is_little_endian(self) -> bool {
         unsafe { LLVMByteOrder(self.layout()) == LLVMByteOrdering::LLVMLittleEndian }
     }

@@ -2,7 +2,7 @@
 
 use std::iter::successors;
 
-use llvm_sys::{LLVMAtomicOrdering, core::*, prelude::*};
+use llvm_sys::{LLVMAtomicOrdering, core::*, debuginfo::*, prelude::*};
 
 use super::{Block, IntPredicate, Module, Opcode, Type, c_text, text};
 
@@ -201,6 +201,20 @@ impl Value {
         let (line, column) = unsafe { (LLVMGetDebugLocLine(self.0), LLVMGetDebugLocColumn(self.0)) };
         let file = unsafe { LLVMGetDebugLocFilename(self.0, &mut length) };
         (line != 0).then(|| (text(file, length as usize), line, column))
+    }
+
+    /// The position of the call through which an instruction was inlined first, if debug information has it.
+    pub fn inlined_at(self) -> Option<(String, u32, u32)> {
+        let present = |raw: LLVMMetadataRef| (!raw.is_null()).then_some(raw);
+        let mut length = 0;
+        unsafe {
+            let call = present(LLVMDILocationGetInlinedAt(present(LLVMInstructionGetDebugLoc(self.0))?))?;
+            let file = LLVMDIFileGetFilename(
+                present(LLVMDIScopeGetFile(LLVMDILocationGetScope(call)))?,
+                &mut length,
+            );
+            Some((text(file, length as usize), LLVMDILocationGetLine(call), LLVMDILocationGetColumn(call)))
+        }
     }
 
     pub fn is_volatile(self) -> bool {
