@@ -1,6 +1,7 @@
 // Attributes that cannot be applied.
 
 #include <atomic>
+#include <bitset>
 #include <string>
 #include <vector>
 
@@ -33,6 +34,7 @@ struct WrongTypes {
   [[clang::mantissa(5)]] alignas(32) double o;      // error: it asks for an alignment
   [[clang::pack]] static bool p;                    // error: applies only to a non-static data member
   [[clang::pack]] Faces q[2];                       // error: its enum is a set of flags
+  [[clang::pack]] std::bitset<3> r[2];              // error: it holds bit sets inside an array
 };
 
 struct WrongArguments {

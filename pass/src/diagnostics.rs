@@ -62,6 +62,10 @@ impl Fault {
             Fault::Passed(callee) if callee.is_empty() => {
                 (format!("a reference to {subject} is passed to an indirect call"), COPY)
             }
+            Fault::Passed(callee) if callee.starts_with("__kmpc_") => (
+                format!("a reference to {subject} is used in an OpenMP region, which needs a real address"),
+                COPY,
+            ),
             Fault::Passed(callee) => (
                 format!(
                     "a reference to {subject} is passed to '{}', which needs a real address",

@@ -86,6 +86,14 @@ Expr *storeMember(Nodes &Make, Expr *Object, const Member &Packed, Expr *Value) 
   // set.
   if (Context.getBaseElementType(Packed.Natural)->isRecordType() && anyNode(Value, MakesObject) &&
       !anyNode(Value, ReadsItself)) {
+    // A constructor may leave elements alone, and they must then read as the zeroed storage would.
+    anyNode(Value, [&](const Stmt &Node) {
+      if (const auto *Construction = dyn_cast<CXXConstructExpr>(&Node);
+          Construction && Construction->getConstructor()->getParent()->hasTrivialDestructor() &&
+          Context.getTypeSize(Construction->getType()) <= Context.getTypeSize(Packed.Natural))
+        const_cast<CXXConstructExpr *>(Construction)->setRequiresZeroInitialization(true);
+      return false;
+    });
     auto *Temporary =
         new (Context) CompoundLiteralExpr(Make.Position, Context.getTrivialTypeSourceInfo(Packed.Natural),
                                           Packed.Natural, VK_LValue, Value, false);
@@ -119,6 +127,26 @@ bool isTriviallyCopied(const Member &Packed) {
   const ASTContext &Context = Packed.Field->getASTContext();
   const CXXRecordDecl *Class = Context.getBaseElementType(Packed.Natural)->getAsCXXRecordDecl();
   return !Class || Class->isTriviallyCopyable();
+}
+
+// Whether an initialiser may write to another member of the object under construction.
+bool mayWriteObject(const CXXCtorInitializer &Initializer, const CXXRecordDecl &Class) {
+  if (Initializer.isBaseInitializer()) {
+    const auto *Base =
+        dyn_cast<ClassTemplateSpecializationDecl>(Initializer.getBaseClass()->getAsCXXRecordDecl());
+    const auto IsClass = [&](const TemplateArgument &Argument) {
+      return Argument.getKind() == TemplateArgument::Type &&
+             declaresSameEntity(Argument.getAsType()->getAsCXXRecordDecl(), &Class);
+    };
+    if (Base && llvm::any_of(Base->getTemplateArgs().asArray(), IsClass))
+      return true;
+  }
+  const auto MayWrite = [](const Stmt &Node) {
+    return isa<CallExpr, CXXConstructExpr>(Node) ||
+           (isa<BinaryOperator>(Node) && cast<BinaryOperator>(Node).isAssignmentOp());
+  };
+  return anyNode(Initializer.getInit(), [](const Stmt &Node) { return isa<CXXThisExpr>(Node); }) &&
+         anyNode(Initializer.getInit(), MayWrite);
 }
 
 // In such a constructor, code generation reads no initialiser of a slot that it could copy by its offset.
@@ -224,13 +252,15 @@ void rewriteConstructor(Session &Unit, Nodes &Make, CXXConstructorDecl &Construc
   // The optimiser then need not read old bits, and equal objects have equal bytes. A large array stays as it
   // is.
   constexpr uint64_t SmallStorage = 512;
-  bool MayClear =
-      Packed && (tightpack_storage_size(Packed->Layout) <= SmallStorage ||
-                 size_t(llvm::count_if(Constructor.inits(), IsOwnPacked)) == Packed->Members.size());
+  const bool SetsAll =
+      Packed && size_t(llvm::count_if(Constructor.inits(), IsOwnPacked)) == Packed->Members.size();
+  bool MayClear = SetsAll || (Packed && tightpack_storage_size(Packed->Layout) <= SmallStorage);
   for (CXXCtorInitializer *Initializer : Constructor.inits()) {
     const Member *Each = Unit.member(Initializer->getAnyMember());
-    if (!Each)
+    if (!Each) {
+      MayClear = MayClear && (SetsAll || !mayWriteObject(*Initializer, *Constructor.getParent()));
       continue;
+    }
     Make.Position = Initializer->getSourceLocation();
     Expr *Object = ownerOfInitialized(Make, Constructor, *Initializer);
     const auto *Construction = dyn_cast<CXXConstructExpr>(Initializer->getInit());
@@ -248,7 +278,6 @@ void rewriteConstructor(Session &Unit, Nodes &Make, CXXConstructorDecl &Construc
 void rewriteAssignment(Session &Unit, Nodes &Make, CXXMethodDecl &Operator) {
   ASTContext &Context = Unit.context();
   const Record &Packed = *Unit.record(Operator.getParent());
-  const bool CopiesStorage = llvm::all_of(Packed.Members, isTriviallyCopied);
   Make.Position = Operator.getLocation();
   // Code generation merges the assignments that it recognises into one copy of all bytes between their
   // offsets.
@@ -258,20 +287,34 @@ void rewriteAssignment(Session &Unit, Nodes &Make, CXXMethodDecl &Operator) {
   const auto IsPacked = [&](const Stmt &Node) {
     return isa<MemberExpr>(Node) && Unit.member(cast<MemberExpr>(Node).getMemberDecl());
   };
+  const auto HasPacked = [&](const Stmt *Step) { return anyNode(Step, IsPacked); };
+  const auto RunsUserCode = [](const Stmt *Step) {
+    return anyNode(Step, [](const Stmt &Node) {
+      const auto *Call = dyn_cast<CXXMemberCallExpr>(&Node);
+      return Call && !Call->getMethodDecl()->isTrivial();
+    });
+  };
+  const auto *Old = cast<CompoundStmt>(Operator.getBody());
+  ArrayRef<Stmt *> Span = ArrayRef(Old->body_begin(), Old->body_end()).drop_until(HasPacked);
+  while (!Span.empty() && !HasPacked(Span.back()))
+    Span = Span.drop_back();
+  // An assignment between two packed members may throw, or look at them.
+  const bool CopiesStorage =
+      llvm::all_of(Packed.Members, isTriviallyCopied) && llvm::none_of(Span, RunsUserCode);
   SmallVector<Stmt *> Body;
-  if (CopiesStorage) {
-    Expr *Self = Operator.isExplicitObjectMemberFunction()
-                     ? Make.addressOf(Make.name(Operator.getParamDecl(0)))
-                     : thisPointer(Make, *Packed.Decl);
-    Expr *Source = Make.field(Make.name(Operator.getNonObjectParameter(0)), false, Packed.Storage);
-    Body.push_back(Hide(Make.assign(Make.field(Self, true, Packed.Storage), Source)));
-  }
-  Stmt *Old = Operator.getBody();
-  for (Stmt *Step : Old->children())
-    if (!anyNode(Step, IsPacked))
+  for (Stmt *Step : Old->body()) {
+    if (!HasPacked(Step)) {
       Body.push_back(Step);
-    else if (!CopiesStorage)
+    } else if (!CopiesStorage) {
       Body.push_back(Hide(Step));
+    } else if (Step == Span.front()) {
+      Expr *Self = Operator.isExplicitObjectMemberFunction()
+                       ? Make.addressOf(Make.name(Operator.getParamDecl(0)))
+                       : thisPointer(Make, *Packed.Decl);
+      Expr *Source = Make.field(Make.name(Operator.getNonObjectParameter(0)), false, Packed.Storage);
+      Body.push_back(Hide(Make.assign(Make.field(Self, true, Packed.Storage), Source)));
+    }
+  }
   Operator.setBody(CompoundStmt::Create(Context, Body, {}, Old->getBeginLoc(), Old->getEndLoc()));
 }
 

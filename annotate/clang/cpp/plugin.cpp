@@ -38,6 +38,13 @@ public:
     pass([=, this] { MultiplexConsumer::HandleTagDeclDefinition(Tag); });
   }
 
+  // A constant of a template is evaluated here, in the middle of the expression that reads it.
+  void HandleCXXStaticMemberVarInstantiation(VarDecl *Variable) override {
+    if (APValue *Value = Variable->isInvalidDecl() ? nullptr : Variable->getEvaluatedValue())
+      roundConstant(Unit, Variable->getType(), *Value);
+    pass([=, this] { MultiplexConsumer::HandleCXXStaticMemberVarInstantiation(Variable); });
+  }
+
 #define TIGHTPACK_PASS(Callback, Type)                                                                       \
   void Callback(Type Argument) override {                                                                    \
     pass([=, this] { MultiplexConsumer::Callback(Argument); });                                              \
@@ -46,7 +53,6 @@ public:
   TIGHTPACK_PASS(HandleInterestingDecl, DeclGroupRef)
   TIGHTPACK_PASS(HandleTagDeclRequiredDefinition, const TagDecl *)
   TIGHTPACK_PASS(HandleCXXImplicitFunctionInstantiation, FunctionDecl *)
-  TIGHTPACK_PASS(HandleCXXStaticMemberVarInstantiation, VarDecl *)
   TIGHTPACK_PASS(HandleImplicitImportDecl, ImportDecl *)
   TIGHTPACK_PASS(CompleteTentativeDefinition, VarDecl *)
   TIGHTPACK_PASS(CompleteExternalDeclaration, DeclaratorDecl *)

@@ -2,6 +2,8 @@
 #include "shape.h"
 
 #include "clang/AST/RecordLayout.h"
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/Support/MD5.h"
 
 namespace tightpack {
 
@@ -63,14 +65,19 @@ std::optional<uint64_t> addMember(Session &Unit, rust::RecordBuilder *Builder, c
   return std::nullopt;
 }
 
-std::string nameOf(const RecordDecl &Decl) {
-  PrintingPolicy Policy = Decl.getASTContext().getPrintingPolicy();
+// The same in every file.
+std::string nameOf(const ASTContext &Context, QualType Type) {
+  PrintingPolicy Policy = Context.getPrintingPolicy();
   Policy.SuppressTagKeyword = Policy.PrintAsCanonical = true;
   Policy.AnonymousTagLocations = Policy.UsePreferredNames = false;
+  return Type.getAsString(Policy);
+}
+
+std::string nameOf(const RecordDecl &Decl) {
   // C has no scopes, and C and C++ must agree on the name of a struct that they share.
   if (!Decl.getASTContext().getLangOpts().CPlusPlus && Decl.getIdentifier())
     return Decl.getName().str();
-  return QualType(Decl.getASTContext().getCanonicalTagType(&Decl)).getAsString(Policy);
+  return nameOf(Decl.getASTContext(), Decl.getASTContext().getCanonicalTagType(&Decl));
 }
 
 // Links the storage in by hand: `addDecl` would change the class's traits, such as its being an aggregate.
@@ -112,9 +119,10 @@ const ASTRecordLayout &cachePhysicalLayout(ASTContext &Context, Record &Packed) 
 }
 
 void makeStandIn(ASTContext &Context, Member &Packed) {
-  RecordDecl *Holder = Context.buildImplicitRecord("");
-  Holder->setDeclName(DeclarationName());
-
+  // The name enters the symbols of templates that take a packed struct as an argument, so all files must
+  // agree on it. Debug information merges structs of one name, so it stands for all that the struct holds.
+  const std::string Contents = nameOf(Context, Packed.Natural) + " " + Packed.Field->getName().str();
+  RecordDecl *Holder = Context.buildImplicitRecord("__tightpack_" + llvm::utohexstr(llvm::MD5Hash(Contents)));
   Holder->startDefinition();
   Packed.StandIn = FieldDecl::Create(Context, Holder, {}, {}, Packed.Field->getIdentifier(), Packed.Natural,
                                      nullptr, nullptr, Packed.Field->isMutable(), ICIS_NoInit);

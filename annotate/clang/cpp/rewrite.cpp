@@ -56,6 +56,10 @@ public:
       fold(Aligned->alignment), fold(Aligned->offset);
     if (auto *Aligned = D.getAttr<AlignValueAttr>())
       fold(Aligned->alignment);
+    for (const auto *Annotation : D.specific_attrs<AnnotateAttr>())
+      llvm::for_each(Annotation->args(), [&](Expr *Argument) { visitConstantContext(*Argument); });
+    if (auto *Callable = dyn_cast<FunctionDecl>(&D))
+      keepBody(*Callable);
     if (auto *Variable = dyn_cast<VarDecl>(&D))
       return visitVariable(*Variable);
     if (const auto *Struct = dyn_cast<RecordDecl>(&D))
@@ -98,6 +102,15 @@ public:
   }
 
 private:
+  // Without optimisation, code generation would drop the inline functions of an `extern template`. The pass
+  // would then hand them a copy of a member, which is not rounded at each store.
+  void keepBody(FunctionDecl &Callable) const {
+    if (Unit.Compiler.getCodeGenOpts().OptimizationLevel == 0 && Callable.doesThisDeclarationHaveABody() &&
+        Callable.getTemplateSpecializationKind() == TSK_ExplicitInstantiationDeclaration &&
+        !isStandard(Callable))
+      Callable.setTemplateSpecializationKind(TSK_ImplicitInstantiation);
+  }
+
   void visitVariable(VarDecl &Variable) {
     Checker.check(Variable);
     if (!Variable.hasInit() || isa<ParmVarDecl>(Variable) || Variable.getInit()->isValueDependent())
@@ -125,12 +138,10 @@ private:
       if (Literal->StaticValue)
         noteConstant(Literal->getType(), *Literal->StaticValue, Literal->getExprLoc());
     } else if (auto *Call = dyn_cast<CallExpr>(&Node); Call && Call->getBuiltinCallee() != 0) {
-      unsigned Immediates = 0;
-      ASTContext::GetBuiltinTypeError Error{};
-      Context.GetBuiltinType(Call->getBuiltinCallee(), Error, &Immediates);
-      for (unsigned I = 0; I < std::min(Call->getNumArgs(), 32U); ++I)
-        if ((Immediates >> I & 1) != 0 || Call->getBuiltinCallee() == Builtin::BI__builtin_prefetch)
-          fold(Call->getArgs()[I]);
+      visitBuiltin(*Call);
+    } else if (auto *New = dyn_cast<CXXNewExpr>(&Node)) {
+      if (New->getArraySize() && New->hasInitializer())
+        fold(reinterpret_cast<Expr *&>(*New->child_begin()));
     } else if (auto *Attributed = dyn_cast<AttributedStmt>(&Node)) {
       for (const Attr *Attribute : Attributed->getAttrs())
         if (const auto *Hint = dyn_cast<LoopHintAttr>(Attribute); Hint && Hint->getValue())
@@ -141,6 +152,23 @@ private:
           fold(reinterpret_cast<Expr *&>(Operand));
     } else if (auto *Cast = dyn_cast<BuiltinBitCastExpr>(&Node)) {
       visitBitCast(*Cast);
+    }
+  }
+
+  // The builtins that check their own arguments do not say which are constants. Those are options, which
+  // follow the data.
+  void visitBuiltin(CallExpr &Call) {
+    const unsigned Id = Call.getBuiltinCallee();
+    unsigned Immediates = 0;
+    ASTContext::GetBuiltinTypeError Error{};
+    Context.GetBuiltinType(Id, Error, &Immediates);
+    const bool IsLibrary =
+        Context.BuiltinInfo.isLibFunction(Id) || Context.BuiltinInfo.isPredefinedLibFunction(Id);
+    for (unsigned I = 0; I < std::min(Call.getNumArgs(), 32U); ++I) {
+      const bool IsOption = !IsLibrary && (Call.getArg(I)->isPRValue() || Checker.Where.of(Call.getArg(I))) &&
+                            (I > 0 || Id == Builtin::BI__atomic_always_lock_free);
+      if (IsOption || (Immediates >> I & 1) != 0)
+        fold(Call.getArgs()[I]);
     }
   }
 
@@ -199,9 +227,10 @@ private:
     if (!Target || Target->getType()->isRecordType() || Target->refersToBitField())
       return false;
     // Any float may be a packed one, in a function that the pass will inline.
-    const bool IsReadFloat = Target->getType()->isFloatingType() && Target->isOrdinaryOrBitFieldObject() &&
-                             cast<Expr>(Node).isGLValue() &&
-                             isa_and_nonnull<ImplicitCastExpr, ParenExpr>(Parent);
+    const bool IsReadFloat =
+        Target->getType()->isFloatingType() && Target->isOrdinaryOrBitFieldObject() &&
+        cast<Expr>(Node).isGLValue() &&
+        isa_and_nonnull<ImplicitCastExpr, ParenExpr, AbstractConditionalOperator, BinaryOperator>(Parent);
     return IsReadFloat || Checker.Where.of(Target);
   }
 

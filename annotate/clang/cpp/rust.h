@@ -47,7 +47,17 @@ struct Annotation {
 };
 
 enum class Leaf : uint8_t { Other, Bool, Signed, Unsigned, Enum, Bitset, Binary32, Binary64, X87, Binary128 };
-enum class Obstacle : uint8_t { None, InUnion, BitField, Aligned, Atomic, MixedClass, ComplexClass, Flags };
+enum class Obstacle : uint8_t {
+  None,
+  InUnion,
+  BitField,
+  Aligned,
+  Atomic,
+  MixedClass,
+  ComplexClass,
+  Flags,
+  Bitsets
+};
 
 struct Field {
   Text Name;

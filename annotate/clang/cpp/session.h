@@ -25,6 +25,14 @@ inline bool isForDevice(const ASTContext &Context) {
   return Context.getLangOpts().CUDAIsDevice || Context.getLangOpts().OpenMPIsTargetDevice;
 }
 
+// Whether it belongs to the standard library.
+inline bool isStandard(const Decl &Callee) {
+  for (const DeclContext *Scope = Callee.getDeclContext(); Scope; Scope = Scope->getParent())
+    if (Scope->isStdNamespace())
+      return true;
+  return false;
+}
+
 struct Record;
 
 struct Member {

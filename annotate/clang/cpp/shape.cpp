@@ -20,7 +20,7 @@ struct Flattener {
   ASTContext &Context;
   Obstacle Hindrance = Obstacle::None;
   QualType Element;
-  bool NeedsFloats = false;
+  bool NeedsFloats = false, HasBitset = false;
 
   uint64_t size(QualType Type) const { return Context.getTypeSizeInChars(Type).getQuantity(); }
 
@@ -36,6 +36,7 @@ struct Flattener {
       return visit(Vector->getElementType()) * Vector->getNumElements();
     if (Type->isAtomicType() || asStandard(Type, "atomic"))
       hinder(Obstacle::Atomic);
+    HasBitset |= asStandard(Type, "bitset") != nullptr;
     if (const RecordDecl *Class = Type->getAsRecordDecl())
       return visitClass(*Class->getDefinition());
     if (const EnumDecl *Enum = Type->getAsEnumDecl(); Enum && Enum->hasAttr<FlagEnumAttr>())
@@ -130,6 +131,8 @@ Shape shapeOf(Session &Unit, const FieldDecl &Field) {
     Result.Bits = Bitset->getTemplateArgs()[0].getAsIntegral().getZExtValue();
     return Result;
   }
+  if (Walk.HasBitset)
+    Walk.hinder(Obstacle::Bitsets);
   if (Bytes != Walk.size(Type) || (Walk.NeedsFloats && !Walk.Element->isRealFloatingType()))
     Walk.hinder(Obstacle::MixedClass);
   Result.Hindrance = Walk.Hindrance;

@@ -27,13 +27,6 @@ bool isGenericParameter(const FunctionDecl &Callee, unsigned Index) {
   return Written->getType().getNonPackExpansionType()->isRValueReferenceType();
 }
 
-bool isStandard(const Decl &Callee) {
-  for (const DeclContext *Scope = Callee.getDeclContext(); Scope; Scope = Scope->getParent())
-    if (Scope->isStdNamespace())
-      return true;
-  return false;
-}
-
 // Whether a value of type `Holder` has room for the address of a `Target`, or of an element of it.
 bool canPointTo(const ASTContext &Context, QualType Holder, QualType Target, const Member &Packed) {
   Holder = Context.getBaseElementType(Holder);
@@ -231,8 +224,10 @@ void Uses::checkArgument(Stmt *&Slot, const Expr &Call, const FunctionDecl *Call
   Reference.CalleeIsStandard = Callee && isStandard(*Callee);
   // The pass makes a result that points into a copy which it stores back point into the member again.
   const bool IsRedirected = !Reference.IsConst && Result->isPointerType();
-  Reference.CalleeMayKeep = !(Callee && Callee->hasBody() && !Callee->isWeak()) && !IsRedirected &&
-                            canPointTo(Context, Result, Argument->getType(), *Found.Packed);
+  const auto *Method = dyn_cast_or_null<CXXMethodDecl>(Callee);
+  const bool IsInSight = Callee && Callee->hasBody() && !Callee->isWeak() && !(Method && Method->isVirtual());
+  Reference.CalleeMayKeep =
+      !IsInSight && !IsRedirected && canPointTo(Context, Result, Argument->getType(), *Found.Packed);
   switch (tightpack_judge(&Reference)) {
   case rust::Verdict::Follow:
     break;

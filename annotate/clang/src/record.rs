@@ -39,6 +39,7 @@ pub enum Obstacle {
     MixedClass,
     ComplexClass,
     Flags,
+    Bitsets,
 }
 
 /// A member's declaration, with its type flattened into a row of equal elements.
@@ -71,6 +72,9 @@ impl Obstacle {
             Self::ComplexClass => {
                 "its class has a destructor, virtual functions, or mutable or packed members of its own; annotate the \
                  members of that class instead"
+            }
+            Self::Bitsets => {
+                "it holds bit sets inside an array or a class; use one bit set, or an array of bools"
             }
             Self::Flags => {
                 "its enum is a set of flags, and 'pack' keeps single enumerators only; declare it as an unsigned \

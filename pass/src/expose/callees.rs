@@ -140,6 +140,8 @@ impl Walk {
                 loads.for_each(|load| self.follow(load));
             }
             Some(Opcode::LLVMICmp) if user.operands().any(Value::is_zero) => {}
+            // UBSan's checks, for which any real address will do.
+            Some(Opcode::LLVMICmp | Opcode::LLVMPtrToInt) if user.metadata("nosanitize").is_some() => {}
             Some(Opcode::LLVMRet) => {
                 self.returning.insert(user.function());
                 let calls = self.entries.get(&user.function()).cloned().unwrap_or_default();
@@ -219,6 +221,11 @@ impl Callees {
                 reach.views.contains(&target) || reach.largest_copy >= program.record(target).storage().0
             })
         })
+    }
+
+    /// Whether `function` may access one of `targets` by name.
+    pub fn names(&self, program: &Program, function: Value, targets: &[Target]) -> bool {
+        targets.iter().any(|target| self.reach(program, function).views.contains(target))
     }
 
     pub fn can_inline(&self, program: &Program, call: Value) -> bool {

@@ -6,6 +6,7 @@
 
 mod callees;
 mod holders;
+mod indirect;
 mod loans;
 mod policy;
 mod printing;
@@ -99,7 +100,7 @@ fn open_up(program: &Program, callees: &Callees, function: Value) {
         } else if steps.split && splits < 2 {
             holders::split(function, (splits == 0).then_some(&followed));
             splits += 1;
-        } else if !write_back::apply(program, &flow) {
+        } else if !write_back::apply(program, callees, &flow) {
             return;
         }
     }

@@ -6,7 +6,7 @@ use tightpack_layout::{Bits, Bytes, Kind};
 use super::{
     Steps,
     callees::{Callees, Effects},
-    holders, loans, printing,
+    holders, indirect, loans, printing,
 };
 use crate::{
     diagnostics::Fault,
@@ -144,6 +144,7 @@ pub fn stand_in(program: &Program, callees: &Callees, flow: &Flow, edge: Use) ->
         let effects = callees.effects(edge);
         // Only a lender vouches for functions whose body is unknown.
         let is_safe = only_reads(effects)
+            && !indirect::may_keep(edge)
             && (loans::covers(origin, edge) && !loans::copy_would_show(flow, edge)
                 || origin.shared && !effects.leaves);
         let copy = consumed(program, edge)

@@ -3,7 +3,10 @@
 use indexmap::IndexSet;
 use tightpack_layout::Bytes;
 
-use super::{callees, loans};
+use super::{
+    callees::{self, Callees},
+    indirect, loans,
+};
 use crate::{
     flow::Flow,
     llvm::{Builder, IntPredicate, Opcode, Use, Value},
@@ -90,7 +93,7 @@ fn copy_in_and_out(call: Value, loans: &[Loan]) {
 }
 
 /// Rewrites the calls that still take a mutably lent pointer. Says whether there were any.
-pub fn apply(program: &Program, flow: &Flow) -> bool {
+pub fn apply(program: &Program, callees: &Callees, flow: &Flow) -> bool {
     let is_opaque = |call: &Value| call.is_call() && !call.callee().is_some_and(Value::has_known_body);
     let lent = flow.keys().filter(|it| it.callee_name() == markers::LEND_MUTABLY);
     let calls: IndexSet<_> =
@@ -99,7 +102,11 @@ pub fn apply(program: &Program, flow: &Flow) -> bool {
     for call in calls {
         let arguments = (0..call.argument_count()).map(|operand| Use { user: call, operand });
         let loans: Vec<_> = arguments.filter_map(|argument| loan(program, flow, argument)).collect();
-        if loans.iter().any(|loan| loan.is_mutable) {
+        let would_show = |&Loan { argument, is_mutable, .. }: &Loan| {
+            indirect::may_keep(argument)
+                || is_mutable && indirect::may_name(program, callees, &flow[&argument.value()], argument)
+        };
+        if loans.iter().any(|loan| loan.is_mutable) && !loans.iter().any(would_show) {
             copy_in_and_out(call, &loans);
             changed = true;
         }

@@ -24,6 +24,11 @@ impl Value {
         (callee.is(LLVMIsAFunction) && fits()).then_some(callee)
     }
 
+    /// Whether this function has the type that an indirect call expects.
+    pub fn is_callable_as(self, call: Value) -> bool {
+        unsafe { LLVMGlobalGetValueType(self.0) == LLVMGetCalledFunctionType(call.0) }
+    }
+
     /// The name of the function that this value calls; empty if there is none.
     pub fn callee_name(self) -> String {
         self.callee().map(Value::name).unwrap_or_default()
@@ -51,6 +56,12 @@ impl Value {
     /// The number in an argument's attribute, such as `dereferenceable`.
     pub fn argument_number(self, argument: usize, name: &str) -> Option<u64> {
         self.argument_attribute(argument, name).map(|raw| unsafe { LLVMGetEnumAttributeValue(raw) })
+    }
+
+    /// The same for a parameter of this function.
+    pub fn parameter_number(self, parameter: usize, name: &str) -> Option<u64> {
+        let raw = unsafe { LLVMGetEnumAttributeAtIndex(self.0, parameter as u32 + 1, attribute_kind(name)) };
+        (!raw.is_null()).then(|| unsafe { LLVMGetEnumAttributeValue(raw) })
     }
 
     /// The type in an argument's attribute, such as `byval`.

@@ -18,6 +18,9 @@ const FIRST_ADDRESS: u128 = 1 << 62;
 /// Each stored bit is worth this many made-up bytes. That leaves room for any element, and aligns members.
 const BYTES_PER_BIT: u128 = 128;
 
+/// The most that a vector instruction or a cache line asks for.
+const MAX_ALIGNMENT: Bytes = Bytes(128);
+
 /// A number for a pointer. Different elements get different ones, at their native distance within a member.
 fn number(places: &Places<'_>, b: &Builder, pointer: Value) -> Value {
     let real = |pointer| b.pointer_cast(pointer, b.index(0).ty());
@@ -78,7 +81,9 @@ fn table_entry(b: &Builder, element: &Element<'_>) -> Value {
 }
 
 fn copy(b: &Builder, first: Element<'_>, size: Bytes, alignment: Bytes) -> Value {
-    let slot = b.stack_slot(Bytes(size.0 + first.member.size.0), alignment);
+    // The callee may count on the alignment of the declared type, which divides the member's size.
+    let declared = Bytes(1 << first.member.total_size().0.trailing_zeros().min(MAX_ALIGNMENT.0.ilog2()));
+    let slot = b.stack_slot(Bytes(size.0 + first.member.size.0), alignment.max(declared));
     transfer::elements(
         b,
         Manner::default(),
