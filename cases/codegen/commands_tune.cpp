@@ -22,7 +22,7 @@
 // RUN: not tightpack tune --build 'sh build %s' --test ./tuned 2>&1 | grep 'uses no packed float of a tuning build'
 // A test that fails whenever it sees the same bits again.
 // RUN: not tightpack tune --build 'sh build %s' \
-// RUN:   --test './program calm && mkdir "seen $(env | grep _BITS_ | sort | cksum)"' 2>&1 | grep 'make it deterministic'
+// RUN:   --test './program calm && mkdir "seen $(env | grep _BITS_ | sort | cksum)"' 2>&1 | grep 'not deterministic'
 // RUN: echo '{' > .tightpack-tune.json && not tightpack tune --build true --test true 2>&1 | grep -e '--restart starts afresh'
 
 // An object that was left out of the tuning build would keep all its bits.

@@ -134,7 +134,9 @@ pub fn run() -> Result<()> {
             "rustc",
             check_rustc,
             "Rust",
-            format!("run `rustup toolchain install {rust}`, and set RUSTUP_TOOLCHAIN={rust}"),
+            format!(
+                "run `rustup toolchain install {rust}`, and set RUSTUP_TOOLCHAIN={rust}; or set RUSTC to such a rustc"
+            ),
         ),
         (
             "opt",

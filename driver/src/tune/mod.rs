@@ -158,7 +158,8 @@ pub fn run(Options { build, test, timeout, restart }: Options) -> Result<()> {
     state.remove()?;
     ensure!(
         ending == Ending::Passed,
-        "the test {ending} with bits that passed before; make it deterministic, and tune again{}",
+        "the test {ending} with bits that passed before; either it has changed since the search began, or it is \
+         not deterministic. Tune again, which starts afresh{}",
         runner.shell.tail()
     );
     let chosen = |key| members.iter().position(|member| member.key == key).map(|index| choice[index]);
