@@ -6,6 +6,7 @@
 #include "initializers.cpp"
 #include "mpi.cpp"
 #include "nodes.cpp"
+#include "operands.cpp"
 #include "outline.cpp"
 #include "places.cpp"
 #include "plugin.cpp"
@@ -13,6 +14,8 @@
 #include "rewrite.cpp"
 #include "session.cpp"
 #include "shape.cpp"
+#include "special_members.cpp"
+#include "stores.cpp"
 #include "uses.cpp"
 #include "walk.cpp"
 // NOLINTEND(bugprone-suspicious-include)

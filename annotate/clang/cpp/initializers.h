@@ -1,5 +1,4 @@
-// Rewrites what gives a packed record its first value: initialiser lists, constructors, defaulted
-// assignments.
+// Rewrites the initialiser lists of packed records.
 
 #pragma once
 
@@ -15,8 +14,5 @@ InitListExpr *asList(ASTContext &Context, CXXParenListInitExpr &Parenthesized);
 
 void rewriteList(Nodes &Make, const Record &Packed, InitListExpr &List,
                  const std::optional<std::string> &Constant);
-void rewriteConstructor(Session &Unit, Nodes &Make, CXXConstructorDecl &Constructor);
-// Of a defaulted copy or move assignment. It must come before accesses are redirected.
-void rewriteAssignment(Session &Unit, Nodes &Make, CXXMethodDecl &Operator);
 
 } // namespace tightpack

@@ -3,20 +3,22 @@
 #include "rewrite.h"
 #include "constants.h"
 #include "initializers.h"
+#include "operands.h"
 #include "records.h"
+#include "special_members.h"
 #include "uses.h"
 #include "walk.h"
 
 #include "clang/AST/ASTLambda.h"
 #include "clang/AST/DeclTemplate.h"
-#include "clang/Basic/Builtins.h"
 
 namespace tightpack {
 namespace {
 
 class Rewriter : public Walk {
 public:
-  Rewriter(Session &Unit, Nodes &Make) : Walk(Unit), Context(Unit.context()), Make(Make), Checker(Unit) {}
+  Rewriter(Session &Unit, Nodes &Make)
+      : Walk(Unit), Context(Unit.context()), Make(Make), Checker(Unit), Operands(Unit, Make, Checker.Where) {}
 
   void survey() {
     walkDecl(Context.getTranslationUnitDecl());
@@ -52,10 +54,7 @@ public:
   }
 
   void visitDecl(Decl &D) override {
-    if (auto *Aligned = D.getAttr<AssumeAlignedAttr>())
-      fold(Aligned->alignment), fold(Aligned->offset);
-    if (auto *Aligned = D.getAttr<AlignValueAttr>())
-      fold(Aligned->alignment);
+    Operands.fold(D);
     for (const auto *Annotation : D.specific_attrs<AnnotateAttr>())
       llvm::for_each(Annotation->args(), [&](Expr *Argument) { visitConstantContext(*Argument); });
     if (auto *Callable = dyn_cast<FunctionDecl>(&D))
@@ -126,7 +125,7 @@ private:
       noteConstant(Variable.getType(), *Value, Variable.getLocation());
   }
 
-  // Code generation asks the evaluator for these values, or takes the ones that it has cached.
+  // Code generation takes the values that the evaluator has cached.
   void visitConstantContext(Stmt &Node) {
     if (auto *Constant = dyn_cast<ConstantExpr>(&Node)) {
       if (Constant->getResultStorageKind() == ConstantResultStorageKind::APValue)
@@ -137,38 +136,10 @@ private:
     } else if (auto *Literal = dyn_cast<CompoundLiteralExpr>(&Node)) {
       if (Literal->StaticValue)
         noteConstant(Literal->getType(), *Literal->StaticValue, Literal->getExprLoc());
-    } else if (auto *Call = dyn_cast<CallExpr>(&Node); Call && Call->getBuiltinCallee() != 0) {
-      visitBuiltin(*Call);
-    } else if (auto *New = dyn_cast<CXXNewExpr>(&Node)) {
-      if (New->getArraySize() && New->hasInitializer())
-        fold(reinterpret_cast<Expr *&>(*New->child_begin()));
-    } else if (auto *Attributed = dyn_cast<AttributedStmt>(&Node)) {
-      for (const Attr *Attribute : Attributed->getAttrs())
-        if (const auto *Hint = dyn_cast<LoopHintAttr>(Attribute); Hint && Hint->getValue())
-          fold(const_cast<LoopHintAttr *>(Hint)->value);
-    } else if (isa<GCCAsmStmt, ShuffleVectorExpr>(Node)) {
-      for (Stmt *&Operand : Node.children())
-        if (cast<Expr>(Operand)->isPRValue())
-          fold(reinterpret_cast<Expr *&>(Operand));
     } else if (auto *Cast = dyn_cast<BuiltinBitCastExpr>(&Node)) {
       visitBitCast(*Cast);
-    }
-  }
-
-  // The builtins that check their own arguments do not say which are constants. Those are options, which
-  // follow the data.
-  void visitBuiltin(CallExpr &Call) {
-    const unsigned Id = Call.getBuiltinCallee();
-    unsigned Immediates = 0;
-    ASTContext::GetBuiltinTypeError Error{};
-    Context.GetBuiltinType(Id, Error, &Immediates);
-    const bool IsLibrary =
-        Context.BuiltinInfo.isLibFunction(Id) || Context.BuiltinInfo.isPredefinedLibFunction(Id);
-    for (unsigned I = 0; I < std::min(Call.getNumArgs(), 32U); ++I) {
-      const bool IsOption = !IsLibrary && (Call.getArg(I)->isPRValue() || Checker.Where.of(Call.getArg(I))) &&
-                            (I > 0 || Id == Builtin::BI__atomic_always_lock_free);
-      if (IsOption || (Immediates >> I & 1) != 0)
-        fold(Call.getArgs()[I]);
+    } else {
+      Operands.fold(Node);
     }
   }
 
@@ -201,15 +172,6 @@ private:
                   *Packed);
     if (Unit.packedInside(Type))
       Constants.insert({&Value, {Type, Where}});
-  }
-
-  void fold(Expr *&Value) const {
-    Expr::EvalResult Result;
-    if (Value && !isa<IntegerLiteral>(Value) && !Value->isValueDependent() &&
-        Value->EvaluateAsInt(Result, Context))
-      Value = ConstantExpr::Create(
-          Context, Value->isGLValue() ? Make.convert(Value, Value->getType(), CK_LValueToRValue) : Value,
-          Result.Val);
   }
 
   static void forgetValue(VarDecl &Variable) {
@@ -247,6 +209,7 @@ private:
   ASTContext &Context;
   Nodes &Make;
   Uses Checker;
+  ConstantOperands Operands;
   // Whether something was met, since the last static variable, that code generation could not fold.
   bool NeedsEvaluator = false;
 

@@ -1,0 +1,57 @@
+#include "operands.h"
+
+#include "clang/Basic/Builtins.h"
+
+namespace tightpack {
+
+void ConstantOperands::fold(Decl &D) {
+  if (auto *Aligned = D.getAttr<AssumeAlignedAttr>())
+    foldInteger(Aligned->alignment), foldInteger(Aligned->offset);
+  if (auto *Aligned = D.getAttr<AlignValueAttr>())
+    foldInteger(Aligned->alignment);
+}
+
+void ConstantOperands::fold(Stmt &Node) {
+  if (auto *Call = dyn_cast<CallExpr>(&Node); Call && Call->getBuiltinCallee() != 0) {
+    foldBuiltin(*Call);
+  } else if (auto *New = dyn_cast<CXXNewExpr>(&Node)) {
+    if (New->getArraySize() && New->hasInitializer())
+      foldInteger(reinterpret_cast<Expr *&>(*New->child_begin()));
+  } else if (auto *Attributed = dyn_cast<AttributedStmt>(&Node)) {
+    for (const Attr *Attribute : Attributed->getAttrs())
+      if (const auto *Hint = dyn_cast<LoopHintAttr>(Attribute); Hint && Hint->getValue())
+        foldInteger(const_cast<LoopHintAttr *>(Hint)->value);
+  } else if (isa<GCCAsmStmt, ShuffleVectorExpr>(Node)) {
+    for (Stmt *&Operand : Node.children())
+      if (cast<Expr>(Operand)->isPRValue())
+        foldInteger(reinterpret_cast<Expr *&>(Operand));
+  }
+}
+
+// The builtins that check their own arguments do not say which are constants. Those are options, which
+// follow the data.
+void ConstantOperands::foldBuiltin(CallExpr &Call) {
+  const unsigned Id = Call.getBuiltinCallee();
+  unsigned Immediates = 0;
+  ASTContext::GetBuiltinTypeError Error{};
+  Context.GetBuiltinType(Id, Error, &Immediates);
+  const bool IsLibrary =
+      Context.BuiltinInfo.isLibFunction(Id) || Context.BuiltinInfo.isPredefinedLibFunction(Id);
+  for (unsigned I = 0; I < std::min(Call.getNumArgs(), 32U); ++I) {
+    const bool IsOption = !IsLibrary && (Call.getArg(I)->isPRValue() || Where.of(Call.getArg(I))) &&
+                          (I > 0 || Id == Builtin::BI__atomic_always_lock_free);
+    if (IsOption || (Immediates >> I & 1) != 0)
+      foldInteger(Call.getArgs()[I]);
+  }
+}
+
+void ConstantOperands::foldInteger(Expr *&Value) const {
+  Expr::EvalResult Result;
+  if (Value && !isa<IntegerLiteral>(Value) && !Value->isValueDependent() &&
+      Value->EvaluateAsInt(Result, Context))
+    Value = ConstantExpr::Create(
+        Context, Value->isGLValue() ? Make.convert(Value, Value->getType(), CK_LValueToRValue) : Value,
+        Result.Val);
+}
+
+} // namespace tightpack
