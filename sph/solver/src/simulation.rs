@@ -1,5 +1,7 @@
 //! A run: the phases of a time step in their order, and the checks that stop a run that blows up.
 
+use std::fmt::Display;
+
 use anyhow::{Context, Result, bail, ensure};
 use sph_files::{Domain, Gas, Snapshot};
 
@@ -66,7 +68,8 @@ impl<'a> Simulation<'a> {
         let mut this = Self { fluid, time, steps: 0, initial: totals, totals, ranks, kernel, cfl, problem };
         let h_max = this.h_max();
         this.fluid.for_each(|p| p.h = p.h.min(h_max));
-        this.interact()
+        this.require_enough_gas()
+            .and_then(|()| this.interact())
             .and_then(|()| this.take_stock())
             .context("cannot start from these initial conditions")?;
         this.initial = this.totals;
@@ -127,9 +130,7 @@ impl<'a> Simulation<'a> {
             }
             ghosts.remove(&mut self.fluid);
             self.require(|p| {
-                (!p.converged && p.iterations == MAX_ITERATIONS).then_some(
-                    "has a smoothing length that does not converge; do several particles coincide?",
-                )
+                (!p.converged && p.iterations == MAX_ITERATIONS).then(|| self.why_unconverged(p))
             })?;
         }
     }
@@ -169,10 +170,45 @@ impl<'a> Simulation<'a> {
         );
     }
 
-    /// The largest smoothing length. Its support is half the box, so that no particle meets itself.
+    /// The shortest side of a periodic box. A wider support would make a particle its own neighbour, and need
+    /// more periodic images than the search has. An open boundary sets no limit.
+    fn widest_support(&self) -> f64 {
+        let Domain { dimension, size, periodic } = self.fluid.domain;
+        size[..dimension].iter().copied().filter(|_| periodic).fold(f64::INFINITY, f64::min)
+    }
+
     fn h_max(&self) -> f64 {
-        let Domain { dimension, size, .. } = self.fluid.domain;
-        0.5 * size[..dimension].iter().copied().fold(f64::INFINITY, f64::min) / self.kernel.support(1.0)
+        self.widest_support() / self.kernel.support(1.0)
+    }
+
+    /// Why the iteration for a particle's smoothing length has failed.
+    fn why_unconverged(&self, p: &Particle) -> String {
+        // A store may have rounded the smoothing length down from its limit.
+        if p.h < 0.99 * self.h_max() {
+            return "has a smoothing length that does not converge; do several particles coincide?".into();
+        }
+        format!(
+            "needs a kernel whose radius is more than the shortest side of the periodic box, {:e}: the box is too \
+             thin for the gas there; widen /Header/BoxSize, or put more particles across it",
+            self.widest_support()
+        )
+    }
+
+    /// In vacuum, even a kernel that holds all the gas may hold too little.
+    fn require_enough_gas(&self) -> Result<()> {
+        if self.fluid.domain.periodic {
+            return Ok(());
+        }
+        let mass = self.ranks.sum(vec![self.fluid.particles.iter().map(|p| p.m).sum::<f64>()])[0];
+        let least = density::least_neighbours(&self.kernel);
+        self.require(|p| {
+            (least * p.m >= mass).then(|| {
+                format!(
+                    "has too few neighbours for a density: with an open boundary, the gas must have more than \
+                     {least:.2} times the mass of any one particle"
+                )
+            })
+        })
     }
 
     /// Checks the particles, and sums the conserved quantities.
@@ -201,7 +237,7 @@ impl<'a> Simulation<'a> {
     }
 
     /// Fails on all ranks if `fault` finds one in any particle.
-    fn require(&self, fault: impl Fn(&Particle) -> Option<&'static str>) -> Result<()> {
+    fn require<F: Display>(&self, fault: impl Fn(&Particle) -> Option<F>) -> Result<()> {
         self.ranks.agree(self.fluid.particles.iter().try_for_each(|p| match fault(p) {
             Some(fault) => bail!("particle {} at {:?} {fault}", p.id, p.x),
             None => Ok(()),

@@ -45,23 +45,12 @@ fn energy_error_falls_with_the_square_of_the_step() {
 }
 
 #[test]
-fn smoothing_lengths_converge_from_bad_guesses() {
-    let mut start = turbulence(2, 20, true);
-    for gas in &mut start.gas {
-        gas.h *= [1e-4, 1.0, 1e3][gas.id as usize % 3];
-    }
-    for gas in Folder::with("guesses", &start).run("m23", "start.hdf5 --t-end 0 --ranks 2").gas {
-        assert_near(gas.h / (gas.m / gas.rho).sqrt(), 1.2348, 3e-4);
-    }
-}
-
-#[test]
-fn lone_particle_flies_straight_out_of_an_open_box() {
-    let mut start = turbulence(3, 4, false);
-    start.gas = vec![Gas { x: [0.5; 3], v: [-2.0, 0.0, 4.0], ..start.gas[0] }];
-    let end = Folder::with("lone", &start).run("m23", "start.hdf5 --t-end 1 --ranks 2");
-    for (x, expected) in end.gas[0].x.into_iter().zip([-1.5, 0.5, 4.5]) {
-        assert_near(x, expected, 1e-12);
+fn cold_cloud_flies_straight_out_of_an_open_box() {
+    let (mut start, v) = (turbulence(3, 4, false), [-2.0, 0.0, 4.0]);
+    start.gas.iter_mut().for_each(|gas| (gas.v, gas.u) = (v, 0.0));
+    let end = Folder::with("cloud", &start).run("m23", "start.hdf5 --t-end 1 --ranks 2");
+    for (end, start) in end.gas.iter().zip(&start.gas) {
+        (0..3).for_each(|axis| assert_near(end.x[axis], start.x[axis] + v[axis], 1e-12));
     }
 }
 

@@ -8,4 +8,5 @@ mod kernel;
 mod mesh;
 mod ranks;
 mod search;
+mod smoothing;
 mod support;

@@ -46,8 +46,6 @@ pub struct Solution {
     iterations: u32,
     /// `None` if `h` has outgrown the neighbours at hand, or the iterations are used up.
     sums: Option<Sums>,
-    /// Whether `h` stopped at its upper limit, where it no longer follows the density.
-    capped: bool,
 }
 
 fn sums(p: &Particle, kernel: &Kernel, h: f64, pairs: &[Pair], neighbours: &[Neighbour]) -> Sums {
@@ -68,7 +66,8 @@ fn sums(p: &Particle, kernel: &Kernel, h: f64, pairs: &[Pair], neighbours: &[Nei
 
 /// Solves `h^d rho(h) = eta^d m` by Newton-Raphson. The left side never falls, so each try brackets the root.
 ///
-/// `pairs` are all neighbours within [`MARGIN`] times the particle's support, itself included.
+/// `pairs` are all neighbours within [`MARGIN`] times the particle's support, itself included. A root beyond
+/// `h_max` uses up the iterations.
 pub fn solve(
     p: &Particle,
     kernel: &Kernel,
@@ -83,16 +82,23 @@ pub fn solve(
         let sums = sums(p, kernel, h, pairs, neighbours);
         let excess = sums.rho - p.m * kernel.volume(ETA / h);
         let slope = kernel.dimension() * sums.rho / h + sums.drho_dh;
-        let capped = excess < 0.0 && h >= h_max;
-        if capped || excess.abs() <= TOLERANCE * h * slope {
-            return Solution { h, iterations, sums: Some(sums), capped };
+        if excess.abs() <= TOLERANCE * h * slope {
+            return Solution { h, iterations, sums: Some(sums) };
+        }
+        if excess < 0.0 && h >= h_max {
+            return Solution { h, iterations: MAX_ITERATIONS, sums: None };
         }
         *(if excess < 0.0 { &mut below } else { &mut above }) = h;
         // A particle that sees only itself has no slope.
         let newton = (h - excess / slope.max(f64::MIN_POSITIVE)).max(0.5 * h).min(2.0 * h).min(h_max);
         h = if below < newton && newton < above { newton } else { 0.5 * (below + above) };
     }
-    Solution { h, iterations, sums: None, capped: false }
+    Solution { h, iterations, sums: None }
+}
+
+/// How many times its own mass a particle must find in its support, if all of it were at the centre.
+pub fn least_neighbours(kernel: &Kernel) -> f64 {
+    kernel.volume(ETA) / kernel.at(1.0).w(0.0)
 }
 
 /// Stores a solution, and prepares the particle for the force.
@@ -106,7 +112,7 @@ pub fn store(p: &mut Particle, kernel: &Kernel, solution: &Solution) {
     p.div_v = sums.rho_div_v / sums.rho;
     p.curl_v = sums.rho_curl_v.map(|component| component / sums.rho);
 
-    p.f = if solution.capped { 1.0 } else { 1.0 / (1.0 + p.h / (kernel.dimension() * p.rho) * p.drho_dh) };
+    p.f = 1.0 / (1.0 + p.h / (kernel.dimension() * p.rho) * p.drho_dh);
     p.pressure = pressure(p.rho, p.u);
     let all = p.div_v.abs() + norm(p.curl_v) + 1e-4 * sound_speed(p.rho, p.pressure) / p.h;
     p.balsara = if all > 0.0 { p.div_v.abs() / all } else { 0.0 };
