@@ -5,6 +5,7 @@
 pub mod benchmarks;
 mod fluid;
 mod ghosts;
+mod guess;
 pub mod hydro;
 pub mod mesh;
 pub mod orbit;

@@ -8,6 +8,7 @@ use sph_files::{Domain, Gas, Snapshot};
 use crate::{
     Fluid, Ranks,
     ghosts::Ghosts,
+    guess,
     hydro::{Kernel, density, force, leapfrog},
     mesh::Criterion,
     particle::{ForceView, MAX_ITERATIONS, Particle, precision},
@@ -63,7 +64,8 @@ impl<'a> Simulation<'a> {
         let (problem, gas) = start.map(|start| (start.problem, start.gas)).unwrap_or_default();
         let particles = gas.into_iter().map(|gas| Particle::from(&gas)).collect();
 
-        let fluid = Fluid::new(domain, particles, Criterion::for_search(domain.dimension), ranks);
+        let mut fluid = Fluid::new(domain, particles, Criterion::for_search(domain.dimension), ranks);
+        guess::bound(&mut fluid);
         let (kernel, totals) = (Kernel::new(domain.dimension), Totals::default());
         let mut this = Self { fluid, time, steps: 0, initial: totals, totals, ranks, kernel, cfl, problem };
         let h_max = this.h_max();

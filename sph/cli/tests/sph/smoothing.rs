@@ -2,6 +2,7 @@
 
 use sph_analysis::Problem;
 use sph_files::{Domain, Gas, Snapshot};
+use sph_solver::{Ranks, Simulation};
 
 use crate::support::{Folder, assert_near, turbulence};
 
@@ -72,4 +73,39 @@ fn too_little_gas_for_a_density_is_refused() {
     start.gas = vec![Gas { id: 7, ..start.gas[0] }];
     let words = ["particle 7", "too few neighbours"];
     Folder::with("lone", &start).fail("m23", "run start.hdf5 --t-end 1 --ranks 2", &words);
+}
+
+#[test]
+fn smoothing_lengths_converge_from_any_guess() {
+    let mut start = turbulence(2, 20, true);
+    for gas in &mut start.gas {
+        gas.h *= [1e-300, 1e-40, 1e-2, 1.0, 1e3, 1e300][gas.id as usize % 6];
+    }
+    let folder = Folder::with("guesses", &start);
+    let end = folder.run("m23", "start.hdf5 --t-end 0 --ranks 2");
+    assert_converged(&end);
+    assert!(end == folder.run("m23", "start.hdf5 --t-end 0"));
+}
+
+#[test]
+fn guess_as_wide_as_the_box_is_not_searched() {
+    let mut start = turbulence(2, 100, true);
+    start.gas.iter_mut().for_each(|gas| (gas.h, gas.rho) = (1.0, 0.0));
+    let ranks = Ranks::default();
+    let particles = Simulation::new(Some(start), 0.1, &ranks).unwrap().fluid.particles;
+    // An iteration at most halves the smoothing length, so the way down from the box would take more than six.
+    let iterations: u32 = particles.iter().map(|p| p.iterations).sum();
+    assert!(iterations < 5 * particles.len() as u32, "{iterations}");
+}
+
+#[test]
+fn good_guesses_are_kept() {
+    let mut start = turbulence(2, 30, false);
+    start.gas.iter_mut().for_each(|gas| gas.x = gas.x.map(|x| x.powi(3)));
+    let mut solved = Folder::with("good guesses", &start).run("f64", "start.hdf5 --t-end 0");
+    for has_densities in [true, false] {
+        solved.gas.iter_mut().filter(|_| !has_densities).for_each(|gas| gas.rho = 0.0);
+        let again = Folder::with("good guesses", &solved).run("f64", "start.hdf5 --t-end 0");
+        assert!(again.gas.iter().zip(&solved.gas).all(|(again, solved)| again.h == solved.h));
+    }
 }
