@@ -1,7 +1,9 @@
 //! Snapshots and initial conditions, in the HDF5 layout of SWIFT and Gadget.
 
+mod ids;
 mod read;
 mod replace;
+mod table;
 mod validate;
 mod write;
 

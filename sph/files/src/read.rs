@@ -3,12 +3,13 @@
 use std::{fs, path::Path};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use hdf5_metno::{File, Group, H5Type, types::FixedAscii};
+use hdf5_metno::{File, Group, types::FixedAscii};
 
-use crate::{Domain, Gas, Snapshot, validate};
-
-/// The names of a dataset: in snapshots, and in initial conditions.
-type Names = [&'static str; 2];
+use crate::{
+    Domain, Gas, Snapshot, ids,
+    table::{Names, Table},
+    validate,
+};
 
 const COORDINATES: Names = ["Coordinates", "Coordinate"];
 const VELOCITIES: Names = ["Velocities", "Velocity"];
@@ -16,7 +17,6 @@ const MASSES: Names = ["Masses", "Mass"];
 const SMOOTHING_LENGTHS: Names = ["SmoothingLengths", "SmoothingLength"];
 const INTERNAL_ENERGIES: Names = ["InternalEnergies", "InternalEnergy"];
 const DENSITIES: Names = ["Densities", "Density"];
-const IDS: Names = ["ParticleIDs", "ParticleID"];
 
 impl Snapshot {
     /// Reads the gas from a file, and refuses values that no run can start from.
@@ -102,8 +102,7 @@ fn domain(file: &File, header: &Group) -> Result<Domain> {
 }
 
 fn gas(table: &Table, common_mass: Option<f64>, dimension: usize) -> Result<Vec<Gas>> {
-    let (_, ids) = table.column::<u64>(IDS, 1)?;
-    let mut gas: Vec<_> = ids.into_iter().map(|id| Gas { id, ..Gas::default() }).collect();
+    let mut gas: Vec<_> = ids::read(table)?.into_iter().map(|id| Gas { id, ..Gas::default() }).collect();
     let mut fill = |names, width, rule, set: &dyn Fn(&mut Gas, &[f64])| -> Result<()> {
         let (name, values) = table.column(names, width)?;
         for (row, (gas, values)) in gas.iter_mut().zip(values.chunks(width)).enumerate() {
@@ -131,31 +130,4 @@ fn gas(table: &Table, common_mass: Option<f64>, dimension: usize) -> Result<Vec<
         None => fill(MASSES, 1, Positive, &|gas, row| gas.m = row[0])?,
     }
     Ok(gas)
-}
-
-/// The datasets of `/PartType0`, which have one row for each particle.
-struct Table {
-    group: Group,
-    rows: usize,
-}
-
-impl Table {
-    fn name(&self, names: Names) -> Option<&'static str> {
-        names.into_iter().find(|name| self.group.link_exists(name))
-    }
-
-    fn column<T: H5Type>(&self, names: Names, width: usize) -> Result<(&'static str, Vec<T>)> {
-        let [plural, singular] = names;
-        let name = self
-            .name(names)
-            .with_context(|| format!("the dataset /PartType0/{plural} (or {singular}) is missing"))?;
-        let dataset = self.group.dataset(name).with_context(|| format!("/PartType0/{name} is no dataset"))?;
-        let (shape, rows) = (dataset.shape(), self.rows);
-        ensure!(
-            shape == [rows, width] || (width == 1 && shape == [rows]),
-            "/PartType0/{name} has the shape {shape:?}; the {rows} particles of /Header/NumPart_Total need \
-             {rows} x {width}"
-        );
-        Ok((name, dataset.read_raw().with_context(|| format!("cannot read /PartType0/{name} as numbers"))?))
-    }
 }

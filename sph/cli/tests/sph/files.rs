@@ -89,6 +89,12 @@ fn bad_files_get_a_message_that_names_the_fault() {
         set_dataset(file, "SmoothingLength", &spoilt(COUNT, 0, 0.0))
     });
     refuse(&["InternalEnergy", "shape [63]"], &|file| set_dataset(file, "InternalEnergy", &[1.0; COUNT - 1]));
+    let ids = |row: i64, id| (0..COUNT as i64).map(|at| if at == row { id } else { at }).collect::<Vec<_>>();
+    refuse(&["ParticleIDs, row 5", "is -2"], &|file| set_dataset(file, "ParticleIDs", &ids(5, -2)));
+    refuse(&["ParticleIDs, row 9", "also in row 4"], &|file| set_dataset(file, "ParticleIDs", &ids(9, 4)));
+    refuse(&["ParticleIDs, row 1", "is 2.5"], &|file| {
+        set_dataset(file, "ParticleIDs", &spoilt(COUNT, 1, 2.5))
+    });
     refuse(&["BoxSize"], &|file| set_attribute(file, "BoxSize", &[1.0, 0.0, 1.0]));
     refuse(&["Dimension is 4"], &|file| set_attribute(file, "Dimension", &[4]));
     refuse(&["entropies"], &|file| set_attribute(file, "Flag_Entropy_ICs", &[1]));

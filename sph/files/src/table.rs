@@ -1,0 +1,39 @@
+//! Finds the datasets of the gas, and reads them as columns.
+
+use anyhow::{Context, Result, ensure};
+use hdf5_metno::{Dataset, Group, H5Type};
+
+/// The names of a dataset: in snapshots, and in initial conditions.
+pub type Names = [&'static str; 2];
+
+/// The datasets of `/PartType0`, which have one row for each particle.
+pub struct Table {
+    pub group: Group,
+    pub rows: usize,
+}
+
+impl Table {
+    pub fn name(&self, names: Names) -> Option<&'static str> {
+        names.into_iter().find(|name| self.group.link_exists(name))
+    }
+
+    pub fn dataset(&self, names: Names) -> Result<(&'static str, Dataset)> {
+        let [plural, singular] = names;
+        let name = self
+            .name(names)
+            .with_context(|| format!("the dataset /PartType0/{plural} (or {singular}) is missing"))?;
+        let dataset = self.group.dataset(name).with_context(|| format!("/PartType0/{name} is no dataset"))?;
+        Ok((name, dataset))
+    }
+
+    pub fn column<T: H5Type>(&self, names: Names, width: usize) -> Result<(&'static str, Vec<T>)> {
+        let (name, dataset) = self.dataset(names)?;
+        let (shape, rows) = (dataset.shape(), self.rows);
+        ensure!(
+            shape == [rows, width] || (width == 1 && shape == [rows]),
+            "/PartType0/{name} has the shape {shape:?}; the {rows} particles of /Header/NumPart_Total need \
+             {rows} x {width}"
+        );
+        Ok((name, dataset.read_raw().with_context(|| format!("cannot read /PartType0/{name} as numbers"))?))
+    }
+}
