@@ -1,6 +1,6 @@
 //! Finds the datasets of the gas, and reads them as columns.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use hdf5_metno::{Dataset, Group, H5Type};
 
 /// The names of a dataset: in snapshots, and in initial conditions.
@@ -34,6 +34,22 @@ impl Table {
             "/PartType0/{name} has the shape {shape:?}; the {rows} particles of /Header/NumPart_Total need \
              {rows} x {width}"
         );
-        Ok((name, dataset.read_raw().with_context(|| format!("cannot read /PartType0/{name} as numbers"))?))
+        let values = dataset.read_raw().map_err(|error| match missing_filter(&dataset) {
+            Some(filter) => anyhow!(
+                "/PartType0/{name} is compressed with {filter}, which this HDF5 library cannot decode; write the \
+                 file with gzip (in h5py, compression=\"gzip\") or without compression"
+            ),
+            None => anyhow!(error).context(format!("cannot read /PartType0/{name} as numbers")),
+        });
+        Ok((name, values?))
     }
+}
+
+/// The name of a filter that the dataset needs and the library lacks. The HDF Group assigns the numbers.
+fn missing_filter(dataset: &Dataset) -> Option<String> {
+    let id = dataset.filters().iter().find(|filter| !filter.decode_enabled())?.id();
+    let known =
+        [(4, "SZIP"), (307, "bzip2"), (32000, "LZF"), (32001, "Blosc"), (32004, "LZ4"), (32015, "Zstandard")];
+    let name = known.into_iter().find(|(known, _)| *known == id);
+    Some(name.map_or_else(|| format!("the filter {id}"), |(_, name)| name.to_owned()))
 }

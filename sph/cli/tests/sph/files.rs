@@ -104,6 +104,14 @@ fn bad_files_get_a_message_that_names_the_fault() {
     folder.fail("m23", "run bad.hdf5 --t-end 1", &["not an HDF5 file"]);
 }
 
+/// The file is from h5py, with `compression="lzf"`.
+#[test]
+fn unknown_compression_is_named() {
+    let folder = Folder::new("lzf");
+    fs::write(folder.0.join("lzf.hdf5"), include_bytes!("../data/lzf.hdf5")).unwrap();
+    folder.fail("m23", "run lzf.hdf5 --t-end 0", &["ParticleIDs is compressed with LZF", "gzip"]);
+}
+
 #[test]
 fn snapshots_keep_every_bit_and_the_usual_names() {
     let start = Snapshot { time: 0.3, precision: Some("f64".into()), ..turbulence(2, 8, false) };
