@@ -1,6 +1,6 @@
 //! The built-in problems: how they begin, and how they go on in an exact fluid.
 
-use sph_files::{Domain, GAMMA, Gas, Snapshot};
+use sph_files::{Domain, GAMMA, Gas, Snapshot, Units};
 
 use crate::Sedov;
 
@@ -88,7 +88,8 @@ impl Problem {
                 central.into_iter().for_each(|gas| gas.u = 1.0 / mass);
             }
         }
-        Snapshot { domain, time: 0.0, problem: Some(self.name().to_owned()), precision: None, gas }
+        let problem = Some(self.name().to_owned());
+        Snapshot { domain, time: 0.0, units: Units::default(), problem, precision: None, gas }
     }
 }
 

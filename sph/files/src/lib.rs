@@ -49,6 +49,27 @@ pub struct Domain {
     pub periodic: bool,
 }
 
+/// The units of mass, length, time, current and temperature, in cgs. The equations do not depend on them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Units(pub [f64; 5]);
+
+impl Units {
+    /// Their attributes in `/Units`.
+    const NAMES: [&str; 5] = [
+        "Unit mass in cgs (U_M)",
+        "Unit length in cgs (U_L)",
+        "Unit time in cgs (U_t)",
+        "Unit current in cgs (U_I)",
+        "Unit temperature in cgs (U_T)",
+    ];
+}
+
+impl Default for Units {
+    fn default() -> Self {
+        Self([1.0; 5])
+    }
+}
+
 /// The gas at one time.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Snapshot {
@@ -56,6 +77,8 @@ pub struct Snapshot {
     pub domain: Domain,
     /// When it is.
     pub time: f64,
+    /// What its numbers are measured in.
+    pub units: Units,
     /// The built-in problem that the run began with, if any.
     pub problem: Option<String>,
     /// How the solver that wrote the file stored its particles.

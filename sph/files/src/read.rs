@@ -6,7 +6,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use hdf5_metno::{File, Group, types::FixedAscii};
 
 use crate::{
-    Domain, Gas, Snapshot, ids,
+    Domain, GAMMA, Gas, Snapshot, Units, ids,
     table::{Names, Table},
     validate,
 };
@@ -32,6 +32,7 @@ fn read(path: &Path) -> Result<Snapshot> {
     let group = |name| file.group(name).map_err(|_| anyhow!("the group /{name} is missing"));
     let header = group("Header")?;
     refuse_unsupported(&header)?;
+    refuse_other_gas(&file)?;
     let domain = domain(&file, &header)?;
     let time = number(&header, "Time")?.unwrap_or(0.0);
     ensure!(time.is_finite(), "/Header/Time is {time}");
@@ -42,7 +43,14 @@ fn read(path: &Path) -> Result<Snapshot> {
         let value = file.group("Run").and_then(|run| run.attr(name)?.read_scalar::<FixedAscii<64>>());
         value.ok().map(|text| text.to_string())
     };
-    Ok(Snapshot { domain, time, problem: text("Problem"), precision: text("Precision"), gas })
+    Ok(Snapshot {
+        domain,
+        time,
+        units: units(&file)?,
+        problem: text("Problem"),
+        precision: text("Precision"),
+        gas,
+    })
 }
 
 /// An attribute's values. HDF5 converts from whichever type of number the file has.
@@ -71,6 +79,27 @@ fn refuse_unsupported(header: &Group) -> Result<()> {
         "/Header/NumPart_Total counts particles that are not gas; this solver moves PartType0 alone"
     );
     Ok(())
+}
+
+fn refuse_other_gas(file: &File) -> Result<()> {
+    let Ok(scheme) = file.group("HydroScheme") else { return Ok(()) };
+    let gamma = number(&scheme, "Adiabatic index")?.unwrap_or(GAMMA);
+    // 1.667 means 5/3.
+    ensure!(
+        (gamma - GAMMA).abs() < 1e-3,
+        "/HydroScheme/Adiabatic index is {gamma}; this solver has only 5/3"
+    );
+    Ok(())
+}
+
+fn units(file: &File) -> Result<Units> {
+    let mut units = Units::default();
+    let Ok(group) = file.group("Units") else { return Ok(units) };
+    for (name, unit) in Units::NAMES.into_iter().zip(&mut units.0) {
+        *unit = number(&group, name)?.unwrap_or(*unit);
+        validate::values(&[*unit], validate::Rule::Positive).with_context(|| format!("/Units/{name}"))?;
+    }
+    Ok(units)
 }
 
 fn count(header: &Group) -> Result<usize> {

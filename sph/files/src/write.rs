@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use hdf5_metno::{File, Group, H5Type, Location, types::FixedAscii};
 
-use crate::{GAMMA, Gas, Snapshot, replace};
+use crate::{GAMMA, Gas, Snapshot, Units, replace};
 
 /// The exponents of mass, length and time in a quantity's unit.
 type Unit = [f32; 3];
@@ -16,7 +16,7 @@ impl Snapshot {
         replace(path, |partial| {
             let file = File::create(partial)?;
             self.write_header(&file)?;
-            write_units(&file)?;
+            write_units(&file, self.units)?;
             write_gas(&file.create_group("PartType0")?, &self.gas)?;
             file.flush()?;
             Ok(file.close()?)
@@ -60,13 +60,11 @@ impl Snapshot {
     }
 }
 
-/// The equations have no scale, so the numbers are declared to be in cgs units.
-fn write_units(file: &File) -> Result<()> {
-    let units = [("mass", 'M'), ("length", 'L'), ("time", 't'), ("current", 'I'), ("temperature", 'T')];
+fn write_units(file: &File, units: Units) -> Result<()> {
     for group in ["Units", "InternalCodeUnits"] {
         let group = file.create_group(group)?;
-        for (name, symbol) in units {
-            array(&group, &format!("Unit {name} in cgs (U_{symbol})"), &[1.0])?;
+        for (name, unit) in Units::NAMES.into_iter().zip(units.0) {
+            array(&group, name, &[unit])?;
         }
     }
     Ok(())

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use sph_files::{Domain, Gas, Snapshot};
+use sph_files::{Domain, Gas, Snapshot, Units};
 
 use crate::{
     Fluid, Ranks,
@@ -62,7 +62,14 @@ impl<'a> Orbit<'a> {
         let mut gas: Vec<_> = self.fluid.collect(self.ranks).iter().map(Gas::from).collect();
         gas.sort_unstable_by_key(|gas| gas.id);
         let (problem, precision) = (Some("orbit".to_owned()), Some(precision()));
-        Snapshot { domain: self.fluid.domain, time: self.time, problem, precision, gas }
+        Snapshot {
+            domain: self.fluid.domain,
+            time: self.time,
+            units: Units::default(),
+            problem,
+            precision,
+            gas,
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use anyhow::{Context, Result, bail, ensure};
-use sph_files::{Domain, Gas, Snapshot};
+use sph_files::{Domain, Gas, Snapshot, Units};
 
 use crate::{
     Fluid, Ranks,
@@ -49,6 +49,7 @@ pub struct Simulation<'a> {
     kernel: Kernel,
     cfl: f64,
     problem: Option<String>,
+    units: Units,
 }
 
 impl<'a> Simulation<'a> {
@@ -61,13 +62,15 @@ impl<'a> Simulation<'a> {
         let [time, count, dimension, periodic, size @ ..] = ranks.broadcast(header.unwrap_or_default());
         ensure!(count <= f64::from(i32::MAX), "there are {count} particles; MPI can count only {}", i32::MAX);
         let domain = Domain { dimension: dimension as usize, size, periodic: periodic != 0.0 };
-        let (problem, gas) = start.map(|start| (start.problem, start.gas)).unwrap_or_default();
+        let (problem, units, gas) =
+            start.map(|start| (start.problem, start.units, start.gas)).unwrap_or_default();
         let particles = gas.into_iter().map(|gas| Particle::from(&gas)).collect();
 
         let mut fluid = Fluid::new(domain, particles, Criterion::for_search(domain.dimension), ranks);
         guess::bound(&mut fluid);
         let (kernel, totals) = (Kernel::new(domain.dimension), Totals::default());
-        let mut this = Self { fluid, time, steps: 0, initial: totals, totals, ranks, kernel, cfl, problem };
+        let mut this =
+            Self { fluid, time, steps: 0, initial: totals, totals, ranks, kernel, cfl, problem, units };
         let h_max = this.h_max();
         this.fluid.for_each(|p| p.h = p.h.min(h_max));
         this.require_enough_gas()
@@ -255,6 +258,6 @@ impl<'a> Simulation<'a> {
         };
         gas.sort_unstable_by_key(|gas| gas.id);
         let (problem, precision) = (self.problem.clone(), Some(precision()));
-        Snapshot { domain: self.fluid.domain, time: self.time, problem, precision, gas }
+        Snapshot { domain: self.fluid.domain, time: self.time, units: self.units, problem, precision, gas }
     }
 }

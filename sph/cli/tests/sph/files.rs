@@ -17,6 +17,11 @@ fn set_attribute<T: H5Type>(file: &File, name: &str, values: &[T]) {
     header.new_attr::<T>().shape(values.len()).create(name).unwrap().write_raw(values).unwrap();
 }
 
+fn add_group(file: &File, group: &str, attribute: &str, value: f64) {
+    let group = file.create_group(group).unwrap();
+    group.new_attr::<f64>().create(attribute).unwrap().write_scalar(&value).unwrap();
+}
+
 fn set_dataset<T: H5Type>(file: &File, name: &str, values: &[T]) {
     let gas = file.group("PartType0").unwrap();
     if gas.link_exists(name) {
@@ -67,6 +72,17 @@ fn masses_may_come_from_the_table() {
 }
 
 #[test]
+fn units_are_carried_over() {
+    let (folder, length) = (Folder::new("units"), "Unit length in cgs (U_L)");
+    initial_conditions(&folder.0.join("start.hdf5"), |file| add_group(file, "Units", length, 3.086e21));
+    assert_eq!(folder.run("m23", "start.hdf5 --t-end 0").units.0, [1.0, 3.086e21, 1.0, 1.0, 1.0]);
+    let file = File::open(folder.0.join("final.hdf5")).unwrap();
+    for group in ["Units", "InternalCodeUnits"] {
+        assert_eq!(file.group(group).unwrap().attr(length).unwrap().read_raw::<f64>().unwrap(), [3.086e21]);
+    }
+}
+
+#[test]
 fn bad_files_get_a_message_that_names_the_fault() {
     let folder = Folder::new("bad");
     let refuse = |words: &[&str], change: &dyn Fn(&File)| {
@@ -97,6 +113,10 @@ fn bad_files_get_a_message_that_names_the_fault() {
     });
     refuse(&["BoxSize"], &|file| set_attribute(file, "BoxSize", &[1.0, 0.0, 1.0]));
     refuse(&["Dimension is 4"], &|file| set_attribute(file, "Dimension", &[4]));
+    refuse(&["Adiabatic index is 1.4", "5/3"], &|file| {
+        add_group(file, "HydroScheme", "Adiabatic index", 1.4)
+    });
+    refuse(&["/Units/Unit mass", "zero"], &|file| add_group(file, "Units", "Unit mass in cgs (U_M)", 0.0));
     refuse(&["entropies"], &|file| set_attribute(file, "Flag_Entropy_ICs", &[1]));
     refuse(&["not gas"], &|file| set_attribute(file, "NumPart_Total", &[COUNT, 5, 0, 0, 0, 0]));
 
