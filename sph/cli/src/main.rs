@@ -5,6 +5,7 @@ mod launch;
 mod measure;
 mod options;
 mod orbit;
+mod outputs;
 mod results;
 mod run;
 

@@ -6,6 +6,9 @@ use anyhow::{Context, Result, ensure};
 use sph_analysis::{check, picture};
 use sph_files::Snapshot;
 
+/// The name of the snapshot at the end of a run.
+pub const FINAL: &str = "final.hdf5";
+
 /// Makes the folder and tries to write there, so that a long run does not find out at its end that it cannot.
 pub fn make_folder(out: &Path) -> Result<()> {
     let probe = out.join(format!(".{}.partial", std::process::id()));
@@ -16,7 +19,7 @@ pub fn make_folder(out: &Path) -> Result<()> {
 }
 
 pub fn write(snapshot: &Snapshot, out: &Path) -> Result<()> {
-    let path = out.join("final.hdf5");
+    let path = out.join(FINAL);
     snapshot.write(&path)?;
     println!("wrote {}", path.display());
     Ok(())

@@ -12,7 +12,9 @@ use sph_solver::{
 
 use crate::{
     options::{Boundary, Run},
-    orbit, results,
+    orbit,
+    outputs::Outputs,
+    results,
 };
 
 /// The paper's CFL factor.
@@ -35,19 +37,17 @@ pub fn run(options: &Run, ranks: &Ranks) -> Result<()> {
     ranks.on_root(|| {
         let time = start.as_ref().map_or(0.0, |start| start.time);
         ensure!(time <= end, "--t-end is {end}, but the file is already at t = {time}");
-        results::make_folder(&options.out)
+        results::make_folder(&options.out)?;
+        Outputs::new(options, time, end).spare_input()
     })?;
 
     let mut simulation = Simulation::new(start, options.cfl.unwrap_or(CFL), ranks)?;
     let mut progress = Progress::new(&simulation, end, ranks);
-    if let Some(interval) = options.snapshot_every {
-        // Numbering by time lets a restart go on with the series. A product may miss a time by a rounding error.
-        let (first, last) = ((simulation.time / interval - 1e-9).ceil(), (end / interval + 1e-9).floor());
-        for number in first as u64..=last as u64 {
-            advance(&mut simulation, end.min(number as f64 * interval), options, &mut progress)?;
-            let snapshot = simulation.snapshot();
-            ranks.on_root(|| snapshot.write(&options.out.join(format!("snapshot_{number:04}.hdf5"))))?;
-        }
+    let outputs = Outputs::new(options, simulation.time, end);
+    for (number, time) in outputs.series() {
+        advance(&mut simulation, time, options, &mut progress)?;
+        let snapshot = simulation.snapshot();
+        ranks.on_root(|| outputs.write(number, &snapshot))?;
     }
     advance(&mut simulation, end, options, &mut progress)?;
     progress.finish(&simulation);
@@ -89,7 +89,13 @@ fn start(options: &Run, problem: Option<Problem>) -> Result<Snapshot> {
         let lattice =
             [("--resolution", options.resolution.is_some()), ("--dimension", options.dimension.is_some())];
         refuse(&lattice, "a file")?;
-        Snapshot::read(path)?
+        let start = Snapshot::read(path)?;
+        ensure!(
+            start.problem.as_deref() != Some("orbit"),
+            "'{}' holds the bodies of orbit, which are not gas and cannot be restarted; use `run orbit --t-end T`",
+            path.display()
+        );
+        start
     };
     let is_known = start.problem.as_deref().and_then(Problem::named).is_some();
     ensure!(is_known || !options.check, "--check needs noh or sedov, or a snapshot of them");

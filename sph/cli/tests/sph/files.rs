@@ -165,6 +165,27 @@ fn restart_goes_on_where_a_snapshot_stops() {
 }
 
 #[test]
+fn restart_never_replaces_its_input() {
+    let folder = Folder::new("own input");
+    folder.run("f64", "sedov --resolution 12 --t-end 0.02 --snapshot-every 0.02");
+    let input = folder.read("snapshot_0001.hdf5");
+    folder.run("m23", "snapshot_0001.hdf5 --t-end 0.04 --snapshot-every 0.02");
+    assert_eq!(folder.read("snapshot_0002.hdf5").time, 0.04);
+    for arguments in ["./snapshot_0001.hdf5 --snapshot-every 0.03", "final.hdf5"] {
+        folder.fail("m23", &format!("run {arguments} --t-end 0.05 --out ."), &["overwrite its input"]);
+    }
+    assert_eq!(folder.read("snapshot_0001.hdf5"), input);
+    assert_eq!(folder.read("final.hdf5").time, 0.04);
+}
+
+#[test]
+fn bodies_of_orbit_are_not_run_as_gas() {
+    let folder = Folder::new("orbit as gas");
+    folder.run("m23", "orbit --t-end 0.01");
+    folder.fail("m23", "run final.hdf5 --t-end 0.02", &["not gas", "run orbit"]);
+}
+
+#[test]
 fn failed_write_leaves_the_old_file_and_no_other() {
     let start = turbulence(2, 8, true);
     let folder = Folder::with("failed write", &start);
