@@ -53,6 +53,7 @@ fn main() -> ExitCode {
 }
 
 fn execute(command: &Command, ranks: &Ranks) -> Result<()> {
+    ranks.on_root(sph_files::clean_up_on_signals)?;
     match command {
         Command::Run(options) => run::run(options, ranks),
         Command::Check { snapshot } => results::check(&Snapshot::read(snapshot)?),

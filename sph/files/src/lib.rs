@@ -1,12 +1,14 @@
 //! Snapshots and initial conditions, in the HDF5 layout of SWIFT and Gadget.
 
 mod ids;
+mod interrupt;
 mod read;
 mod replace;
 mod table;
 mod validate;
 mod write;
 
+pub use interrupt::clean_up_on_signals;
 pub use replace::replace;
 
 /// The adiabatic index of the gas.

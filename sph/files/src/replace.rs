@@ -9,6 +9,8 @@ use std::{
 
 use anyhow::{Context, Result};
 
+use crate::interrupt;
+
 /// Lets `write` fill a hidden file beside `path`, and renames it once it is whole and on the disk.
 pub fn replace(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
     let mut name = OsString::from(".");
@@ -16,13 +18,13 @@ pub fn replace(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<(
     name.push(format!(".{}.partial", process::id()));
     let partial = path.with_file_name(name);
 
-    let result = write(&partial).and_then(|()| {
-        File::open(&partial)?.sync_all()?;
-        Ok(fs::rename(&partial, path)?)
-    });
-    if result.is_err() {
+    let result = interrupt::removing(&partial, || {
+        let result = write(&partial).and_then(|()| {
+            File::open(&partial)?.sync_all()?;
+            Ok(fs::rename(&partial, path)?)
+        });
         // The error to report is the first one.
-        let _ = fs::remove_file(&partial);
-    }
+        result.inspect_err(|_| drop(fs::remove_file(&partial)))
+    });
     result.with_context(|| format!("cannot write '{}'", path.display()))
 }

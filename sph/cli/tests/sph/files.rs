@@ -1,11 +1,16 @@
 //! Initial conditions in other people's spellings, bad files, restarts, and writes that fail.
 
-use std::{fs, path::Path};
+use std::{
+    fs,
+    os::unix::process::ExitStatusExt,
+    path::Path,
+    process::{Command, Stdio},
+};
 
 use hdf5_metno::{File, H5Type};
 use sph_files::{Gas, Snapshot};
 
-use crate::support::{Folder, assert_near, turbulence};
+use crate::support::{Folder, assert_near, program, turbulence};
 
 const COUNT: usize = 64;
 
@@ -194,6 +199,25 @@ fn failed_write_leaves_the_old_file_and_no_other() {
     assert!(unwritable.write(&folder.0.join("start.hdf5")).is_err());
     assert_eq!(folder.names(), ["start.hdf5"]);
     assert_eq!(folder.read("start.hdf5"), start);
+}
+
+#[test]
+fn interrupted_write_leaves_no_partial_file() {
+    let folder = Folder::new("interrupt");
+    let mut command = Command::new("env");
+    command.args(["--default-signal=INT", "--ignore-signal=HUP"]).arg(program("m23"));
+    command.args("run noh --t-end 1e-4 --snapshot-every 1e-6 --threads 1 --out .".split(' '));
+    let mut run = command.current_dir(&folder.0).stdout(Stdio::null()).spawn().unwrap();
+    let is_writing = || folder.names().iter().any(|name| name.ends_with(".partial") && name.contains("hdf5"));
+    // As under `nohup`, the hang-up must not end the run.
+    for signal in ["HUP", "INT"] {
+        while !is_writing() {
+            assert_eq!(run.try_wait().unwrap(), None);
+        }
+        Command::new("sh").args(["-c", &format!("kill -{signal} {}", run.id())]).status().unwrap();
+    }
+    assert_eq!(run.wait().unwrap().signal(), Some(2));
+    assert!(!is_writing(), "{:?}", folder.names());
 }
 
 /// The file is from `run noh --resolution 8 --t-end 0.05`. Users keep such files, so it must never be replaced.
