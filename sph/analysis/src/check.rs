@@ -2,7 +2,7 @@
 
 use std::{fmt, ops::RangeInclusive};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use sph_files::{Gas, Snapshot};
 
 use crate::{Exact, Problem, Sedov, State, radial};
@@ -40,11 +40,15 @@ impl fmt::Display for Measure {
 /// The fewest lattice spacings that a shock must have travelled to be told from its own smearing.
 const MIN_SPACINGS: f64 = 4.0;
 
-/// The figures of a snapshot. It fails if the run is one that they cannot judge.
-pub fn measure(snapshot: &Snapshot) -> Result<Vec<Measure>> {
-    let exact =
-        Exact::of(snapshot).context("only noh and sedov have an exact solution, and only after t = 0")?;
-    let spacing = (snapshot.gas.len() as f64).powf(-1.0 / snapshot.domain.dimension as f64);
+/// The exact solution for a run from `snapshot` to `time`. It fails if the figures cannot judge that run.
+pub fn reference(snapshot: &Snapshot, time: f64) -> Result<Exact> {
+    let exact = Exact::reached(snapshot, time)
+        .context("only noh and sedov have an exact solution, and only after t = 0")?;
+    ensure!(
+        exact.problem != Problem::Noh || snapshot.domain.dimension < 3,
+        "noh has limits to check in 1D and 2D only"
+    );
+    let spacing = spacing(snapshot);
     ensure!(
         exact.shock >= MIN_SPACINGS * spacing,
         "the shock is too small to check: it needs a resolution of {} at this time, or a later time",
@@ -52,13 +56,21 @@ pub fn measure(snapshot: &Snapshot) -> Result<Vec<Measure>> {
     );
     let margin = if exact.problem == Problem::Noh { 5.0 } else { 1.0 } * spacing;
     ensure!(exact.shock + margin < exact.valid, "the shock is too near the edge of the gas to check");
+    Ok(exact)
+}
 
+fn spacing(snapshot: &Snapshot) -> f64 {
+    (snapshot.gas.len() as f64).powf(-1.0 / snapshot.domain.dimension as f64)
+}
+
+/// The figures of a snapshot. It fails if the run is one that they cannot judge.
+pub fn measure(snapshot: &Snapshot) -> Result<Vec<Measure>> {
+    let (exact, spacing) = (reference(snapshot, snapshot.time)?, spacing(snapshot));
     let points = snapshot.gas.iter().map(|gas| radial(gas, &snapshot.domain)).collect();
     let energy = |each: fn(&Gas) -> f64| snapshot.gas.iter().map(|gas| gas.m * each(gas)).sum::<f64>();
     let kinetic = energy(|gas| 0.5 * gas.v.iter().map(|v| v * v).sum::<f64>());
     let run = Run { points, spacing, kinetic, energy: kinetic + energy(|gas| gas.u) };
     match exact.problem {
-        Problem::Noh if snapshot.domain.dimension == 3 => bail!("noh has limits to check in 1D and 2D only"),
         Problem::Noh => Ok(run.noh(&exact)),
         Problem::Sedov => Ok(run.sedov(&exact, Sedov::new(snapshot.domain.dimension).kinetic_energy)),
     }

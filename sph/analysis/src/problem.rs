@@ -109,8 +109,13 @@ pub struct Exact {
 impl Exact {
     /// The solution for a snapshot of a built-in problem that has got under way.
     pub fn of(snapshot: &Snapshot) -> Option<Self> {
+        Self::reached(snapshot, snapshot.time)
+    }
+
+    /// The solution that a run from this snapshot will have at `time`.
+    pub fn reached(snapshot: &Snapshot, time: f64) -> Option<Self> {
         let problem = Problem::named(snapshot.problem.as_deref()?)?;
-        let (time, dimension) = (snapshot.time, snapshot.domain.dimension);
+        let dimension = snapshot.domain.dimension;
         let sedov = (problem == Problem::Sedov).then(|| Sedov::new(dimension));
         let (shock, valid) = match &sedov {
             Some(sedov) => (sedov.radius(time), 0.5),

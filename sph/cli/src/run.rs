@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
-use sph_analysis::Problem;
+use sph_analysis::{Problem, check};
 use sph_files::Snapshot;
 use sph_solver::{
     Ranks, Simulation,
@@ -37,6 +37,9 @@ pub fn run(options: &Run, ranks: &Ranks) -> Result<()> {
     ranks.on_root(|| {
         let time = start.as_ref().map_or(0.0, |start| start.time);
         ensure!(time <= end, "--t-end is {end}, but the file is already at t = {time}");
+        if let Some(start) = start.as_ref().filter(|_| options.check) {
+            check::reference(start, end).context("--check cannot judge this run")?;
+        }
         results::make_folder(&options.out)?;
         Outputs::new(options, time, end).spare_input()
     })?;
@@ -97,8 +100,6 @@ fn start(options: &Run, problem: Option<Problem>) -> Result<Snapshot> {
         );
         start
     };
-    let is_known = start.problem.as_deref().and_then(Problem::named).is_some();
-    ensure!(is_known || !options.check, "--check needs noh or sedov, or a snapshot of them");
     if let Some(boundary) = options.boundary {
         start.domain.periodic = boundary == Boundary::Periodic;
     }

@@ -38,6 +38,9 @@ fn check_refuses_runs_that_it_cannot_judge() {
     let folder = Folder::new("coarse");
     folder.fail("m23", "run noh --resolution 16 --check --no-pictures", &["too small", "resolution of 120"]);
     folder.fail("m23", "run sedov --resolution 16 --t-end 0.3 --check --no-pictures", &["near the edge"]);
+    folder.fail("m23", "run noh --dimension 3 --check", &["1D and 2D only"]);
+    folder.fail("m23", "run sedov --t-end 0 --check", &["after t = 0"]);
+    assert!(folder.names().is_empty(), "a run has begun");
 }
 
 #[test]
