@@ -1,6 +1,9 @@
 //! Measures a snapshot of a built-in problem against the exact solution.
 
-use std::{fmt, ops::RangeInclusive};
+use std::{
+    fmt,
+    ops::{Range, RangeInclusive},
+};
 
 use anyhow::{Context, Result, ensure};
 use sph_files::{Gas, Snapshot};
@@ -39,6 +42,8 @@ impl fmt::Display for Measure {
 
 /// The fewest lattice spacings that a shock must have travelled to be told from its own smearing.
 const MIN_SPACINGS: f64 = 4.0;
+/// The part of the peak density above which gas belongs to the crest of a blast wave.
+const CREST: f64 = 0.9;
 
 /// The exact solution for a run from `snapshot` to `time`. It fails if the figures cannot judge that run.
 pub fn reference(snapshot: &Snapshot, time: f64) -> Result<Exact> {
@@ -72,7 +77,7 @@ pub fn measure(snapshot: &Snapshot) -> Result<Vec<Measure>> {
     let run = Run { points, spacing, kinetic, energy: kinetic + energy(|gas| gas.u) };
     match exact.problem {
         Problem::Noh => Ok(run.noh(&exact)),
-        Problem::Sedov => Ok(run.sedov(&exact, Sedov::new(snapshot.domain.dimension).kinetic_energy)),
+        Problem::Sedov => Ok(run.sedov(&exact, &Sedov::new(snapshot.domain.dimension))),
     }
 }
 
@@ -93,28 +98,44 @@ impl Run {
         let density = median(self.between(0.6 * shock, 0.96 * shock).map(|(_, gas)| gas.rho));
         let ahead = || self.between(shock + 4.0 * self.spacing, exact.valid.min(3.0 * shock));
         let inflow = median(ahead().map(|(_, gas)| gas.v));
-        let half_stopped =
-            self.between(0.0, exact.valid).filter(|(_, gas)| (0.2..0.7).contains(&(gas.v / inflow)));
         let density_error = mean(ahead().map(|(r, gas)| (gas.rho / exact.at(*r).rho - 1.0).abs()));
         let speed_error = mean(ahead().map(|(_, gas)| (gas.v + 1.0).abs()));
+        // An odd lattice has a particle at the centre, which starts at rest.
+        let count = self.points.len();
+        let moving = (count - count % 2) as f64 / count as f64;
         vec![
             relative("density behind the shock", density, exact.at(0.0).rho, 0.82, 1.05),
-            relative("radius of the shock", median(half_stopped.map(|(r, _)| *r)), shock, 0.97, 1.2),
+            relative("radius of the shock", self.front(exact.valid, inflow), shock, 0.97, 1.2),
             Measure { name: "density error ahead", value: density_error, exact: 0.0, allowed: 0.0..=0.02 },
             Measure { name: "speed error ahead", value: speed_error, exact: 0.0, allowed: 0.0..=0.01 },
-            relative("total energy", self.energy, 0.5, 0.998, 1.002),
+            relative("total energy", self.energy, 0.5 * moving, 0.998, 1.002),
         ]
     }
 
-    fn sedov(&self, exact: &Exact, kinetic: f64) -> Vec<Measure> {
+    /// The radius at which the inflow is half stopped.
+    fn front(&self, limit: f64, inflow: f64) -> f64 {
+        let radii = |speeds: Range<f64>| {
+            self.between(0.0, limit)
+                .filter(move |(_, gas)| speeds.contains(&(gas.v / inflow)))
+                .map(|(r, _)| *r)
+        };
+        if radii(0.2..0.7).next().is_some() {
+            return median(radii(0.2..0.7));
+        }
+        // In 1D the whole jump may lie between two particles.
+        let stopped = radii(f64::NEG_INFINITY..0.2).fold(f64::NAN, f64::max);
+        0.5 * (stopped + radii(0.7..f64::INFINITY).fold(f64::NAN, f64::min))
+    }
+
+    fn sedov(&self, exact: &Exact, solution: &Sedov) -> Vec<Measure> {
         let peak = self.points.iter().map(|(_, gas)| gas.rho).fold(0.0, f64::max);
-        let crest = median(self.points.iter().filter(|(_, gas)| gas.rho > 0.9 * peak).map(|(r, _)| *r));
+        let crest = median(self.points.iter().filter(|(_, gas)| gas.rho > CREST * peak).map(|(r, _)| *r));
         // Smoothing lowers the thin shell's peak, and moves it inwards.
         let blur = self.spacing / exact.shock;
         vec![
             relative("peak density", peak, 4.0, 1.0 - 3.5 * blur.max(0.05), 1.25),
-            relative("radius of the peak", crest, exact.shock, 0.99 - blur, 1.02),
-            relative("kinetic energy", self.kinetic, kinetic, 0.95 - blur, 1.05 + blur),
+            relative("radius of the peak", crest, solution.crest(CREST) * exact.shock, 0.99 - blur, 1.02),
+            relative("kinetic energy", self.kinetic, solution.kinetic_energy, 0.95 - blur, 1.05 + blur),
             relative("total energy", self.energy, 1.0, 0.995, 1.005),
         ]
     }

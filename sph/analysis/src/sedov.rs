@@ -16,6 +16,7 @@ pub struct Sedov {
     pub xi: f64,
     /// The part of the energy that is kinetic.
     pub kinetic_energy: f64,
+    dimension: i32,
     exponent: f64,
     /// Velocity, density and pressure in units of the shock's speed, in equal steps from the shock inwards.
     profile: Vec<[f64; 3]>,
@@ -54,12 +55,31 @@ impl Sedov {
         }
         let (exponent, surface) = (2.0 / (d + 2.0), [2.0, 2.0 * PI, 4.0 * PI][dimension - 1]);
         let xi = (surface * exponent * exponent * (kinetic + internal)).powf(-0.5 * exponent);
-        Self { xi, kinetic_energy: kinetic / (kinetic + internal), exponent, profile }
+        Self {
+            xi,
+            kinetic_energy: kinetic / (kinetic + internal),
+            dimension: dimension as i32,
+            exponent,
+            profile,
+        }
     }
 
     /// The radius of the shock.
     pub fn radius(&self, time: f64) -> f64 {
         self.xi * time.powf(self.exponent)
+    }
+
+    /// The median radius, by mass, of the gas with more than `part` of the peak density, over that of the shock.
+    pub fn crest(&self, part: f64) -> f64 {
+        let radius = |index: usize| 1.0 - index as f64 / STEPS as f64;
+        let dense =
+            self.profile.iter().map(|[_, rho, _]| rho).take_while(|rho| **rho > part * self.profile[0][1]);
+        let outside = dense.enumerate().scan(0.0, |mass, (index, rho)| {
+            *mass += rho * radius(index).powi(self.dimension - 1);
+            Some(*mass)
+        });
+        let outside: Vec<_> = outside.collect();
+        radius(outside.partition_point(|mass| 2.0 * mass < outside[outside.len() - 1]))
     }
 
     /// The gas at a radius inside the shock.

@@ -1,6 +1,6 @@
 //! Noh and Sedov against their exact solutions.
 
-use sph_analysis::{Sedov, check};
+use sph_analysis::{Exact, Problem, Sedov, check};
 
 use crate::support::{Folder, assert_near};
 
@@ -50,11 +50,30 @@ fn sedov_solution_has_the_published_radii() {
 }
 
 #[test]
+fn exact_blast_has_the_radius_that_check_calls_exact() {
+    // Particles of equal mass, laid inwards from the edge at the exact density.
+    let mut blast = Problem::Sedov.start(1, 20_000);
+    blast.time = 0.05;
+    let (exact, mut r) = (Exact::of(&blast).unwrap(), 0.5);
+    for gas in &mut blast.gas[..10_000] {
+        (gas.x[0], gas.rho) = (0.5 + r, exact.at(r).rho);
+        r = (r - gas.m / gas.rho).max(0.0);
+    }
+    let radius = &check::measure(&blast).unwrap()[1];
+    assert_near(radius.value / radius.exact, 1.0, 1e-3);
+    assert!(radius.value < 0.99 * exact.shock, "{radius}");
+}
+
+#[test]
 fn shocks_are_right_in_each_dimension() {
     let folder = Folder::new("shocks");
     for problem in [
         "noh --dimension 1",
+        "noh --dimension 1 --resolution 129",
+        "noh --dimension 1 --resolution 131",
         "sedov --dimension 1",
+        "sedov --dimension 1 --resolution 200",
+        "sedov --dimension 1 --resolution 256",
         "sedov --resolution 48",
         "sedov --dimension 3 --resolution 18",
     ] {
