@@ -5,5 +5,5 @@ pub mod picture;
 mod problem;
 mod sedov;
 
-pub use problem::{Exact, Problem, State, radial};
+pub use problem::{Exact, Problem, State, radial, radial_from};
 pub use sedov::Sedov;

@@ -29,9 +29,14 @@ pub struct State {
 
 /// A particle's distance from the centre of the box, and its state.
 pub fn radial(gas: &Gas, domain: &Domain) -> (f64, State) {
+    radial_from(domain.size.map(|side| 0.5 * side), gas, domain.dimension)
+}
+
+/// A particle's distance from `centre`, and its state.
+pub fn radial_from(centre: [f64; 3], gas: &Gas, dimension: usize) -> (f64, State) {
     let (mut squared, mut outward) = (0.0, 0.0);
-    for axis in 0..domain.dimension {
-        let x = gas.x[axis] - 0.5 * domain.size[axis];
+    for (axis, centre) in centre.into_iter().enumerate().take(dimension) {
+        let x = gas.x[axis] - centre;
         squared += x * x;
         outward += x * gas.v[axis];
     }

@@ -1,6 +1,8 @@
 //! Pictures, as PNG files. This file has what they share.
 
+mod axis;
 mod chart;
+mod frame;
 mod map;
 mod mesh;
 mod profile;
@@ -8,7 +10,9 @@ mod profile;
 use std::{fs::File, path::Path};
 
 use anyhow::{Result, anyhow};
+pub use axis::Axis;
 pub use chart::{Line, Panel, charts};
+pub use frame::Frame;
 pub use map::density_maps;
 pub use mesh::{Square, mesh};
 use plotters::{coord::Shift, prelude::*, style::register_font};
@@ -68,11 +72,6 @@ fn tick(value: &f64) -> String {
         1e-3..1e5 => rounded.to_string(),
         _ => format!("{rounded:e}"),
     }
-}
-
-/// [`tick`] for an axis of this length, on which zero may come out as a rounding error.
-fn ticks(length: f64) -> impl Fn(&f64) -> String {
-    move |value| tick(if value.abs() < 1e-9 * length { &0.0 } else { value })
 }
 
 fn title(snapshot: &Snapshot) -> String {

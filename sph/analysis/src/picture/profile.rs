@@ -6,8 +6,8 @@ use anyhow::Result;
 use plotters::prelude::*;
 use sph_files::Snapshot;
 
-use super::{COLOURS, FONT, GRID, grid, ticks, title};
-use crate::{Exact, Problem, State, radial};
+use super::{Axis, COLOURS, FONT, Frame, GRID, grid, title};
+use crate::{Exact, Problem, State, radial_from};
 
 /// The most particles of one snapshot in a panel. More would only cover each other.
 const MAX_DOTS: usize = 8000;
@@ -22,8 +22,9 @@ pub fn profiles(path: &Path, rows: &[&[&Snapshot]]) -> Result<()> {
         Problem::Noh => (3.0 * exact.shock).max(0.02),
         Problem::Sedov => 1.5 * exact.shock,
     });
+    let centre = Frame::of(rows[0][0]).centre;
     let points = |snapshot: &Snapshot| {
-        let all = snapshot.gas.iter().map(|gas| match radial(gas, &snapshot.domain) {
+        let all = snapshot.gas.iter().map(|gas| match radial_from(centre, gas, snapshot.domain.dimension) {
             (_, state) if is_line => (gas.x[0], State { v: gas.v[0], ..state }),
             point => point,
         });
@@ -44,33 +45,38 @@ pub fn profiles(path: &Path, rows: &[&[&Snapshot]]) -> Result<()> {
         let (from, to) = span(all().map(|(r, _)| *r));
         let (low, high) = span(all().map(|(_, state)| value(state)));
         let room = 0.05 * (high - low);
+        let (x, y) = (Axis::new(from..to), Axis::new(low - room..high + room));
+        let place = |(r, state): &(f64, State)| (x.place(*r), y.place(value(state)));
         let mut chart = ChartBuilder::on(area)
             .margin(14)
             .x_label_area_size(40)
-            .y_label_area_size(58)
+            .y_label_area_size(58 + y.extra_width(11))
             .margin_right(20)
-            .build_cartesian_2d(from..to, low - room..high + room)?;
-        let (x_ticks, y_ticks) = (ticks(to - from), ticks(high - low));
+            .build_cartesian_2d(x.range.clone(), y.range.clone())?;
+        let (x_ticks, y_ticks) = (|place: &f64| x.label(place), |place: &f64| y.label(place));
         let mut axes = chart.configure_mesh();
         axes.max_light_lines(0)
             .bold_line_style(GRID)
             .x_labels(6)
             .x_label_formatter(&x_ticks)
             .y_label_formatter(&y_ticks);
-        axes.label_style((FONT, 15)).x_desc(if is_line { "x" } else { "radius" }).y_desc(name).draw()?;
+        axes.label_style((FONT, 15))
+            .x_desc(x.title(if is_line { "x" } else { "radius" }))
+            .y_desc(y.title(name))
+            .draw()?;
 
         for (order, (label, points)) in runs[index / 3].iter().enumerate() {
             // The first run's dots are larger, so that they show behind those of a run that equals it.
             let size = if order == 0 && runs[index / 3].len() > 1 { 4 } else { 2 };
             let style = COLOURS[order % COLOURS.len()].filled();
             chart
-                .draw_series(points.iter().map(|(r, state)| Circle::new((*r, value(state)), size, style)))?
+                .draw_series(points.iter().map(|point| Circle::new(place(point), size, style)))?
                 .label(label)
                 .legend(move |(x, y)| Circle::new((x + 8, y), 4, style));
         }
         if !curve.is_empty() {
             chart
-                .draw_series(LineSeries::new(curve.iter().map(|(r, state)| (*r, value(state))), BLACK))?
+                .draw_series(LineSeries::new(curve.iter().map(place), BLACK))?
                 .label("exact")
                 .legend(|(x, y)| PathElement::new([(x, y), (x + 16, y)], BLACK));
         }
@@ -89,6 +95,7 @@ pub fn profiles(path: &Path, rows: &[&[&Snapshot]]) -> Result<()> {
 fn span(values: impl Iterator<Item = f64>) -> (f64, f64) {
     let (low, high) =
         values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
-    let least = 1e-2 * low.abs().max(high.abs()).max(1e-12);
+    let largest = low.abs().max(high.abs());
+    let least = if largest > 1e-300 { 1e-2 * largest } else { 1.0 };
     if high - low < least { (low - least, high + least) } else { (low, high) }
 }

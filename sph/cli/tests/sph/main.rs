@@ -6,6 +6,7 @@ mod experiments;
 mod files;
 mod kernel;
 mod mesh;
+mod pictures;
 mod ranks;
 mod search;
 mod smoothing;
