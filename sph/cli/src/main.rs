@@ -9,7 +9,10 @@ mod outputs;
 mod results;
 mod run;
 
-use std::process::{self, ExitCode};
+use std::{
+    process::{self, ExitCode},
+    time::Duration,
+};
 
 use anyhow::Result;
 use clap::Parser;
@@ -53,7 +56,9 @@ fn main() -> ExitCode {
 }
 
 fn execute(command: &Command, ranks: &Ranks) -> Result<()> {
-    ranks.on_root(sph_files::clean_up_on_signals)?;
+    // Once one rank has ended, mpirun kills the others outright, so they wait for the root to clean up.
+    let delay = Duration::from_millis(if ranks.is_root() { 0 } else { 500 });
+    ranks.agree(sph_files::clean_up_on_signals(delay))?;
     match command {
         Command::Run(options) => run::run(options, ranks),
         Command::Check { snapshot } => results::check(&Snapshot::read(snapshot)?),

@@ -6,6 +6,7 @@ use std::{
     path::{Path, PathBuf},
     sync::{Mutex, MutexGuard, PoisonError},
     thread,
+    time::Duration,
 };
 
 use anyhow::{Context, Result};
@@ -21,9 +22,9 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// From now on, Ctrl-C, `kill` and a hang-up remove the files that [`crate::replace`] is writing, and then end the
-/// program as they otherwise would.
-pub fn clean_up_on_signals() -> Result<()> {
+/// From now on, Ctrl-C, `kill` and a hang-up remove the files that [`crate::replace`] is writing, and after
+/// `delay` end the program as they otherwise would.
+pub fn clean_up_on_signals(delay: Duration) -> Result<()> {
     let fatal = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| is_ignored(signal) == Some(false));
     let mut signals = Signals::new(fatal).context("cannot watch for signals")?;
     thread::spawn(move || {
@@ -31,6 +32,7 @@ pub fn clean_up_on_signals() -> Result<()> {
             // The lock keeps the writer from beginning another file, and from reporting the loss of this one.
             let paths = unfinished();
             paths.iter().for_each(|path| drop(fs::remove_file(path)));
+            thread::sleep(delay);
             let _ = emulate_default_handler(signal);
         }
     });
