@@ -14,6 +14,13 @@
 // RUN: RUSTC=./rustc not tightpack rustc main.rs 2>&1 | grep './rustc is on LLVM 20.1.8, but'
 // RUN: not tightpack ./rustc main.rs -Cllvm-args=-load-pass-plugin=%plugin 2>&1 | grep 'on LLVM 20.1.8, but'
 
+// The answer of a toolchain's own rustc is remembered until that changes. A script is asked each time.
+// RUN: export XDG_CACHE_HOME=%t/cache; mkdir -p chain/bin chain/lib/rustlib && cp rustc chain/bin/ \
+// RUN:   && sed -i '1a echo asked >> "$0.log"' rustc chain/bin/rustc \
+// RUN:   && for program in rustc rustc chain/bin/rustc chain/bin/rustc; do RUSTC=./$program not tightpack rustc main.rs; done \
+// RUN:   && count 2 < rustc.log && count 1 < chain/bin/rustc.log && sed -i s/20.1.8/21.1.0/ chain/bin/rustc \
+// RUN:   && RUSTC=chain/bin/rustc not tightpack rustc main.rs 2>&1 | grep 'on LLVM 21.1.0, but'
+
 #include <dlfcn.h>
 
 #ifdef MAJOR

@@ -1,6 +1,7 @@
 //! `tightpack cargo`, `rustc` and `rustdoc`, and the driver as cargo's `RUSTC_WRAPPER`.
 
 mod arguments;
+mod version;
 
 use std::{
     env,
@@ -90,8 +91,9 @@ fn compile(compiler: &OsStr, args: &[OsString], plugin: Option<PathBuf>) -> Resu
     }
     // A query must get stable rustc's answer: build scripts choose their features by it.
     if !is_query && !plugins.is_empty() {
-        let version = tools::ask(Command::new(compiler).args(lead).arg("-vV"))?;
-        if plugins.iter().any(is_our_plugin) {
+        let ours = plugins.iter().find(|plugin| is_our_plugin(plugin));
+        let version = version::of(compiler, lead, ours.and_then(|plugin| plugin.parent()))?;
+        if ours.is_some() {
             tools::check_llvm(compiler.as_ref(), &version, "LLVM version:")?;
             command.env(PACKING, "1");
             mode::apply_to_rustc(&mut command, has_debug_assertions)?;
@@ -124,7 +126,10 @@ pub fn wrapped(compiler: &OsStr, args: &[OsString]) -> Result<Command> {
 
 /// The command for `tightpack rustc`.
 pub fn rustc(args: &[OsString]) -> Result<Command> {
-    compile(&setting("RUSTC").unwrap_or("rustc".into()), args, Some(Bundle::unpack()?.plugin()))
+    let compiler = setting("RUSTC").unwrap_or("rustc".into());
+    let names_toolchain = args.first().is_some_and(|arg| arg.as_bytes().starts_with(b"+"));
+    let compiler = if names_toolchain { compiler } else { version::behind_rustup(compiler) };
+    compile(&compiler, args, Some(Bundle::unpack()?.plugin()))
 }
 
 /// The command for `tightpack rustdoc`.

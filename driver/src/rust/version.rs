@@ -1,0 +1,60 @@
+//! Finds out a rustc's version without starting it for each file, which would cost a small file 5 % of its time.
+
+use std::{
+    ffi::{OsStr, OsString},
+    fs,
+    hash::{DefaultHasher, Hash, Hasher},
+    os::unix::fs::MetadataExt,
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+use anyhow::Result;
+use tempfile::NamedTempFile;
+
+use crate::tools;
+
+/// The file that starting `program` runs.
+fn locate(program: &OsStr) -> Option<PathBuf> {
+    if program.as_encoded_bytes().contains(&b'/') { Some(program.into()) } else { tools::on_path(program) }
+}
+
+/// The program that rustup's `rustc` would run here, or else `compiler` itself.
+pub fn behind_rustup(compiler: OsString) -> OsString {
+    let real = || {
+        let proxy = locate(&compiler).filter(|path| path.ends_with("rustc"))?;
+        let rustup = proxy.with_file_name("rustup");
+        let [ours, theirs] =
+            [&proxy, &rustup].map(|path| path.metadata().ok().map(|it| (it.dev(), it.ino())));
+        let answer = (ours == theirs).then(|| tools::ask(Command::new(rustup).args(["which", "rustc"])))?;
+        Some(answer.ok()?.trim_end().into())
+    };
+    real().unwrap_or(compiler)
+}
+
+/// Where to remember the version of a toolchain's own rustc. A proxy or a script may run another one each time.
+fn note(compiler: &OsStr, folder: &Path) -> Option<PathBuf> {
+    let path = locate(compiler)?.canonicalize().ok().filter(|path| path.ends_with("bin/rustc"))?;
+    let (program, libraries) =
+        (path.metadata().ok()?, path.parent()?.with_file_name("lib/rustlib").metadata().ok()?);
+    let mut hasher = DefaultHasher::new();
+    (&path, [program, libraries].map(|it| (it.ino(), it.ctime(), it.ctime_nsec()))).hash(&mut hasher);
+    Some(folder.join(format!("rustc-{:016x}.version", hasher.finish())))
+}
+
+/// What `compiler LEAD -vV` prints. It is remembered in `folder`, if that can be written.
+pub fn of(compiler: &OsStr, lead: &[OsString], folder: Option<&Path>) -> Result<String> {
+    let note = folder.filter(|_| lead.is_empty()).and_then(|folder| Some((folder, note(compiler, folder)?)));
+    if let Some(known) = note.as_ref().and_then(|(_, note)| fs::read_to_string(note).ok()) {
+        return Ok(known);
+    }
+    let version = tools::ask(Command::new(compiler).args(lead).arg("-vV"))?;
+    if let Some((folder, note)) = note {
+        // A parallel compiler sees all of it or nothing. Without the note, the next one asks again.
+        _ = NamedTempFile::new_in(folder).and_then(|file| {
+            fs::write(&file, &version)?;
+            Ok(file.persist(note)?)
+        });
+    }
+    Ok(version)
+}
