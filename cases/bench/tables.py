@@ -33,7 +33,7 @@ IN_CACHE = {
     "pair forces, cells of 64": "forces 4096 1",
 }
 ACCUMULATE = {"pair forces, summed in the member": "accumulate 4096 1"}
-SHORT_ROUNDS, LONG_ROUNDS, COMPILE_ROUNDS = 41, 7, 5
+SHORT_ROUNDS, LONG_ROUNDS, COMPILE_ROUNDS = 41, 7, 15
 
 
 @dataclass(frozen=True)
