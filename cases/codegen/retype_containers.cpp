@@ -38,6 +38,6 @@ int main(int argc, char **) {
     printf("%g %g %d %d\n", p.x, p.v, p.level, p.kicked);
   printf("%zu %d %d\n", all.size(), std::max(one->level, many[1].level), three[1].level);
   // One instance of each serves members, temporaries and other variables.
-  printf("%d %d %d\n", std::min(one->level, 4), std::max(argc, 7), std::max(3, one->level));
+  printf("%d %d %d\n", std::min(one->level, 4), std::max(argc, 7), std::clamp(one->level, 1, 3));
   delete[] many;
 }

@@ -8,7 +8,8 @@
 // RUN: && refused COPIED "-O0 -O2" && refused BEHIND "-O0 -O2" && refused EITHER "-O0 -O2" \
 // RUN: && refused OVERRUN "-O0 -O2" && refused ORDER "-O0 -O2" && refused SPILL "-O0 -O2" \
 // RUN: && refused ASSIGNED -O0 && refused TRAILER -O0 && refused ARENA -O0 && refused SHORT_TEXT -O0 \
-// RUN: && refused LONG_TEXT -O0 && refused REBASED -O0
+// RUN: && refused LONG_TEXT -O0 && refused REBASED -O0 && refused NUMBERS -O0 && refused INNER -O0 \
+// RUN: && refused REUSED -O0 && refused LITERAL -O0
 
 #include "retype_inputs/marks.h"
 
@@ -133,6 +134,31 @@ int main(int argc, char **argv) {
   } *entry = malloc(sizeof *entry + 32);
   entry->kind = 7;
   strcpy(entry->name, "a longer name");
+#elif defined(NUMBERS)
+  // NUMBERS: its last array may go on behind it
+  struct Row {
+    RANGE(0, 9) long count;
+    double numbers[2];
+  } *row = calloc(argc, sizeof *row);
+  row->count = row->numbers[argc];
+#elif defined(INNER)
+  // INNER: cannot pack 'Outer': it ends in a flexible array member
+  struct Outer {
+    RANGE(0, 9) long count;
+    struct {
+      long length;
+      double numbers[];
+    } inner;
+  } *outer = malloc(2 * sizeof *outer);
+  outer->count = argc;
+#elif defined(REUSED)
+  void *scratch = malloc(sizeof(P));
+  ((P *)scratch)->v = 1;
+  // REUSED: retype_refused.c:[[@LINE+1]]:{{.*}} without its annotation
+  ((double *)scratch)[2] = 0.1;
+#elif defined(LITERAL)
+  // LITERAL: raw bytes
+  memcpy(malloc(sizeof(P)), argc ? (void *)all : "a text of the size of a record.", sizeof(P));
 #elif defined(REBASED)
   P *old = malloc(4 * sizeof(P)), *current = old + argc;
   P *moved = realloc(old, 8 * sizeof(P));

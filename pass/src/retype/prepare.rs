@@ -39,15 +39,18 @@ fn is_allocator_wrapper(function: Value) -> bool {
         && function.is_inline_viable()
 }
 
+/// Whether a pointer is one of several parameters.
+fn is_choice(pointer: Value, depth: usize) -> bool {
+    let is_option = |it: &Value| it.as_parameter().is_some() || depth > 0 && is_choice(*it, depth - 1);
+    flow::sources(pointer).len() > 1 && flow::sources(pointer).iter().all(is_option)
+}
+
 /// Whether a function such as `std::min` returns one of its parameters, whatever they point to.
 fn is_selector(function: Value) -> bool {
     let body: Vec<_> = function.instructions().take(MAX_WRAPPER + 1).collect();
-    let is_choice = |value: Value| {
-        flow::sources(value).len() > 1 && flow::sources(value).iter().all(|it| it.as_parameter().is_some())
-    };
     function.returns_pointer()
         && body.len() <= MAX_WRAPPER
-        && body.iter().any(|it| it.has_opcode(Opcode::LLVMRet) && is_choice(it.operand(0)))
+        && body.iter().any(|it| it.has_opcode(Opcode::LLVMRet) && is_choice(it.operand(0), MAX_WRAPPER_DEPTH))
         && function.has_known_body()
         && function.is_inline_viable()
 }

@@ -68,6 +68,11 @@ pub struct Records {
     ids: HashMap<Type, Option<Id>>,
 }
 
+/// The length of the array that a type is, or ends in.
+fn last_array(ty: Type) -> Option<u64> {
+    ty.array_length().or_else(|| last_array(*ty.field_types().last()?))
+}
+
 impl Field {
     pub fn end(&self) -> i64 {
         self.start + self.size
@@ -104,11 +109,10 @@ impl Record {
         self.fields.last().is_some_and(Field::may_be_flexible)
     }
 
-    /// Whether its last field is a plain array of bytes, which C programs let go on whatever its length.
-    pub fn ends_in_text(&self) -> bool {
-        self.fields
-            .last()
-            .is_some_and(|it| !it.is_packed() && it.element == 1 && it.ty.array_length().is_some())
+    /// Whether it ends in a plain array, which C programs let go on whatever its length.
+    pub fn ends_in_array(&self) -> bool {
+        let last = self.fields.iter().rfind(|field| field.home != Home::Padding);
+        last.is_some_and(|field| !field.is_packed() && last_array(field.ty).is_some())
     }
 
     /// The end of the last field.
@@ -202,7 +206,7 @@ impl Records {
         if native.struct_name().is_some_and(|name| name.starts_with("union.")) {
             return Err(refuse("it is a union, whose members share their bytes"));
         }
-        if types.last().is_some_and(|last| last.array_length() == Some(0)) {
+        if last_array(native) == Some(0) {
             return Err(refuse("it ends in a flexible array member; put a pointer in its place"));
         }
         let is_padded = ends_in_padding(module, native) && !marks.contains_key(&(types.len() - 1));

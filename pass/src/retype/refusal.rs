@@ -125,6 +125,7 @@ impl Refusal {
         let quote: String = text.chars().take(MAX_QUOTE).collect();
         let (site, hint) = match Site::of(instruction) {
             own if own.line != 0 => (own, ""),
+            _ if !module.named_nodes("llvm.dbg.cu").is_empty() => (self.site.clone(), ""),
             _ => (self.site.clone(), " (with -g, this error is at its source line)"),
         };
         site.error(instruction.function(), &format!("{}\n  in `{quote}`{hint}", self.message));

@@ -134,7 +134,8 @@ impl<'a> Tracker<'a> {
                 if field.is_packed() || is_string && !holds_text(field.ty) {
                     return Err(Fault::Escapes.into());
                 }
-                if field.may_be_flexible() && !matches!(known, Known::Bytes(_)) {
+                let is_last = inside.field + 1 == self.records[inside.record].fields.len();
+                if is_last && field.may_be_flexible() && !matches!(known, Known::Bytes(_)) {
                     return Err(Fault::Flexible.into());
                 }
                 if let Length::Variable(length) = length {

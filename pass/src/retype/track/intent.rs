@@ -29,9 +29,14 @@ use crate::{
 /// How far a stored value is followed back through phis and selects.
 const MAX_DEPTH: usize = 4;
 
+/// A root, a constant offset, and the steps over records.
+type FieldAddress = (Value, i64, Vec<Term>);
+
 pub struct Intent {
-    /// The fields that an annotation is on, each as its offset from one value, or from a junction that it flows into.
-    offsets: RefCell<HashSet<(Junction, i64, Vec<Term>)>>,
+    /// The address of each annotation, and whether the optimiser has led the accesses around it.
+    annotations: HashSet<(FieldAddress, bool)>,
+    /// The junctions that an annotated pointer flows into, each with the offset of the field from it.
+    offsets: RefCell<HashSet<(Junction, i64)>>,
     /// The fields that each function has an annotation on.
     functions: HashSet<(Value, FieldOf)>,
     /// The writes that may reach a packed member and have no annotation.
@@ -40,10 +45,13 @@ pub struct Intent {
 
 impl Intent {
     pub fn new(graph: &Graph, marks: &Marks) -> Intent {
-        let addresses = marks.annotations.iter().map(|&(call, _)| graph.addresses.of(call));
-        let offsets = addresses.map(|it| (Junction::Value(it.root), it.constant, it.terms.clone()));
+        let describe = |&(call, _): &(Value, FieldOf)| {
+            let address = graph.addresses.of(call);
+            ((address.root, address.constant, address.terms.clone()), call.is_unused())
+        };
         Intent {
-            offsets: RefCell::new(offsets.collect()),
+            annotations: marks.annotations.iter().map(describe).collect(),
+            offsets: RefCell::default(),
             functions: marks.annotations.iter().map(|&(call, field)| (call.function(), field)).collect(),
             unannotated: RefCell::default(),
         }
@@ -65,15 +73,28 @@ fn is_passing(access: Value) -> bool {
         || access.has_opcode(Opcode::LLVMStore) && is_passed(access.operand(0))
 }
 
+/// Of the field at `start` in the cursor's record.
+fn field_address(cursor: &Cursor<'_>, start: i64) -> FieldAddress {
+    let (address, inner) = (&cursor.address, cursor.terms());
+    let steps = address.terms.iter().copied().filter(|term| !inner.contains(term)).collect();
+    (address.root, address.constant.wrapping_sub(cursor.offset).wrapping_add(start), steps)
+}
+
 impl<'a> Tracker<'a> {
-    /// Whether an annotation is on the field at `start` in the record that `cursor` is in.
-    pub(super) fn is_annotated_at(&self, cursor: &Cursor<'_>, start: i64) -> bool {
-        let (address, inner) = (&cursor.address, cursor.terms());
-        let steps: Vec<_> = address.terms.iter().copied().filter(|term| !inner.contains(term)).collect();
-        let start = address.constant.wrapping_sub(cursor.offset).wrapping_add(start);
-        // Other values that come out of the same junction prove nothing: an arena hands out objects of all types.
-        let roots = [Junction::Value(address.root), self.graph.junction_of(address.root)];
-        roots.into_iter().any(|root| self.intent.offsets.borrow().contains(&(root, start, steps.clone())))
+    /// Whether the pointer at `cursor` stems from an annotation on the field at `start` in its record. One on the same
+    /// place elsewhere proves nothing: an arena or a scratch buffer serves all types.
+    fn is_annotated_at(&self, cursor: &Cursor<'_>, start: i64) -> bool {
+        let (root, start, steps) = field_address(cursor, start);
+        cursor.address.annotated == Some(start)
+            || steps.is_empty()
+                && self.intent.offsets.borrow().contains(&(self.graph.junction_of(root), start))
+            || self.intent.annotations.contains(&((root, start, steps), true))
+    }
+
+    /// Whether any access to that field of that record has an annotation.
+    pub(super) fn is_annotated_anywhere(&self, cursor: &Cursor<'_>, start: i64) -> bool {
+        self.is_annotated_at(cursor, start)
+            || self.intent.annotations.contains(&(field_address(cursor, start), false))
     }
 
     /// Whether the root is declared to be nothing but records.
@@ -119,7 +140,7 @@ impl<'a> Tracker<'a> {
         // If the target ends up anchored, it still stands for an annotated access. But the optimiser may also
         // hand on a record whose first field has an annotation somewhere.
         let is_meant = leaf.is_exact && self.inside(leaf).is_meant;
-        if is_meant && self.intent.offsets.borrow_mut().insert((target, -leaf.offset, vec![])) {
+        if is_meant && self.intent.offsets.borrow_mut().insert((target, -leaf.offset)) {
             self.revisit(target);
         }
         Ok(())

@@ -43,7 +43,7 @@ impl<'a> Tracker<'a> {
             let marked: Vec<_> = fields.iter().map(|&it| &shape.fields[it]).filter(is_marked).collect();
             // The constant part may lie in the record before.
             let is_meant = |it: &&Field| {
-                [0, shape.size].iter().any(|next| self.is_annotated_at(&cursor, it.start + next))
+                [0, shape.size].iter().any(|next| self.is_annotated_anywhere(&cursor, it.start + next))
             };
             if !marked.is_empty() && !self.is_declared(&cursor) && !marked.iter().any(is_meant) {
                 return Err(Fault::Index.into());

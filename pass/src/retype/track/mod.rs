@@ -78,7 +78,7 @@ pub struct Tracker<'a> {
     faults: RefCell<Vec<(Id, Fault, Value)>>,
     /// The types of which some pointer steps from one record to another.
     stepped: RefCell<IndexSet<Id>>,
-    /// The allocations with room for several records that end in text.
+    /// The allocations with room for several records that end in an array.
     roomy: RefCell<Vec<(Id, Value)>>,
 }
 

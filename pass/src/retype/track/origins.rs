@@ -71,6 +71,11 @@ impl<'a> Tracker<'a> {
             return Err(Fault::Escapes.into());
         }
         let is_buffer = ty.innermost() == self.graph.module.int(Bits(8));
+        if is_buffer
+            && object.initial_contents().is_some_and(|bytes| !bytes.is_zero() && !bytes.is_undefined())
+        {
+            return Err(Fault::RawBytes.into());
+        }
         if !is_buffer && !self.is_made_of(object, record) {
             return Err(Fault::OtherType.into());
         }
@@ -91,15 +96,15 @@ impl<'a> Tracker<'a> {
         if self.records[record].may_go_on() && user.operand(operand).has_opcode(Opcode::LLVMAdd) {
             return Err(Fault::Size.into());
         }
-        let is_several = library::constant_product(user, operands) > Some(self.records[record].size);
-        if is_several && self.records[record].ends_in_text() {
+        let is_one = library::constant_product(user, operands) == Some(self.records[record].size);
+        if !is_one && self.records[record].ends_in_array() {
             self.roomy.borrow_mut().push((record, user));
         }
         self.edit(Edit::Scale(Use { user, operand }, record));
         Ok(())
     }
 
-    /// Refuses room for several records that end in text, if nothing ever steps to a second one. That room is for the text.
+    /// Refuses room for several records that end in an array, if nothing ever steps to a second one. That room is for the array.
     pub(super) fn check_spare_room(&self) {
         for (record, user) in
             self.roomy.take().into_iter().filter(|it| !self.stepped.borrow().contains(&it.0))
