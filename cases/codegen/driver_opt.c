@@ -7,6 +7,11 @@
 // RUN: tightpack opt marked.ll -o lowered.bc && llvm-dis lowered.bc -o - | FileCheck %s
 // RUN: opt -load-pass-plugin=%plugin -passes=tightpack -S marked.ll | FileCheck %s
 // RUN: clang lowered.ll && ./a.out
+// A refused module leaves the output alone, which may be the input.
+// RUN: clang -w -DGLOBAL -S -emit-llvm %S/retype_refused.c -o refused.ll && cp refused.ll before.ll
+// RUN: not tightpack opt refused.ll -o refused.ll && cmp before.ll refused.ll
+// RUN: not tightpack opt refused.ll -o new.ll && test ! -e new.ll && find . -name '.tmp*' | count 0
+// RUN: tightpack opt marked.ll -o /dev/stdout | llvm-dis | FileCheck %s
 // RUN: not tightpack opt missing.ll 2>&1 | grep missing.ll
 
 struct Cell {

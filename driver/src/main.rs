@@ -123,7 +123,7 @@ fn run() -> Result<()> {
         Cli::Cargo(_) => exec(rust::cargo(forwarded)?),
         Cli::Rustc(_) => exec(rust::rustc(forwarded)?),
         Cli::Rustdoc(_) => exec(rust::rustdoc(forwarded)?),
-        Cli::Opt(_) => exec(opt::command(forwarded)?),
+        Cli::Opt(_) => opt::run(forwarded),
         Cli::Layout(options) => layout::run(options),
         Cli::Tune(options) => tune::run(options),
         Cli::Doctor => doctor::run(),

@@ -2,11 +2,11 @@
 
 use std::{
     ffi::{OsStr, OsString},
-    fs::File,
+    fs::{File, Permissions},
     io::{Seek, Write},
-    os::unix::ffi::OsStrExt,
-    path::Path,
-    process::{Command, Stdio},
+    os::unix::{ffi::OsStrExt, fs::PermissionsExt, process::ExitStatusExt},
+    path::{Path, PathBuf},
+    process::{self, Command, Stdio},
 };
 
 use anyhow::{Context, Result, ensure};
@@ -21,7 +21,7 @@ const FIRST_NODE: usize = 2_000_000_000;
 struct Arguments<'a> {
     inputs: Vec<&'a OsStr>,
     others: Vec<&'a OsStr>,
-    output: Option<&'a [u8]>,
+    output: Option<&'a OsStr>,
     whole_program: bool,
     dump: bool,
 }
@@ -32,14 +32,9 @@ fn parse(args: &[OsString]) -> Arguments<'_> {
         match arg.as_bytes() {
             b"--whole-program" | b"-whole-program" | b"-fwhole-program" => parsed.whole_program = true,
             b"-fpostprocessing-output-dump" => parsed.dump = true,
-            b"-o" | b"--o" => {
-                let value = args.next();
-                parsed.output = value.map(OsStr::as_bytes);
-                parsed.others.extend([arg].into_iter().chain(value));
-            }
+            b"-o" | b"--o" if args.len() > 0 => parsed.output = args.next(),
             [b'-', b'o', b'=', value @ ..] | [b'-', b'-', b'o', b'=', value @ ..] => {
-                parsed.output = Some(value);
-                parsed.others.push(arg);
+                parsed.output = Some(OsStr::from_bytes(value))
             }
             [b'-', _, ..] => parsed.others.push(arg),
             // Any other word may be the value of the option before it.
@@ -90,9 +85,9 @@ fn link(opt: &Path, inputs: &[&OsStr]) -> Result<File> {
     Ok(linked)
 }
 
-/// The `opt` command for the user's arguments.
-pub fn command(args: &[OsString]) -> Result<Command> {
-    let (args, opt) = (parse(args), tools::llvm("opt", "TIGHTPACK_OPT")?);
+/// The `opt` command for the user's arguments, without its output.
+fn command(args: &Arguments<'_>) -> Result<Command> {
+    let opt = tools::llvm("opt", "TIGHTPACK_OPT")?;
     let mut command = Command::new(&opt);
     command.arg(tools::flag("-load-pass-plugin=", &Bundle::unpack()?.plugin()));
     if args.whole_program {
@@ -103,14 +98,49 @@ pub fn command(args: &[OsString]) -> Result<Command> {
     if args.dump {
         command.env("TIGHTPACK_DUMP", "1");
     }
-    if args.output.is_none_or(|path| path == b"-" || path.ends_with(b".ll")) {
+    if args.output.is_none_or(|path| path == "-" || path.as_bytes().ends_with(b".ll")) {
         command.arg("-S");
     }
     if args.inputs.len() > 1 {
         command.stdin(link(&opt, &args.inputs)?);
     } else {
-        command.args(args.inputs);
+        command.args(&args.inputs);
     }
-    command.args(args.others);
+    command.args(&args.others);
     Ok(command)
+}
+
+/// The file that an output names, unless it is a stream or a device.
+fn regular_file(output: &OsStr) -> Option<PathBuf> {
+    let path = Path::new(output);
+    if path.exists() {
+        path.canonicalize().ok().filter(|it| it.is_file() && !path.starts_with("/dev"))
+    } else {
+        (output != "-").then(|| path.into())
+    }
+}
+
+/// Runs `opt`. It empties its output before it starts, so it gets a new file, which takes the old one's place at the end.
+pub fn run(args: &[OsString]) -> Result<()> {
+    let args = parse(args);
+    let mut command = command(&args)?;
+    let cannot_write = |path: &Path| format!("cannot write '{}'", path.display());
+    let draft = args.output.and_then(regular_file).map(|path| {
+        let mut builder = tempfile::Builder::new();
+        let file = builder.permissions(Permissions::from_mode(0o666)).tempfile_in(path.with_file_name("."));
+        anyhow::Ok((file.with_context(|| cannot_write(&path))?.into_temp_path(), path))
+    });
+    let draft = draft.transpose()?;
+    if let Some(output) = draft.as_ref().map(|(draft, _)| draft.as_os_str()).or(args.output) {
+        command.arg("-o").arg(output);
+    }
+    let status =
+        command.status().with_context(|| format!("cannot run '{}'", command.get_program().display()))?;
+    if !status.success() {
+        drop(draft);
+        // It has said why. A crash stays a crash.
+        status.signal().map(signal_hook::low_level::emulate_default_handler).transpose()?;
+        process::exit(status.code().unwrap_or(1));
+    }
+    draft.map_or(Ok(()), |(draft, path)| draft.persist(&path).with_context(|| cannot_write(&path)))
 }
