@@ -116,7 +116,10 @@ pub mod __private {
     pub use tightpack_macros::{Expand, erase};
 
     pub use crate::describe::{Layout, descriptor, integer, member, rounded};
-    pub use crate::{literal::Meant, pack::sorted};
+    pub use crate::{
+        literal::{Given, Meant},
+        pack::sorted,
+    };
 
     // The pass defines it in each module that calls it.
     unsafe extern "C" {

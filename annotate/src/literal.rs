@@ -8,6 +8,12 @@ use crate::Record;
 /// What is meant for a field of the record `R`: nothing yet, then the field's type, then its value.
 pub struct Meant<R, T>(PhantomData<fn() -> R>, T);
 
+/// A value as the user wrote it. As an argument, its braces and parentheses would draw warnings.
+pub struct Given<T> {
+    /// The value.
+    pub value: T,
+}
+
 impl<R: Record> Meant<R, ()> {
     /// Takes the record from a pattern, which needs no generic arguments.
     #[inline(always)]
@@ -25,8 +31,8 @@ impl<R: Record> Meant<R, ()> {
 impl<R, T> Meant<R, PhantomData<T>> {
     /// Holds the value.
     #[inline(always)]
-    pub fn value(self, value: T) -> Meant<R, T> {
-        Meant(PhantomData, value)
+    pub fn value(self, given: Given<T>) -> Meant<R, T> {
+        Meant(PhantomData, given.value)
     }
 }
 

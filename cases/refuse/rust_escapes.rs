@@ -22,6 +22,7 @@ fn indirect_call(node: &mut Node) {
 fn as_number(node: &mut Node) {
     let address = &raw const node.faces as usize; // error: is used as a number
     println!("{address}");
+    println!("{:p}", &node.faces[0]); // error: packed member 'faces' of 'Node'
 }
 
 /// Two members may share a byte, so two threads must never get one each.

@@ -90,7 +90,7 @@ fn forms() {
         error: traced("error", value0),
         ..traced("base", b.clone())
     });
-    let d = new!(Node { depth: a.depth + 1, ..Default::default() });
+    let d = new!(Node { depth: { a.depth + 1 }, ..Default::default() });
     println!("\n{a:?}\n{b:?}\n{c:?}\n{d:?}");
 }
 

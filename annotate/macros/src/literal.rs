@@ -92,7 +92,7 @@ impl Literal {
             let value = quote! {
                 ::tightpack::__private::Meant::record(|#result| { let #record { .. } = #result; })
                     .field(|#result| &raw const #result.#member)
-                    .value(#expr)
+                    .value(::tightpack::__private::Given { value: #expr })
             };
             // A `cfg` may leave the field out.
             values.push(if attrs.is_empty() {

@@ -52,11 +52,14 @@ fn expand(args: &[OsString]) -> Vec<OsString> {
 ///
 /// A crate's metadata starts with the names of all that it depends on, directly or not.
 fn leads_to_our_crate(library: &Path) -> bool {
-    const SEARCHED: u64 = 1 << 18;
-    let mut start = Vec::new();
-    let file = File::open(library.with_extension("rmeta")).or_else(|_| File::open(library));
-    file.and_then(|file| file.take(SEARCHED).read_to_end(&mut start)).is_ok()
-        && memchr::memmem::find(&start, b"tightpack_layout").is_some()
+    const START: u64 = 1 << 18;
+    // In an archive it follows a table of any length.
+    let file = File::open(library.with_extension("rmeta")).map(|file| file.take(START));
+    let mut bytes = Vec::new();
+    let read = file
+        .or_else(|_| File::open(library).map(|file| file.take(u64::MAX)))
+        .and_then(|mut file| file.read_to_end(&mut bytes));
+    read.is_ok_and(|_| memchr::memmem::find(&bytes, b"tightpack_layout").is_some())
 }
 
 impl Arguments {

@@ -38,7 +38,8 @@ fn type_in_store(store: Value) -> Option<String> {
         let [only] = Vec::from_iter(field.users())[..] else { return None };
         let is_filled = field.has_opcode(Opcode::LLVMGetElementPtr) && only.has_opcode(Opcode::LLVMStore);
         let path = is_filled.then(|| path(only.operand(0)))?;
-        Some(path.strip_suffix("::fmt")?.strip_prefix('<')?.rsplit_once(" as core::fmt::")?.0.to_owned())
+        let (ty, format) = path.strip_suffix(">::fmt")?.strip_prefix('<')?.rsplit_once(" as core::fmt::")?;
+        (format != "Pointer").then(|| ty.to_owned())
     };
     let is_expected = |user: Value| match user.callee_name() {
         name if name.starts_with("llvm.memcpy") => is_only_lent(user.operand(0), MOVES),
@@ -51,7 +52,10 @@ fn type_in_store(store: Value) -> Option<String> {
 fn type_in_call(call: Value) -> Option<String> {
     let path = path(call.callee()?);
     let starts = ["core::fmt::rt::Argument::new_", "<core::fmt::rt::Argument>::new_"];
-    let rest = starts.into_iter().find_map(|start| path.strip_prefix(start))?;
+    let rest = starts
+        .into_iter()
+        .find_map(|start| path.strip_prefix(start))
+        .filter(|it| !it.starts_with("pointer"))?;
     let stays = call.argument_type(0, "sret").is_some() && is_only_lent(call.operand(0), MOVES + 1);
     stays.then(|| rest.split_once("::<").map_or("", |(_, ty)| ty).to_owned())
 }
@@ -64,9 +68,12 @@ fn printed_type(edge: Use) -> Option<String> {
     }
 }
 
-/// Whether a value is known not to change while it is borrowed for printing.
+/// Whether a value is known not to change while it is borrowed for printing. The legacy form of a symbol has no
+/// type, or a parameter in its place.
 fn is_frozen(ty: &str) -> bool {
-    !ty.is_empty() && !["Cell<", "Atomic", "dyn "].iter().any(|part| ty.contains(part))
+    let is_doubtful =
+        |word: &str| word.ends_with("Cell") || word.starts_with("Atomic") || ["dyn", "T"].contains(&word);
+    !ty.is_empty() && !ty.split(|c: char| !c.is_alphanumeric()).any(is_doubtful)
 }
 
 /// Whether a reference goes to a formatting macro, a failed assertion or a debug check, and is not kept.
