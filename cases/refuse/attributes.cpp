@@ -71,6 +71,17 @@ struct OldFlexible { // error: it ends in a flexible array
   int rest[1];
 };
 
+struct Padded {
+  double tolerance = 1e-3;
+  int steps = 4;
+};
+
+struct Overlapped {
+  [[no_unique_address]] Padded early;
+  [[clang::pack]] bool a;
+  [[no_unique_address]] Padded late; // error: would lie in the padding of 'late'
+};
+
 template <int Bits> struct Generic {
   [[clang::mantissa(Bits)]] float x; // error: keep 1 to 23
 };

@@ -18,7 +18,12 @@ template <int N> constexpr Options numbered{N, 0.1};
 
 constexpr double fromClass = Defaults<int>::all.step, fromVariable = numbered<4>.step;
 
+constexpr int thousandths(double x) { return static_cast<int>(Options{0, x}.step * 1000); }
+
 int main() {
+  int sum = 0;
+  CHECK(!__builtin_add_overflow(0, thousandths(0.1), &sum) && sum == thousandths(0.1));
+
   const int *direct = new int[options.n]{1, 2}, *called = new int[options.count()]{3, 4};
   CHECK(direct[1] == 2 && called[1] == 4);
   delete[] direct;

@@ -39,6 +39,8 @@ impl Site {
 pub enum Fault {
     /// It is passed to a function whose body the pass cannot take in. Holds the callee's symbol, if any.
     Passed(String),
+    /// It is passed to an indirect call. Holds the symbol of a possible callee that could tell a copy from it.
+    Witnessed(String),
     Stored,
     Returned,
     Atomic,
@@ -69,6 +71,13 @@ impl Fault {
             Fault::Passed(callee) => (
                 format!(
                     "a reference to {subject} is passed to '{}', which needs a real address",
+                    readable(callee)
+                ),
+                COPY,
+            ),
+            Fault::Witnessed(callee) => (
+                format!(
+                    "a reference to {subject} is passed to an indirect call, which may reach '{}', and that needs a real address",
                     readable(callee)
                 ),
                 COPY,

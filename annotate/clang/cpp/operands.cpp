@@ -1,8 +1,18 @@
 #include "operands.h"
+#include "stores.h"
 
 #include "clang/Basic/Builtins.h"
 
 namespace tightpack {
+namespace {
+
+bool mayCompute(const Expr &Value) {
+  return anyNode(&Value, [](const Stmt &Node) {
+    return isa<CallExpr, CXXConstructExpr, InitListExpr, CXXParenListInitExpr>(Node);
+  });
+}
+
+} // namespace
 
 void ConstantOperands::fold(Decl &D) {
   if (auto *Aligned = D.getAttr<AssumeAlignedAttr>())
@@ -28,20 +38,23 @@ void ConstantOperands::fold(Stmt &Node) {
   }
 }
 
-// The builtins that check their own arguments do not say which are constants. Those are options, which
-// follow the data.
+// The builtins that check their own arguments do not say which are constants. Those are options, which follow
+// the data. Data must not be folded if a function computes it, since the evaluator rounds no store.
 void ConstantOperands::foldBuiltin(CallExpr &Call) {
   const unsigned Id = Call.getBuiltinCallee();
   unsigned Immediates = 0;
   ASTContext::GetBuiltinTypeError Error{};
   Context.GetBuiltinType(Id, Error, &Immediates);
-  const bool IsLibrary =
-      Context.BuiltinInfo.isLibFunction(Id) || Context.BuiltinInfo.isPredefinedLibFunction(Id);
+  const bool HasOptions = llvm::is_contained(
+      {Builtin::BI__builtin_object_size, Builtin::BI__builtin_dynamic_object_size,
+       Builtin::BI__builtin_isfpclass, Builtin::BI__builtin_prefetch, Builtin::BI__builtin_assume_aligned},
+      Id);
   for (unsigned I = 0; I < std::min(Call.getNumArgs(), 32U); ++I) {
-    const bool IsOption = !IsLibrary && (Call.getArg(I)->isPRValue() || Where.of(Call.getArg(I))) &&
-                          (I > 0 || Id == Builtin::BI__atomic_always_lock_free);
+    Expr *&Argument = Call.getArgs()[I];
+    const bool IsOption = I > 0 ? HasOptions || (Argument->isPRValue() && !mayCompute(*Argument))
+                                : Id == Builtin::BI__atomic_always_lock_free;
     if (IsOption || (Immediates >> I & 1) != 0)
-      foldInteger(Call.getArgs()[I]);
+      foldInteger(Argument);
   }
 }
 

@@ -3,14 +3,12 @@
 #pragma once
 
 #include "nodes.h"
-#include "places.h"
 
 namespace tightpack {
 
 class ConstantOperands {
 public:
-  ConstantOperands(Session &Unit, Nodes &Make, Places &Where)
-      : Context(Unit.context()), Make(Make), Where(Where) {}
+  ConstantOperands(Session &Unit, Nodes &Make) : Context(Unit.context()), Make(Make) {}
   // Of its attributes.
   void fold(Decl &D);
   void fold(Stmt &Node);
@@ -21,7 +19,6 @@ private:
 
   ASTContext &Context;
   Nodes &Make;
-  Places &Where;
 };
 
 } // namespace tightpack

@@ -161,6 +161,19 @@ bool isWrittenWithOneElement(const FieldDecl &Field, const Record &Packed) {
          &Field != Packed.Members.back().Field;
 }
 
+// A member that is initialised after a packed one, and whose padding holds storage. Clang may zero all of it.
+const FieldDecl *fieldOverStorage(const Record &Packed) {
+  const ASTContext &Context = Packed.Decl->getASTContext();
+  const uint64_t Storage = offsetOf(*Packed.Storage);
+  for (const FieldDecl *Field : Packed.Decl->fields())
+    if (Field->isPotentiallyOverlapping() && !Field->isZeroSize(Context) &&
+        Field->getFieldIndex() > Packed.Members.front().Field->getFieldIndex() &&
+        llvm::none_of(Packed.Members, [&](const Member &Each) { return Each.Field == Field; }) &&
+        offsetOf(*Field) + Context.getTypeSize(Field->getType()) > Storage)
+      return Field;
+  return nullptr;
+}
+
 // Why the record cannot be packed, whatever its members are.
 StringRef obstacleInRecord(const Session &Unit, const Record &Packed) {
   const RecordDecl &Decl = *Packed.Decl;
@@ -223,6 +236,10 @@ void packRecord(Session &Unit, RecordDecl &Decl) {
     makeStandIn(Context, Each);
   Packed.Storage = makeStorage(Context, Packed);
   cachePhysicalLayout(Context, Packed);
+  if (const FieldDecl *Field = fieldOverStorage(Packed))
+    return Unit.error(Field->getLocation(),
+                      "the packed members of '" + Packed.Name + "' would lie in the padding of '" +
+                          Field->getName() + "'; declare it in front of them, or remove 'no_unique_address'");
   Unit.add(std::move(Packed));
 }
 

@@ -18,7 +18,7 @@ namespace {
 class Rewriter : public Walk {
 public:
   Rewriter(Session &Unit, Nodes &Make)
-      : Walk(Unit), Context(Unit.context()), Make(Make), Checker(Unit), Operands(Unit, Make, Checker.Where) {}
+      : Walk(Unit), Context(Unit.context()), Make(Make), Checker(Unit), Operands(Unit, Make) {}
 
   void survey() {
     walkDecl(Context.getTranslationUnitDecl());

@@ -2,10 +2,11 @@
 
 use std::{
     cell::RefCell,
-    collections::{HashMap, HashSet},
+    collections::{BTreeSet, HashMap, HashSet},
     rc::Rc,
 };
 
+use super::indirect;
 use crate::{
     flow,
     llvm::{Opcode, Use, Value},
@@ -32,6 +33,21 @@ struct Reach {
     views: HashSet<Target>,
     /// The largest object outside its own stack that it overwrites whole.
     largest_copy: u64,
+    /// The lengths of its copies that are not from one of its stack slots to another.
+    copies: BTreeSet<u64>,
+}
+
+impl Reach {
+    fn add_copy(&mut self, call: Value) {
+        let length = call.operand(2).integer().unwrap_or(0) as u64;
+        let is_outside = |side: Value| side.ty().is_pointer() && !side.underlying_object().is_stack_slot();
+        if is_outside(call.operand(0)) {
+            self.largest_copy = self.largest_copy.max(length);
+        }
+        if call.operands().take(2).any(is_outside) {
+            self.copies.insert(length);
+        }
+    }
 }
 
 /// Answers about callees, each found once. Inlining changes none of them.
@@ -50,6 +66,8 @@ struct Walk {
     /// The calls by which the pointer entered each function.
     entries: HashMap<Value, Vec<Value>>,
     returning: HashSet<Value>,
+    /// The arguments by which it leaves for an unknown body.
+    exits: Vec<Use>,
 }
 
 /// Whether a function of MPI uses its buffers after it has returned.
@@ -119,6 +137,7 @@ impl Walk {
             }
         } else {
             self.effects.leaves = true;
+            self.exits.push(edge);
             self.effects.kept |= keeps_buffers(&name);
             if may_return_argument(edge.user) {
                 self.follow(edge.user);
@@ -160,11 +179,23 @@ impl Walk {
         }
     }
 
-    fn run(callee: Value, argument: usize) -> Effects {
+    fn through(callee: Value, argument: usize) -> Walk {
         let mut walk = Walk::default();
         walk.enter(callee, argument);
         walk.finish();
-        Effects { returned: walk.returning.contains(&callee), ..walk.effects }
+        walk
+    }
+
+    fn run(callee: Value, argument: usize) -> Effects {
+        let walk = Walk::through(callee, argument);
+        // As when a `std::function` hands it to its lambda.
+        let is_kept_behind = |&exit: &Use| {
+            indirect::candidates(exit)
+                .into_iter()
+                .any(|function| Walk::through(function, exit.operand).effects.kept)
+        };
+        let kept = walk.effects.kept || walk.exits.iter().any(is_kept_behind);
+        Effects { kept, returned: walk.returning.contains(&callee), ..walk.effects }
     }
 }
 
@@ -185,8 +216,15 @@ impl Callees {
                 ..Effects::default()
             };
         };
-        let mut known = self.effects.borrow_mut();
-        *known.entry((callee, argument.operand)).or_insert_with(|| Walk::run(callee, argument.operand))
+        self.effects_in(callee, argument.operand)
+    }
+
+    pub fn effects_in(&self, function: Value, parameter: usize) -> Effects {
+        *self
+            .effects
+            .borrow_mut()
+            .entry((function, parameter))
+            .or_insert_with(|| Walk::run(function, parameter))
     }
 
     fn reach(&self, program: &Program, root: Value) -> Rc<Reach> {
@@ -196,11 +234,8 @@ impl Callees {
                 for (call, callee) in function.instructions().filter_map(|call| Some((call, call.callee()?)))
                 {
                     reach.recursive |= callee == root;
-                    if callee.name().starts_with("llvm.mem")
-                        && !call.operand(0).underlying_object().is_stack_slot()
-                    {
-                        reach.largest_copy =
-                            reach.largest_copy.max(call.operand(2).integer().unwrap_or(0) as u64);
+                    if callee.name().starts_with("llvm.mem") {
+                        reach.add_copy(call);
                     }
                     reach.views.extend(program.view(call).map(|(target, _)| target));
                     if seen.insert(callee) {
@@ -223,9 +258,13 @@ impl Callees {
         })
     }
 
-    /// Whether `function` may access one of `targets` by name.
-    pub fn names(&self, program: &Program, function: Value, targets: &[Target]) -> bool {
-        targets.iter().any(|target| self.reach(program, function).views.contains(target))
+    /// The same for a function that may write its argument of `size` bytes, so that reading the record counts too.
+    pub fn reaches(&self, program: &Program, function: Value, targets: &[Target], size: u64) -> bool {
+        let reach = self.reach(program, function);
+        targets.iter().any(|&target| {
+            reach.views.contains(&target)
+                || reach.copies.range(program.record(target).storage().0..).any(|&it| it != size)
+        })
     }
 
     pub fn can_inline(&self, program: &Program, call: Value) -> bool {

@@ -3,17 +3,19 @@
 //! Such a callee is given a copy on trust, like one in another file. That trust ends where a likely callee is in
 //! sight and would tell the copy from the member.
 
-use indexmap::IndexSet;
+use tightpack_layout::Kind;
 
 use super::callees::Callees;
 use crate::{
-    flow::{self, Origin},
-    llvm::{Opcode, Use, Value},
+    flow::Origin,
+    llvm::{Use, Value},
+    markers,
     program::Program,
+    symbols,
 };
 
 /// The functions whose address is taken and whose signature fits the call, also in the size that `argument` refers to.
-fn candidates(argument: Use) -> Vec<Value> {
+pub fn candidates(argument: Use) -> Vec<Value> {
     let call = argument.user;
     let size = call.argument_number(argument.operand, "dereferenceable");
     if call.callee().is_some() || size.is_none() {
@@ -30,32 +32,23 @@ fn candidates(argument: Use) -> Vec<Value> {
     call.function().module().functions().filter(fits).collect()
 }
 
-/// Whether a function itself stores a pointer outside its stack frame.
-fn stores_away(parameter: Value) -> bool {
-    let (mut pointers, mut next) = (IndexSet::from([parameter]), 0);
-    while let Some(&pointer) = pointers.get_index(next) {
-        for Use { user, operand } in pointer.uses() {
-            if flow::sources(user).contains(&pointer) {
-                pointers.insert(user);
-            } else if user.has_opcode(Opcode::LLVMStore) && operand == 0 {
-                let place = user.operand(1);
-                if !place.underlying_object().is_stack_slot() {
-                    return true;
-                }
-                pointers.extend(place.users().filter(|user| user.has_opcode(Opcode::LLVMLoad)));
-            }
-        }
-        next += 1;
-    }
-    false
-}
-
-/// Whether the callee may keep the address of its argument.
-pub fn may_keep(argument: Use) -> bool {
-    candidates(argument).into_iter().filter_map(|it| it.parameter(argument.operand)).any(stores_away)
-}
-
-/// Whether the callee may also reach its argument as a member, by name.
-pub fn may_name(program: &Program, callees: &Callees, origin: &Origin, argument: Use) -> bool {
-    candidates(argument).into_iter().any(|function| callees.names(program, function, &origin.targets))
+/// A function that the call may reach, and that would keep the address of `argument`, or go to a member that it may
+/// write by another way.
+pub fn witness(program: &Program, callees: &Callees, origin: &Origin, argument: Use) -> Option<Value> {
+    let (member, _) = program.member(*origin.targets.first()?)?;
+    let size = argument.user.argument_number(argument.operand, "dereferenceable")?;
+    // IR does not tell a `double &` from a `long &`, but a symbol does.
+    let takes_type = |function: &Value| {
+        let is_float = matches!(member.kind, Kind::Float(..)) && size == member.size.0;
+        let integers = ["long const&", "long&", "int const&", "int&"];
+        let only_integers = |it: String| {
+            integers.iter().any(|ty| it.contains(ty)) && !["float", "double"].iter().any(|ty| it.contains(ty))
+        };
+        !is_float || !symbols::cxx_signature(&function.name()).is_some_and(only_integers)
+    };
+    let is_written = argument.value().callee_name() == markers::LEND_MUTABLY;
+    candidates(argument).into_iter().filter(takes_type).find(|&function| {
+        callees.effects_in(function, argument.operand).kept
+            || is_written && callees.reaches(program, function, &origin.targets, size)
+    })
 }

@@ -141,10 +141,12 @@ pub fn stand_in(program: &Program, callees: &Callees, flow: &Flow, edge: Use) ->
         return Ok(StandIn::CopyMember);
     }
     if is_argument(edge) {
+        if let Some(function) = indirect::witness(program, callees, origin, edge) {
+            return Err(Fault::Witnessed(function.name()));
+        }
         let effects = callees.effects(edge);
         // Only a lender vouches for functions whose body is unknown.
         let is_safe = only_reads(effects)
-            && !indirect::may_keep(edge)
             && (loans::covers(origin, edge) && !loans::copy_would_show(flow, edge)
                 || origin.shared && !effects.leaves);
         let copy = consumed(program, edge)

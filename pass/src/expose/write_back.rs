@@ -67,6 +67,8 @@ fn loan(program: &Program, flow: &Flow, argument: Use) -> Option<Loan> {
 }
 
 fn copy_in_and_out(call: Value, loans: &[Loan]) {
+    // What the callee has written before it throws must be stored too.
+    let call = call.into_invoke();
     let builder = Builder::before(call);
     let mut copies: Vec<Value> = Vec::new();
     for loan in loans {
@@ -79,7 +81,7 @@ fn copy_in_and_out(call: Value, loans: &[Loan]) {
             slot =
                 builder.select(builder.compare(IntPredicate::EQ, earlier.member, loan.member), shared, slot);
         }
-        loan.argument.set(slot);
+        Use { user: call, ..loan.argument }.set(slot);
         copies.push(slot);
     }
     let written = || loans.iter().zip(&copies).filter(|(loan, _)| loan.is_mutable);
@@ -92,6 +94,19 @@ fn copy_in_and_out(call: Value, loans: &[Loan]) {
     }
 }
 
+/// Whether the callee could tell the copy for one of its `loans` from the member.
+fn would_show(program: &Program, callees: &Callees, flow: &Flow, loan: &Loan, loans: &[Loan]) -> bool {
+    let targets = |loan: &Loan| &flow[&loan.argument.value()].targets;
+    // Only arguments of one size can share a copy.
+    let may_overlap = |other: &Loan| {
+        other.is_mutable
+            && other.size != loan.size
+            && targets(other).iter().any(|it| targets(loan).contains(it))
+    };
+    indirect::witness(program, callees, &flow[&loan.argument.value()], loan.argument).is_some()
+        || loan.is_mutable && loans.iter().any(may_overlap)
+}
+
 /// Rewrites the calls that still take a mutably lent pointer. Says whether there were any.
 pub fn apply(program: &Program, callees: &Callees, flow: &Flow) -> bool {
     let is_opaque = |call: &Value| call.is_call() && !call.callee().is_some_and(Value::has_known_body);
@@ -102,11 +117,9 @@ pub fn apply(program: &Program, callees: &Callees, flow: &Flow) -> bool {
     for call in calls {
         let arguments = (0..call.argument_count()).map(|operand| Use { user: call, operand });
         let loans: Vec<_> = arguments.filter_map(|argument| loan(program, flow, argument)).collect();
-        let would_show = |&Loan { argument, is_mutable, .. }: &Loan| {
-            indirect::may_keep(argument)
-                || is_mutable && indirect::may_name(program, callees, &flow[&argument.value()], argument)
-        };
-        if loans.iter().any(|loan| loan.is_mutable) && !loans.iter().any(would_show) {
+        if loans.iter().any(|loan| loan.is_mutable)
+            && !loans.iter().any(|loan| would_show(program, callees, flow, loan, &loans))
+        {
             copy_in_and_out(call, &loans);
             changed = true;
         }

@@ -1,12 +1,14 @@
 //! Calls and invokes.
 
-use llvm_sys::{core::*, prelude::*};
+use llvm_sys::{LLVMAttributeFunctionIndex, core::*, prelude::*};
+use tightpack_layout::Bits;
 
 use super::{Opcode, Type, Value, function::attribute_kind};
 
 unsafe extern "C" {
     fn tightpack_inline(call: LLVMValueRef) -> bool;
     fn tightpack_invoke_to_call(invoke: LLVMValueRef) -> LLVMValueRef;
+    fn tightpack_call_to_invoke(call: LLVMValueRef, personality: LLVMValueRef) -> LLVMValueRef;
 }
 
 impl Value {
@@ -83,6 +85,21 @@ impl Value {
         } else {
             self
         }
+    }
+
+    /// Turns a call that may throw a C++ exception into an invoke, with a block that lets the exception go on.
+    pub fn into_invoke(self) -> Value {
+        let (function, never) = (self.function(), attribute_kind("nounwind"));
+        let is_marked =
+            || !unsafe { LLVMGetCallSiteEnumAttribute(self.0, LLVMAttributeFunctionIndex, never) }.is_null();
+        let cannot_throw =
+            [Some(function), self.callee()].into_iter().flatten().any(|it| it.has_attribute("nounwind"));
+        if !self.has_opcode(Opcode::LLVMCall) || cannot_throw || is_marked() {
+            return self;
+        }
+        let module = function.module();
+        let personality = module.declare("__gxx_personality_v0", module.int(Bits(32)).function(&[]));
+        Value(unsafe { tightpack_call_to_invoke(self.0, personality.0) })
     }
 
     /// Replaces a call by the body of its callee. Says whether LLVM could.

@@ -9,6 +9,7 @@
 #include "llvm/IR/DIBuilder.h"
 #include "llvm/IR/DiagnosticInfo.h"
 #include "llvm/IR/Dominators.h"
+#include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/Module.h"
 #include "llvm/Passes/PassBuilder.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
@@ -132,6 +133,22 @@ void tightpack_remove_unreachable(LLVMValueRef Owner) { removeUnreachableBlocks(
 
 LLVMValueRef tightpack_invoke_to_call(LLVMValueRef Invoke) {
   return wrap(changeToCall(unwrap<InvokeInst>(Invoke)));
+}
+
+LLVMValueRef tightpack_call_to_invoke(LLVMValueRef Plain, LLVMValueRef Personality) {
+  auto *Call = unwrap<CallInst>(Plain);
+  BasicBlock *Home = Call->getParent();
+  Function *Owner = Home->getParent();
+  if (!Owner->hasPersonalityFn())
+    Owner->setPersonalityFn(unwrap<Constant>(Personality));
+  IRBuilder<> Builder(BasicBlock::Create(Owner->getContext(), "", Owner));
+  Builder.SetCurrentDebugLocation(Call->getDebugLoc());
+  LandingPadInst *Pad =
+      Builder.CreateLandingPad(StructType::get(Builder.getPtrTy(), Builder.getInt32Ty()), 0);
+  Pad->setCleanup(true);
+  Builder.CreateResume(Pad);
+  changeToInvokeAndSplitBasicBlock(Call, Pad->getParent());
+  return wrap(Home->getTerminator());
 }
 
 LLVMBasicBlockRef tightpack_split_before(LLVMValueRef Position) {
