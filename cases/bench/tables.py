@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from measure import Command, Times, processor_seconds, race, ratio, run, run_all, table
+from measure import Command, processor_seconds, race, ratio, run, run_all, table
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
@@ -24,6 +24,7 @@ RUST_TUNINGS = [
     ["-Ctarget-cpu=native"],
     ["-Ctarget-cpu=native", "-Cno-vectorize-loops"],
 ]
+SPH_TUNINGS = ["x86-64", "x86-64-v3"]
 LANGUAGES = {"C++": "-fno-math-errno", "C++, fast-math": "-ffast-math", "Rust": ""}
 
 IN_CACHE = {
@@ -174,19 +175,29 @@ def compile_time(setup: Setup) -> None:
 
 
 def sph(setup: Setup) -> None:
-    script: Command = ["env", f"TIGHTPACK={setup.release / 'tightpack'}", ROOT / "scripts/sph.sh", "build"]
-    solvers = {it: run([*script, "--precision", it]).strip() for it in ["f64", "m23"]}
+    def solver(precision: str, cpu: str) -> str:
+        settings = {
+            "TIGHTPACK": setup.release / "tightpack",
+            "RUSTFLAGS": f"-Ctarget-cpu={cpu}",
+            "CARGO_TARGET_DIR": setup.release.parent / "bench-sph" / cpu,
+        }
+        variables = [f"{name}={value}" for name, value in settings.items()]
+        return run(["env", *variables, ROOT / "scripts/sph.sh", "build", "--precision", precision]).strip()
+
+    sides = {it: [solver(it, cpu) for cpu in SPH_TUNINGS] for it in ["f64", "m23"]}
     tasks = {
         "orbit, mesh depth 3": "orbit 3 500",
         "a step of Noh in 2D, 256² particles": "steps 2 256 2",
         "a step of Noh in 3D, 32³ particles": "steps 3 32 2",
     }
-    times: Times = {it: {task: [] for task in tasks} for it in solvers}
+    rows = []
     for label, task in tasks.items():
+        times: dict[str, list[float]] = {it: [] for solvers in sides.values() for it in solvers}
         for _ in range(LONG_ROUNDS):
-            for precision, solver in solvers.items():
-                times[precision][label].append(float(run([solver, "measure", *task.split()]).split()[0]))
-    rows = ([label, ratio(times["f64"][label], times["m23"][label])] for label in tasks)
+            for program, own in times.items():
+                own.append(float(run([program, "measure", *task.split()]).split()[0]))
+        plain, packed = (min((times[it] for it in side), key=statistics.median) for side in sides.values())
+        rows.append([label, ratio(plain, packed)])
     table("Speed-up of the SPH demonstrator at 23 bits", ["Task", "Speed-up"], rows)
 
 
