@@ -28,6 +28,12 @@ int main() {
   CHECK(direct[1] == 2 && called[1] == 4);
   delete[] direct;
   delete[] called;
+  const char *text = new char[options.n]{"a"};
+  const int *listed = new int[options.n](5, 6), *zeroed = new int[options.n]();
+  CHECK(text[0] == 'a' && listed[1] == 6 && zeroed[1] == 0);
+  delete[] text;
+  delete[] listed;
+  delete[] zeroed;
 
   const char buffer[10] = {};
   CHECK(__builtin_object_size(buffer, options.n) == sizeof buffer);

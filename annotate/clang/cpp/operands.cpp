@@ -25,7 +25,10 @@ void ConstantOperands::fold(Stmt &Node) {
   if (auto *Call = dyn_cast<CallExpr>(&Node); Call && Call->getBuiltinCallee() != 0) {
     foldBuiltin(*Call);
   } else if (auto *New = dyn_cast<CXXNewExpr>(&Node)) {
-    if (New->getArraySize() && New->hasInitializer())
+    // Sema has fitted the list to a constant size.
+    if (New->getArraySize() && New->hasInitializer() &&
+        New->getInitializer()->getType()->isConstantArrayType() &&
+        !isa<CXXConstructExpr, ImplicitValueInitExpr>(New->getInitializer()))
       foldInteger(reinterpret_cast<Expr *&>(*New->child_begin()));
   } else if (auto *Attributed = dyn_cast<AttributedStmt>(&Node)) {
     for (const Attr *Attribute : Attributed->getAttrs())
