@@ -46,8 +46,13 @@ extern "C" fn tightpack_judge(binding: &Binding) -> Verdict {
             Verdict::LendMutably
         }
         // An operator, such as an enum's `++`, has no other way to take its operand.
-        _ if binding.callee_belongs_to_class => Verdict::Follow,
-        _ if binding.is_class || binding.is_generic || binding.callee_is_standard => Verdict::Follow,
+        _ if binding.callee_belongs_to_class
+            || binding.is_class
+            || binding.is_generic
+            || binding.callee_is_standard =>
+        {
+            Verdict::Follow
+        }
         _ => Verdict::Refuse,
     }
 }

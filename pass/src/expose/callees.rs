@@ -90,6 +90,12 @@ fn keeps_buffers(name: &str) -> bool {
     })
 }
 
+/// Whether an instruction is one of UBSan's checks of an address, for which any real one will do.
+pub fn checks_address(user: Value) -> bool {
+    matches!(user.opcode(), Some(Opcode::LLVMICmp | Opcode::LLVMPtrToInt))
+        && user.metadata("nosanitize").is_some()
+}
+
 /// Whether the result of a function with no known body could be one of its arguments. A stream returns itself.
 pub fn may_return_argument(call: Value) -> bool {
     let name = call.callee_name();
@@ -159,8 +165,7 @@ impl Walk {
                 loads.for_each(|load| self.follow(load));
             }
             Some(Opcode::LLVMICmp) if user.operands().any(Value::is_zero) => {}
-            // UBSan's checks, for which any real address will do.
-            Some(Opcode::LLVMICmp | Opcode::LLVMPtrToInt) if user.metadata("nosanitize").is_some() => {}
+            _ if checks_address(user) => {}
             Some(Opcode::LLVMRet) => {
                 self.returning.insert(user.function());
                 let calls = self.entries.get(&user.function()).cloned().unwrap_or_default();

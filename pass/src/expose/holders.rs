@@ -2,7 +2,11 @@
 
 use indexmap::IndexSet;
 
-use super::{Steps, callees::Callees, loans, printing};
+use super::{
+    Steps,
+    callees::{self, Callees},
+    loans, printing,
+};
 use crate::{
     flow,
     llvm::{Builder, Opcode, Use, Value},
@@ -99,10 +103,7 @@ fn follow(
             dissolve(program, callees, user.operand(0), steps, seen);
         } else if user.is_call() && callees.can_inline(program, user) {
             steps.inline.insert(user);
-        } else if name.starts_with("llvm.objectsize")
-            || user.metadata("nosanitize").is_some()
-                && (user.has_opcode(Opcode::LLVMPtrToInt) || user.has_opcode(Opcode::LLVMICmp))
-        {
+        } else if name.starts_with("llvm.objectsize") || callees::checks_address(user) {
             steps.checks.insert(edge);
         }
     }

@@ -25,9 +25,7 @@ pub fn candidates(argument: Use) -> Vec<Value> {
         function.has_known_body()
             && function.is_callable_as(call)
             && function.parameter_number(argument.operand, "dereferenceable") == size
-            && function.users().any(|user| {
-                user.callee() != Some(*function) || user.operands().filter(|it| it == function).count() > 1
-            })
+            && !function.is_only_called()
     };
     call.function().module().functions().filter(fits).collect()
 }
@@ -38,8 +36,8 @@ pub fn witness(program: &Program, callees: &Callees, origin: &Origin, argument: 
     let (member, _) = program.member(*origin.targets.first()?)?;
     let size = argument.user.argument_number(argument.operand, "dereferenceable")?;
     // IR does not tell a `double &` from a `long &`, but a symbol does.
+    let is_float = matches!(member.kind, Kind::Float(..)) && size == member.size.0;
     let takes_type = |function: &Value| {
-        let is_float = matches!(member.kind, Kind::Float(..)) && size == member.size.0;
         let integers = ["long const&", "long&", "int const&", "int&"];
         let only_integers = |it: String| {
             integers.iter().any(|ty| it.contains(ty)) && !["float", "double"].iter().any(|ty| it.contains(ty))

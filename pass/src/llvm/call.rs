@@ -22,13 +22,19 @@ impl Value {
         while callee.is(LLVMIsAGlobalAlias) && !callee.is_replaceable() {
             callee = Value(unsafe { LLVMAliasGetAliasee(callee.0) });
         }
-        let fits = || unsafe { LLVMGlobalGetValueType(callee.0) == LLVMGetCalledFunctionType(self.0) };
-        (callee.is(LLVMIsAFunction) && fits()).then_some(callee)
+        (callee.is(LLVMIsAFunction) && callee.is_callable_as(self)).then_some(callee)
     }
 
-    /// Whether this function has the type that an indirect call expects.
+    /// Whether this function has the type that a call expects.
     pub fn is_callable_as(self, call: Value) -> bool {
         unsafe { LLVMGlobalGetValueType(self.0) == LLVMGetCalledFunctionType(call.0) }
+    }
+
+    /// Whether nothing takes the address of this function.
+    pub fn is_only_called(self) -> bool {
+        self.uses()
+            .into_iter()
+            .all(|edge| edge.user.is_call() && edge.operand + 1 == edge.user.operand_count())
     }
 
     /// The name of the function that this value calls; empty if there is none.

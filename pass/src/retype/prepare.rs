@@ -23,8 +23,7 @@ fn is_from_parameters(value: Value) -> bool {
 }
 
 /// Whether a function such as `xmalloc` hands its parameters on to the allocator, whatever they are for.
-fn is_allocator_wrapper(function: Value) -> bool {
-    let body: Vec<_> = function.instructions().take(MAX_WRAPPER + 1).collect();
+fn is_allocator_wrapper(body: &[Value]) -> bool {
     let forwards = |&call: &Value| match library::known(call) {
         Some(Known::Allocate(sizes) | Known::Reallocate(sizes)) => {
             sizes.iter().any(|&size| is_from_parameters(call.operand(size)))
@@ -32,11 +31,7 @@ fn is_allocator_wrapper(function: Value) -> bool {
         Some(Known::Free { .. }) => is_from_parameters(call.operand(0)),
         _ => false,
     };
-    body.len() <= MAX_WRAPPER
-        && !body.iter().any(|&instruction| address::is_step(instruction))
-        && body.iter().any(forwards)
-        && function.has_known_body()
-        && function.is_inline_viable()
+    !body.iter().any(|&instruction| address::is_step(instruction)) && body.iter().any(forwards)
 }
 
 /// Whether a pointer is one of several parameters.
@@ -46,11 +41,15 @@ fn is_choice(pointer: Value, depth: usize) -> bool {
 }
 
 /// Whether a function such as `std::min` returns one of its parameters, whatever they point to.
-fn is_selector(function: Value) -> bool {
-    let body: Vec<_> = function.instructions().take(MAX_WRAPPER + 1).collect();
+fn is_selector(function: Value, body: &[Value]) -> bool {
     function.returns_pointer()
-        && body.len() <= MAX_WRAPPER
         && body.iter().any(|it| it.has_opcode(Opcode::LLVMRet) && is_choice(it.operand(0), MAX_WRAPPER_DEPTH))
+}
+
+fn is_wrapper(function: Value) -> bool {
+    let body: Vec<_> = function.instructions().take(MAX_WRAPPER + 1).collect();
+    body.len() <= MAX_WRAPPER
+        && (is_allocator_wrapper(&body) || is_selector(function, &body))
         && function.has_known_body()
         && function.is_inline_viable()
 }
@@ -58,9 +57,7 @@ fn is_selector(function: Value) -> bool {
 /// These functions serve objects of all types, and each of their calls has to be judged by itself.
 fn inline_wrappers(module: Module) {
     for _ in 0..MAX_WRAPPER_DEPTH {
-        for wrapper in
-            definitions(module).filter(|&it| is_allocator_wrapper(it) || is_selector(it)).collect::<Vec<_>>()
-        {
+        for wrapper in definitions(module).filter(|&it| is_wrapper(it)).collect::<Vec<_>>() {
             let uses =
                 wrapper.uses().into_iter().filter(|edge| edge.operand + 1 == edge.user.operand_count());
             let calls = uses.map(|edge| edge.user).filter(|call| call.callee() == Some(wrapper));
@@ -89,21 +86,14 @@ fn simplify(function: Value) {
     }
 }
 
-/// The address of an inline function is the same in all modules, so one whose address is taken stays shared.
-fn is_only_called(function: Value) -> bool {
-    function
-        .uses()
-        .into_iter()
-        .all(|edge| edge.user.is_call() && edge.operand + 1 == edge.user.operand_count())
-}
-
 pub fn run(module: Module) {
     for function in definitions(module) {
-        // Another module's copy of an inline function would expect the native layout.
+        // Another module's copy of an inline function would expect the native layout. But its address is the
+        // same in all modules, so one whose address is taken stays shared.
         if matches!(
             function.linkage(),
             Linkage::LLVMLinkOnceODRLinkage | Linkage::LLVMAvailableExternallyLinkage
-        ) && is_only_called(function)
+        ) && function.is_only_called()
         {
             function.make_local();
         }

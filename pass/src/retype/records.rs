@@ -109,15 +109,18 @@ impl Record {
         self.fields.last().is_some_and(Field::may_be_flexible)
     }
 
+    fn last_field(&self) -> Option<&Field> {
+        self.fields.iter().rfind(|field| field.home != Home::Padding)
+    }
+
     /// Whether it ends in a plain array, which C programs let go on whatever its length.
     pub fn ends_in_array(&self) -> bool {
-        let last = self.fields.iter().rfind(|field| field.home != Home::Padding);
-        last.is_some_and(|field| !field.is_packed() && last_array(field.ty).is_some())
+        self.last_field().is_some_and(|field| !field.is_packed() && last_array(field.ty).is_some())
     }
 
     /// The end of the last field.
     pub fn data_size(&self) -> i64 {
-        self.fields.iter().rfind(|field| field.home != Home::Padding).map_or(0, Field::end)
+        self.last_field().map_or(0, Field::end)
     }
 }
 

@@ -62,10 +62,14 @@ pub fn is_write(edge: Use) -> bool {
     edge.user.has_opcode(Opcode::LLVMStore) || edge.user.is_call() && edge.operand == 0
 }
 
+/// Whether a value has come in a register, as an argument or as a result.
+fn is_passed(value: Value) -> bool {
+    value.is_call() || value.as_parameter().is_some()
+}
+
 /// Whether an access takes a record with one field to or from a register. Clang steps into the field for that,
 /// without an annotation.
 fn is_passing(access: Value) -> bool {
-    let is_passed = |value: Value| value.is_call() || value.as_parameter().is_some();
     // An odd size goes through a temporary integer.
     let is_integer = |side: Value| side.is_stack_slot() && side.object_type().is_some_and(Type::is_integer);
     access.has_opcode(Opcode::LLVMLoad)
@@ -203,20 +207,18 @@ impl<'a> Tracker<'a> {
     /// the program has declared with another type shows that its copy is no record either.
     fn is_record_in_transit(&self, pointer: Value) -> bool {
         let root = self.graph.addresses.of(pointer).root;
-        let is_passed = |value: Value| {
-            value.is_call() || value.as_parameter().is_some() || value.has_opcode(Opcode::LLVMExtractValue)
+        let keeps_it_passed = |sink: Sink| match sink {
+            Sink::Operand(edge) if is_write(edge) && library::known(edge.user) != Some(Known::Lifetime) => {
+                let value = edge.user.operand(0);
+                edge.user.has_opcode(Opcode::LLVMStore)
+                    && (is_passed(value) || value.has_opcode(Opcode::LLVMExtractValue))
+            }
+            _ => true,
         };
-        let is_filled_by_call = || {
-            let junction = Junction::Value(root);
-            let mut writes = self.graph.sinks_of(&junction).filter(|sink| match *sink {
-                Sink::Operand(edge) => is_write(edge) && library::known(edge.user) != Some(Known::Lifetime),
-                Sink::Initial { .. } => true,
-            });
-            root.is_stack_slot()
-                && writes.all(|it| it.user().has_opcode(Opcode::LLVMStore) && is_passed(it.user().operand(0)))
-        };
-        let is_temporary = |ty: Type| ty.innermost().struct_name().is_none() && is_filled_by_call();
-        self.anchor(self.junction(pointer)).is_some() || root.object_type().is_some_and(is_temporary)
+        self.anchor(self.junction(pointer)).is_some()
+            || root.is_stack_slot()
+                && root.object_type().is_some_and(|ty| ty.innermost().struct_name().is_none())
+                && self.graph.sinks_of(&Junction::Value(root)).all(keeps_it_passed)
     }
 
     /// Checks the `part` of a write, as a start and a length, that lands at `leaf`.
