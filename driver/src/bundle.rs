@@ -68,7 +68,7 @@ impl Cache {
 }
 
 /// Writes a file unless it is there. Parallel compilers see either all of it or nothing.
-fn install(path: &Path, bytes: &[u8]) -> Result<()> {
+pub fn install(path: &Path, bytes: &[u8]) -> Result<()> {
     let is_there = || fs::metadata(path).is_ok_and(|found| found.len() == bytes.len() as u64);
     if is_there() {
         return Ok(());

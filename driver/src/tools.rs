@@ -20,9 +20,13 @@ fn is_program(path: &Path) -> bool {
     path.metadata().is_ok_and(|found| found.is_file() && found.permissions().mode() & 0o111 != 0)
 }
 
-/// The program of this name on `PATH`.
+/// The file that starting this program runs. Only a bare name is looked up on `PATH`.
 pub fn on_path(name: impl AsRef<Path>) -> Option<PathBuf> {
-    env::split_paths(&env::var_os("PATH")?).map(|folder| folder.join(&name)).find(|path| is_program(path))
+    let name = name.as_ref();
+    if name.as_os_str().as_encoded_bytes().contains(&b'/') {
+        return is_program(name).then(|| name.into());
+    }
+    env::split_paths(&env::var_os("PATH")?).map(|folder| folder.join(name)).find(|path| is_program(path))
 }
 
 /// What a program prints when asked for its version.

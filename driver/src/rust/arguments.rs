@@ -19,8 +19,8 @@ pub struct Arguments {
     pub crate_name: Option<String>,
     /// Whether rustc will only print something about itself, and compile nothing.
     pub is_query: bool,
-    /// Whether the crate depends on the `tightpack` crate, directly or not.
-    pub uses_tightpack: bool,
+    /// The name and the file of each `--extern`.
+    dependencies: Vec<(String, PathBuf)>,
     /// The value of the last `-C debug-assertions`.
     assertions: Option<bool>,
     is_optimised: bool,
@@ -91,10 +91,7 @@ impl Arguments {
                 // These two are printed in the course of a compilation.
                 ("--print", "link-args" | "native-static-libs") => {}
                 ("--print", _) => parsed.is_query = true,
-                ("--extern", _) => {
-                    parsed.uses_tightpack =
-                        parsed.uses_tightpack || key == "tightpack" || leads_to_our_crate(words.as_ref());
-                }
+                ("--extern", _) => parsed.dependencies.push((key.into(), words.into())),
                 ("--crate-name", _) => parsed.crate_name = Some(value.into()),
                 _ => parsed.is_query |= ["-V", "-vV", "-Vv", "--version"].iter().any(|flag| first == flag),
             }
@@ -110,6 +107,12 @@ impl Arguments {
     /// Whether rustc will compile debug assertions.
     pub fn has_debug_assertions(&self) -> bool {
         self.assertions.unwrap_or(!self.is_optimised)
+    }
+
+    /// Whether the crate depends on the `tightpack` crate, directly or not. This may read the libraries.
+    pub fn uses_tightpack(&self) -> bool {
+        self.dependencies.iter().any(|(name, _)| name == "tightpack")
+            || self.dependencies.iter().any(|(_, library)| leads_to_our_crate(library))
     }
 
     /// Reads one `-C llvm-args`. LLVM joins them all, so a flag's value may be in the next one.

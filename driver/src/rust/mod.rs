@@ -80,8 +80,7 @@ fn compile(compiler: &OsStr, args: &[OsString], plugin: Option<PathBuf>) -> Resu
     let leads = |arg: &&OsString| is_compiler(arg) || arg.as_bytes().starts_with(b"+");
     let (lead, args) = args.split_at(args.iter().take_while(leads).count());
     let arguments = Arguments::parse(args);
-    let has_debug_assertions = arguments.has_debug_assertions();
-    let Arguments { rest, mut plugins, crate_name, is_query, uses_tightpack, .. } = arguments;
+    let mut plugins = arguments.plugins.clone();
 
     let inner = setting(INNER_WRAPPER);
     let mut command = Command::new(inner.as_deref().unwrap_or(compiler));
@@ -90,14 +89,14 @@ fn compile(compiler: &OsStr, args: &[OsString], plugin: Option<PathBuf>) -> Resu
         plugins.extend(plugin);
     }
     // A query must get stable rustc's answer: build scripts choose their features by it.
-    if !is_query && !plugins.is_empty() {
+    if !arguments.is_query && !plugins.is_empty() {
         let ours = plugins.iter().find(|plugin| is_our_plugin(plugin));
         let version = version::of(compiler, lead, ours.and_then(|plugin| plugin.parent()))?;
         if ours.is_some() {
             tools::check_llvm(compiler.as_ref(), &version, "LLVM version:")?;
             command.env(PACKING, "1");
-            mode::apply_to_rustc(&mut command, has_debug_assertions)?;
-            if uses_tightpack {
+            mode::apply_to_rustc(&mut command, arguments.has_debug_assertions())?;
+            if arguments.uses_tightpack() {
                 // The pass follows references into generic code such as `iter`, whose body must be in its module.
                 command.args(["-Zshare-generics=no", "-Ccodegen-units=1"]);
             }
@@ -110,12 +109,12 @@ fn compile(compiler: &OsStr, args: &[OsString], plugin: Option<PathBuf>) -> Resu
             );
             command.arg(tools::flag("-Zllvm-plugins=", plugin));
         }
-        if !wants_unstable(&version, crate_name.as_deref()) {
+        if !wants_unstable(&version, arguments.crate_name.as_deref()) {
             // Only the flag is unstable: with no feature allowed, the language stays the stable one.
             command.env(BOOTSTRAP, "1").arg("-Zallow-features=");
         }
     }
-    command.args(rest);
+    command.args(arguments.rest);
     Ok(command)
 }
 

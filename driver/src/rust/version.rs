@@ -10,19 +10,13 @@ use std::{
 };
 
 use anyhow::Result;
-use tempfile::NamedTempFile;
 
-use crate::tools;
-
-/// The file that starting `program` runs.
-fn locate(program: &OsStr) -> Option<PathBuf> {
-    if program.as_encoded_bytes().contains(&b'/') { Some(program.into()) } else { tools::on_path(program) }
-}
+use crate::{bundle, tools};
 
 /// The program that rustup's `rustc` would run here, or else `compiler` itself.
 pub fn behind_rustup(compiler: OsString) -> OsString {
     let real = || {
-        let proxy = locate(&compiler).filter(|path| path.ends_with("rustc"))?;
+        let proxy = tools::on_path(&compiler).filter(|path| path.ends_with("rustc"))?;
         let rustup = proxy.with_file_name("rustup");
         let [ours, theirs] =
             [&proxy, &rustup].map(|path| path.metadata().ok().map(|it| (it.dev(), it.ino())));
@@ -34,7 +28,7 @@ pub fn behind_rustup(compiler: OsString) -> OsString {
 
 /// Where to remember the version of a toolchain's own rustc. A proxy or a script may run another one each time.
 fn note(compiler: &OsStr, folder: &Path) -> Option<PathBuf> {
-    let path = locate(compiler)?.canonicalize().ok().filter(|path| path.ends_with("bin/rustc"))?;
+    let path = tools::on_path(compiler)?.canonicalize().ok().filter(|path| path.ends_with("bin/rustc"))?;
     let (program, libraries) =
         (path.metadata().ok()?, path.parent()?.with_file_name("lib/rustlib").metadata().ok()?);
     let mut hasher = DefaultHasher::new();
@@ -44,17 +38,14 @@ fn note(compiler: &OsStr, folder: &Path) -> Option<PathBuf> {
 
 /// What `compiler LEAD -vV` prints. It is remembered in `folder`, if that can be written.
 pub fn of(compiler: &OsStr, lead: &[OsString], folder: Option<&Path>) -> Result<String> {
-    let note = folder.filter(|_| lead.is_empty()).and_then(|folder| Some((folder, note(compiler, folder)?)));
-    if let Some(known) = note.as_ref().and_then(|(_, note)| fs::read_to_string(note).ok()) {
+    let note = folder.filter(|_| lead.is_empty()).and_then(|folder| note(compiler, folder));
+    if let Some(known) = note.as_ref().and_then(|note| fs::read_to_string(note).ok()) {
         return Ok(known);
     }
     let version = tools::ask(Command::new(compiler).args(lead).arg("-vV"))?;
-    if let Some((folder, note)) = note {
-        // A parallel compiler sees all of it or nothing. Without the note, the next one asks again.
-        _ = NamedTempFile::new_in(folder).and_then(|file| {
-            fs::write(&file, &version)?;
-            Ok(file.persist(note)?)
-        });
+    if let Some(note) = note {
+        // Without the note, the next compiler asks again.
+        _ = bundle::install(&note, version.as_bytes());
     }
     Ok(version)
 }
