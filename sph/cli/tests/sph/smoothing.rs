@@ -20,7 +20,7 @@ fn tube(dimension: usize, rows: usize) -> Snapshot {
 
 fn assert_converged(end: &Snapshot) {
     for gas in &end.gas {
-        assert_near(gas.h / (gas.m / gas.rho).powf(1.0 / end.domain.dimension as f64), 1.2348, 1e-3);
+        assert_near(gas.h / (gas.m / gas.rho).powf(1.0 / end.domain.dimension as f64), 1.2348, 3e-4);
     }
 }
 
