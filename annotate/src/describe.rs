@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Display};
 
-use tightpack_layout::{Attribute, Bytes, Error, Kind, Member, Placement, Rounding, place};
+use tightpack_layout::{Argument, Attribute, Bytes, Error, Kind, Member, Mistake, Placement, Written, place};
 
 use crate::Pack;
 
@@ -21,6 +21,22 @@ integers!(i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, usize);
 
 /// Checks the type of an attribute's argument, as the cast that follows would also take a float or a bool.
 pub const fn integer<T: Integer>(value: T) -> T {
+    value
+}
+
+/// A type that a bound of `fixed` or `periodic` can have.
+#[diagnostic::on_unimplemented(message = "the argument of this attribute must be a number, not `{Self}`")]
+pub trait Real {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Integer> Real for T {}
+#[diagnostic::do_not_recommend]
+impl Real for f32 {}
+#[diagnostic::do_not_recommend]
+impl Real for f64 {}
+
+/// The same as [`integer`], for a bound.
+pub const fn real<T: Real>(value: T) -> T {
     value
 }
 
@@ -43,25 +59,39 @@ const fn refuse(what: &str, name: &str, error: Error) -> ! {
     }
 }
 
-/// Applies an attribute to a member of type `T`.
-#[track_caller]
-pub const fn member<T: Pack>(
-    name: &'static str,
-    group: &'static str,
-    attribute: Attribute,
-) -> Member<'static> {
-    match Member::new(name, group, T::DECLARED, attribute) {
-        Ok(member) => member,
-        Err(error) => refuse("member", name, error),
+/// An attribute, whose arguments the macro has counted and typed.
+pub const fn written(attribute: Attribute, arguments: &[Argument<'static>]) -> Written<'static> {
+    match attribute.with(arguments) {
+        Ok(written) => written,
+        Err(_) => unreachable!(),
     }
 }
 
-/// Gives a member a rounding mode.
-#[track_caller]
-pub const fn rounded(member: Member<'static>, mode: Rounding) -> Member<'static> {
-    match member.rounded(mode) {
-        Ok(member) => member,
-        Err(error) => refuse("member", member.name, error),
+/// A member, or what is wrong with it.
+pub struct Outcome(&'static str, Result<Member<'static>, Mistake>);
+
+impl Outcome {
+    /// Applies attributes to a member of type `T`.
+    pub const fn of<T: Pack>(name: &'static str, attributes: &[Written<'static>]) -> Self {
+        Outcome(name, Member::new(name, T::DECLARED, attributes))
+    }
+
+    /// Reports a mistake that belongs to the attribute at `index`.
+    #[track_caller]
+    pub const fn blame(self, index: usize) -> Self {
+        match self.1 {
+            Err(mistake) if mistake.index == index => refuse("member", self.0, mistake.error),
+            _ => self,
+        }
+    }
+
+    /// The member.
+    #[track_caller]
+    pub const fn member(self) -> Member<'static> {
+        match self.1 {
+            Ok(member) => member,
+            Err(mistake) => refuse("member", self.0, mistake.error),
+        }
     }
 }
 
@@ -94,12 +124,14 @@ impl<const COUNT: usize> Layout<COUNT> {
     /// Checks a value from outside the program, which is meant for the member at `index`.
     pub fn admit<T: Pack>(&self, index: usize, value: &T) -> Result<(), impl Display + use<T, COUNT>> {
         let (record, Member { name, kind, .. }) = (self.name, self.members[index]);
-        match kind {
-            Kind::Range(min, max) if !value.__is_within(&(min..=max)) => Err(fmt::from_fn(move |f| {
-                write!(f, "member '{name}' of '{record}' is outside its range, {min} to {max}")
-            })),
-            _ => Ok(()),
+        let Kind::Range(min, max, also) = kind else { return Ok(()) };
+        if value.__all(&|integer| (min..=max).contains(&integer) || also == Some(integer)) {
+            return Ok(());
         }
+        Err(fmt::from_fn(move |f| {
+            write!(f, "member '{name}' of '{record}' is outside its range, {min} to {max}")?;
+            also.map_or(Ok(()), |also| write!(f, ", and is not {also}"))
+        }))
     }
 
     /// The length of the record's descriptor.

@@ -56,6 +56,18 @@ macro_rules! seed {
     }};
 }
 
+/// Sets the `u64` from which dithered rounding draws in all threads, usually to the time step. Call it while no
+/// other thread stores to a dithered member. It does nothing in an unpacked build.
+#[macro_export]
+macro_rules! dither {
+    ($number:expr) => {{
+        let number: ::core::primitive::u64 = $number;
+        if $crate::is_packed!() {
+            $crate::__private::__tightpack_dither(number);
+        }
+    }};
+}
+
 /// As a statement in the body of an outer loop, lets the plugin unpack the records of its inner loops once.
 ///
 /// # Safety
@@ -115,15 +127,16 @@ pub mod __private {
     pub use tightpack_layout as layout;
     pub use tightpack_macros::{Expand, erase};
 
-    pub use crate::describe::{Layout, descriptor, integer, member, rounded};
+    pub use crate::describe::{Layout, Outcome, descriptor, integer, real, written};
     pub use crate::{
         literal::{Given, Meant},
         pack::sorted,
     };
 
-    // The pass defines it in each module that calls it.
+    // The pass defines these in each module that calls them.
     unsafe extern "C" {
         pub safe fn __tightpack_seed(seed: u64);
+        pub safe fn __tightpack_dither(number: u64);
     }
 
     pub mod report {

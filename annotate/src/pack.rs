@@ -1,7 +1,5 @@
 //! The types that a packed member can have, and how each presents itself to the layout crate.
 
-use core::ops::RangeInclusive;
-
 use tightpack_layout::{Bytes, Declared, Element, FloatFormat};
 
 /// A type that a packed member can have: `bool`, an integer of 8 to 64 bits, `f32`, `f64`, an enum with
@@ -21,9 +19,9 @@ pub unsafe trait Pack: Copy + 'static {
     #[doc(hidden)]
     const DECLARED: Declared<'static>;
 
-    /// Whether no element is an integer outside `range`.
+    /// Whether all elements that are integers pass a test.
     #[doc(hidden)]
-    fn __is_within(&self, _range: &RangeInclusive<i128>) -> bool {
+    fn __all(&self, _test: &impl Fn(i128) -> bool) -> bool {
         true
     }
 }
@@ -36,8 +34,8 @@ macro_rules! scalars {
             const DECLARED: Declared<'static> =
                 Declared { element: $element, size: Bytes(size_of::<Self>() as u64), count: 1 };
 
-            fn __is_within(&self, range: &RangeInclusive<i128>) -> bool {
-                !matches!($element, Element::Signed | Element::Unsigned) || range.contains(&(*self as i128))
+            fn __all(&self, test: &impl Fn(i128) -> bool) -> bool {
+                !matches!($element, Element::Signed | Element::Unsigned) || test(*self as i128)
             }
         }
     )+};
@@ -55,8 +53,8 @@ unsafe impl<T: Pack, const N: usize> Pack for [T; N] {
     const DECLARED: Declared<'static> =
         Declared { count: T::DECLARED.count.saturating_mul(N as u64), ..T::DECLARED };
 
-    fn __is_within(&self, range: &RangeInclusive<i128>) -> bool {
-        self.iter().all(|element| element.__is_within(range))
+    fn __all(&self, test: &impl Fn(i128) -> bool) -> bool {
+        self.iter().all(|element| element.__all(test))
     }
 }
 

@@ -9,12 +9,16 @@
 #[cfg(feature = "alloc")]
 extern crate alloc;
 
+mod attribute;
 mod coding;
 pub mod descriptor;
 mod error;
 mod float;
+mod grid;
+mod meaning;
 mod member;
 pub mod mpi;
+mod native;
 mod place;
 #[cfg(feature = "alloc")]
 mod record;
@@ -23,10 +27,14 @@ mod rounding;
 pub mod tuning;
 mod units;
 
-pub use coding::Coding;
+pub use attribute::{Argument, Attribute, Definition, Parameter, Written};
+pub use coding::{Coding, Extension};
 pub use error::Error;
-pub use float::FloatFormat;
-pub use member::{Attribute, Declared, Element, Kind, Member};
+pub use float::Float;
+pub use grid::Grid;
+pub use meaning::{Declared, Element, Mistake};
+pub use member::{Kind, Member};
+pub use native::FloatFormat;
 pub use place::{LOGICAL_START, Placement, place};
 #[cfg(feature = "alloc")]
 pub use record::{Record, RecordBuilder};

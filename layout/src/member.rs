@@ -1,59 +1,20 @@
-//! One packed member: which attribute goes with which type, and how wide the result is.
+//! One packed member: what it holds, how wide that is, and how a constant is stored in it.
 
-use crate::{Bits, Bytes, Coding, Error, FloatFormat, MAX_STORAGE, Rounding};
-
-/// The innermost element type of a member, as a front end sees it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Element<'a> {
-    /// A bool.
-    Bool,
-    /// A signed integer.
-    Signed,
-    /// An unsigned integer.
-    Unsigned,
-    /// An enum, with its distinct values in ascending order.
-    Enum(&'a [i128]),
-    /// A floating-point number.
-    Float(FloatFormat),
-    /// A word of a set of this many bits.
-    Bitset(Bits),
-    /// Anything else.
-    Other,
-}
-
-/// A member's declared type, flattened into a row of equal elements.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Declared<'a> {
-    /// The type of each element.
-    pub element: Element<'a>,
-    /// The native size of each element.
-    pub size: Bytes,
-    /// The number of elements: 1 for a scalar.
-    pub count: u64,
-}
-
-/// What the user wrote on a member.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Attribute {
-    /// `pack`.
-    Pack,
-    /// `pack_range(MIN, MAX)`.
-    Range(i128, i128),
-    /// `mantissa(BITS)`.
-    Mantissa(i128),
-}
+use crate::{Bits, Bytes, Coding, Error, Float, FloatFormat, Grid, MAX_STORAGE, Rounding};
 
 /// The values that an element can hold once packed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind<'a> {
     /// False and true.
     Bool,
-    /// The integers from the first bound to the second, both included.
-    Range(i128, i128),
+    /// The integers from the first bound to the second, both included, and perhaps one more.
+    Range(i128, i128, Option<i128>),
     /// These integers, distinct and in ascending order.
     Enum(&'a [i128]),
-    /// The values of a format that need only this many mantissa bits.
-    Float(FloatFormat, Bits),
+    /// The values of a narrower floating-point format.
+    Float(Float),
+    /// Evenly spaced numbers.
+    Grid(Grid),
     /// This many bits, in whole native words except the last.
     Bitset(Bits),
 }
@@ -71,17 +32,27 @@ pub struct Member<'a> {
     pub size: Bytes,
     /// The number of elements: 1 for a scalar.
     pub count: u64,
-    /// How a store drops mantissa bits.
-    pub rounding: Rounding,
+    /// The mode in its `rounding` attribute, if it has one.
+    pub stated_rounding: Option<Rounding>,
+}
+
+impl Kind<'_> {
+    /// The declared type of an element that is a float.
+    pub const fn native(&self) -> Option<FloatFormat> {
+        match self {
+            Kind::Float(Float { native, .. }) | Kind::Grid(Grid { native, .. }) => Some(*native),
+            Kind::Bool | Kind::Range(..) | Kind::Enum(_) | Kind::Bitset(_) => None,
+        }
+    }
 }
 
 /// Whether an integer of that size and signedness holds both bounds.
-const fn fits(min: i128, max: i128, size: Bytes, signed: bool) -> bool {
+pub(crate) const fn fits(min: i128, max: i128, size: Bytes, signed: bool) -> bool {
     let largest = size.bits().mask() as i128;
     if signed { min >= !(largest >> 1) && max <= largest >> 1 } else { min >= 0 && max <= largest }
 }
 
-const fn is_integer_size(size: Bytes) -> bool {
+pub(crate) const fn is_integer_size(size: Bytes) -> bool {
     matches!(size.0, 1 | 2 | 4 | 8)
 }
 
@@ -94,51 +65,12 @@ const fn is_ascending(values: &[i128]) -> bool {
 }
 
 impl<'a> Member<'a> {
-    /// Applies an attribute to a declared type.
-    pub const fn new(
-        name: &'a str,
-        group: &'a str,
-        declared: Declared<'a>,
-        attribute: Attribute,
-    ) -> Result<Self, Error> {
-        let Declared { element, size, count } = declared;
-        let kind = match (element, attribute) {
-            (Element::Other, _) => return Err(Error::UnsupportedType),
-            (Element::Signed | Element::Unsigned, _) if !is_integer_size(size) => {
-                return Err(Error::UnsupportedType);
-            }
-            (Element::Bool, Attribute::Pack) => Kind::Bool,
-            (Element::Enum(values), Attribute::Pack) => Kind::Enum(values),
-            (Element::Bitset(bits), Attribute::Pack) => Kind::Bitset(bits),
-            (Element::Bool | Element::Enum(_) | Element::Bitset(_), _) => return Err(Error::NeedsPack),
-            (Element::Signed | Element::Unsigned, Attribute::Range(min, max)) => {
-                if min <= max && !fits(min, max, size, matches!(element, Element::Signed)) {
-                    return Err(Error::RangeExceedsType);
-                }
-                Kind::Range(min, max)
-            }
-            (Element::Signed | Element::Unsigned, Attribute::Pack) => return Err(Error::PackOnInteger),
-            (Element::Signed | Element::Unsigned, _) => return Err(Error::MantissaOnInteger),
-            (Element::Float(format), Attribute::Mantissa(bits)) => {
-                if bits as u64 as i128 != bits {
-                    return Err(Error::Mantissa(format));
-                }
-                Kind::Float(format, Bits(bits as u64))
-            }
-            (Element::Float(_), _) => return Err(Error::NeedsMantissa),
-        };
-        let member = Member { name, group, kind, size, count, rounding: Rounding::Truncate };
-        match member.check() {
-            Ok(()) => Ok(member),
-            Err(error) => Err(error),
-        }
-    }
-
-    /// Applies `rounding(MODE)`.
-    pub const fn rounded(self, rounding: Rounding) -> Result<Self, Error> {
-        match self.kind {
-            Kind::Float(..) => Ok(Member { rounding, ..self }),
-            _ => Err(Error::RoundingNeedsFloat),
+    /// How a store rounds: as stated, or else as its format does by default.
+    pub const fn rounding(&self) -> Rounding {
+        match (self.stated_rounding, self.kind) {
+            (Some(mode), _) => mode,
+            (None, Kind::Float(Float { exponents: Some(_), .. }) | Kind::Grid(_)) => Rounding::Nearest,
+            (None, _) => Rounding::Truncate,
         }
     }
 
@@ -147,22 +79,25 @@ impl<'a> Member<'a> {
         let size = self.size;
         let consistent = match self.kind {
             Kind::Bool => size.0 == 1,
-            Kind::Range(min, max) if min > max => return Err(Error::EmptyRange),
-            Kind::Range(min, max) => is_integer_size(size) && fits(min, max, size, min < 0),
+            Kind::Range(min, max, _) if min > max => return Err(Error::EmptyRange),
+            Kind::Range(min, max, None) => is_integer_size(size) && fits(min, max, size, min < 0),
+            Kind::Range(min, max, Some(also)) => {
+                let (least, greatest) = if also < min { (also, max) } else { (min, also) };
+                is_integer_size(size) && (also < min || also > max) && fits(least, greatest, size, least < 0)
+            }
             Kind::Enum([]) => return Err(Error::EmptyEnum),
             // Rust gives an enum with one variant no bytes at all.
             Kind::Enum([_]) if size.0 == 0 => true,
             Kind::Enum(_) if !is_integer_size(size) => return Err(Error::UnsupportedType),
             Kind::Enum(all) => is_ascending(all) && fits(all[0], all[all.len() - 1], size, all[0] < 0),
-            Kind::Float(format, kept) if kept.0 == 0 || kept.0 > format.mantissa().0 => {
-                return Err(Error::Mantissa(format));
+            Kind::Float(Float { native, .. }) | Kind::Grid(Grid { native, .. }) => {
+                size.0 <= 16 && native.has_size(size)
             }
-            Kind::Float(format, _) => size.0 <= 16 && format.has_size(size),
             Kind::Bitset(bits) => is_integer_size(size) && bits.0.div_ceil(size.bits().0) == self.count,
         };
         if !consistent {
             Err(Error::Inconsistent)
-        } else if !matches!((self.kind, self.rounding), (Kind::Float(..), _) | (_, Rounding::Truncate)) {
+        } else if self.stated_rounding.is_some() && self.kind.native().is_none() {
             Err(Error::RoundingNeedsFloat)
         } else if self.count == 0 {
             Err(Error::EmptyArray)
@@ -182,9 +117,10 @@ impl<'a> Member<'a> {
     pub const fn width(&self) -> Bits {
         match self.kind {
             Kind::Bool => Bits(1),
-            Kind::Range(min, max) => Bits::to_count((max - min) as u128 + 1),
+            Kind::Range(min, max, also) => Bits::to_count((max - min) as u128 + 1 + also.is_some() as u128),
             Kind::Enum(values) => Bits::to_count(values.len() as u128),
-            Kind::Float(format, kept) => Bits(format.head().0 + kept.0),
+            Kind::Float(float) => float.width(),
+            Kind::Grid(grid) => grid.width,
             Kind::Bitset(_) => self.size.bits(),
         }
     }
@@ -204,10 +140,21 @@ impl<'a> Member<'a> {
 
     /// The bits to store for an element whose native bits are `native`.
     pub const fn encode(&self, native: u128) -> u128 {
-        let code = self.coding().encode(native, self.size) & self.width().mask();
+        self.coding().encode(native, self.size, self.rounding()) & self.width().mask()
+    }
+
+    /// Whether a checked build lets a store of these native bits pass.
+    pub const fn allows(&self, native: u128) -> bool {
         match self.kind {
-            Kind::Float(format, kept) => self.rounding.apply(format, kept, native, code),
-            _ => code,
+            Kind::Bool | Kind::Bitset(_) => true,
+            Kind::Range(min, max, also) => {
+                let mask = self.size.bits().mask();
+                native.wrapping_sub(min as u128) & mask <= (max - min) as u128
+                    || matches!(also, Some(also) if also as u128 & mask == native & mask)
+            }
+            Kind::Enum(_) => self.decode(self.encode(native)) == native,
+            Kind::Float(float) => float.allows(native, self.rounding()),
+            Kind::Grid(grid) => grid.allows(native),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Where each member lies: in the storage, and in the logical struct that marked IR addresses.
 
-use crate::{Bits, Bytes, Error, MAX_STORAGE, Member};
+use crate::{Bits, Bytes, Error, MAX_STORAGE, Member, attribute::same_text};
 
 /// The offset of the first member in the logical struct. It is not zero, so that a pointer to the first
 /// member differs from a pointer to the whole struct.
@@ -20,12 +20,7 @@ pub struct Placement {
 }
 
 const fn same_group(a: &Member<'_>, b: &Member<'_>) -> bool {
-    let (a, b) = (a.group.as_bytes(), b.group.as_bytes());
-    let mut i = 0;
-    while i < a.len() && i < b.len() && a[i] == b[i] {
-        i += 1;
-    }
-    i == a.len() && i == b.len()
+    same_text(a.group, b.group)
 }
 
 const fn opens_group(members: &[Member<'_>], index: usize) -> bool {

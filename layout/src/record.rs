@@ -14,7 +14,7 @@ struct Owned {
     values: Vec<i128>,
     size: Bytes,
     count: u64,
-    rounding: Rounding,
+    stated_rounding: Option<Rounding>,
 }
 
 /// The packed members of one struct, and where they lie.
@@ -30,19 +30,20 @@ impl Owned {
     fn new(member: &Member<'_>) -> Self {
         let (kind, values) = match member.kind {
             Kind::Bool => (Kind::Bool, Vec::new()),
-            Kind::Range(min, max) => (Kind::Range(min, max), Vec::new()),
+            Kind::Range(min, max, also) => (Kind::Range(min, max, also), Vec::new()),
             Kind::Enum(values) => (Kind::Enum(&[]), values.into()),
-            Kind::Float(format, kept) => (Kind::Float(format, kept), Vec::new()),
+            Kind::Float(float) => (Kind::Float(float), Vec::new()),
+            Kind::Grid(grid) => (Kind::Grid(grid), Vec::new()),
             Kind::Bitset(bits) => (Kind::Bitset(bits), Vec::new()),
         };
-        let Member { name, group, size, count, rounding, .. } = *member;
-        Owned { name: name.into(), group: group.into(), kind, values, size, count, rounding }
+        let Member { name, group, size, count, stated_rounding, .. } = *member;
+        Owned { name: name.into(), group: group.into(), kind, values, size, count, stated_rounding }
     }
 
     fn borrow(&self) -> Member<'_> {
         let kind = if let Kind::Enum(_) = self.kind { Kind::Enum(&self.values) } else { self.kind };
-        let Owned { size, count, rounding, .. } = *self;
-        Member { name: &self.name, group: &self.group, kind, size, count, rounding }
+        let Owned { size, count, stated_rounding, .. } = *self;
+        Member { name: &self.name, group: &self.group, kind, size, count, stated_rounding }
     }
 }
 
@@ -113,15 +114,19 @@ impl Record {
     ///
     /// It is FNV-1a: object files of different releases must agree on it, which the standard hasher does not promise.
     pub fn fingerprint_with(&self, numbers: impl IntoIterator<Item = u64>) -> u64 {
-        let bytes = self.descriptor().into_iter().chain(numbers.into_iter().flat_map(u64::to_le_bytes));
+        // To state the default rounding changes no value, so it makes no other record.
+        let members = self.members().map(|member| {
+            let unstated = Member { stated_rounding: None, ..member };
+            if unstated.rounding() == member.rounding() { unstated } else { member }
+        });
+        let bytes = descriptor::of(&self.name, &Vec::from_iter(members))
+            .into_iter()
+            .chain(numbers.into_iter().flat_map(u64::to_le_bytes));
         bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
     }
 
     /// The record in the form that markers carry.
     pub fn descriptor(&self) -> Vec<u8> {
-        let members: Vec<_> = self.members().collect();
-        let mut bytes = alloc::vec![0; descriptor::write(&self.name, &members, &mut [])];
-        descriptor::write(&self.name, &members, &mut bytes);
-        bytes
+        descriptor::of(&self.name, &Vec::from_iter(self.members()))
     }
 }

@@ -1,22 +1,23 @@
-//! The ways in which a store can drop mantissa bits.
+//! The ways in which a store can round.
 
-use crate::{Bits, FloatFormat};
+use crate::attribute::same_text;
 
-/// How a store picks between the two storable values around a float. No mode makes a finite value infinite.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// How a store picks between the two storable values around a float.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rounding {
     /// The one closer to zero.
-    #[default]
     Truncate,
     /// The closer one; of two that are equally close, the one whose last bit is 0.
     Nearest,
     /// Either, with a chance that grows with closeness. Constants round as with [`Nearest`](Self::Nearest).
     Stochastic,
+    /// The same, by a hash of the value, its place in the record and one number for the whole process.
+    Dithered,
 }
 
 impl Rounding {
     /// Every mode. A descriptor names a mode by its position here.
-    pub const ALL: [Rounding; 3] = [Self::Truncate, Self::Nearest, Self::Stochastic];
+    pub const ALL: [Rounding; 4] = [Self::Truncate, Self::Nearest, Self::Stochastic, Self::Dithered];
 
     /// The mode's name in attributes and in IR metadata.
     pub const fn name(self) -> &'static str {
@@ -24,24 +25,24 @@ impl Rounding {
             Self::Truncate => "truncate",
             Self::Nearest => "nearest",
             Self::Stochastic => "stochastic",
+            Self::Dithered => "dithered",
         }
     }
 
     /// The mode of this name.
-    pub fn from_name(name: &str) -> Option<Rounding> {
-        Self::ALL.into_iter().find(|mode| mode.name() == name)
+    pub const fn from_name(name: &str) -> Option<Rounding> {
+        let mut i = 0;
+        while i < Self::ALL.len() {
+            if same_text(Self::ALL[i].name(), name) {
+                return Some(Self::ALL[i]);
+            }
+            i += 1;
+        }
+        None
     }
 
-    /// The code of the constant `native`, given its `truncated` code.
-    pub(crate) const fn apply(self, format: FloatFormat, kept: Bits, native: u128, truncated: u128) -> u128 {
-        let cut = Bits(format.mantissa().0 - kept.0);
-        if matches!(self, Self::Truncate) || cut.0 == 0 {
-            return truncated;
-        }
-        let is_closer = (native & cut.mask()) + (truncated & 1) > 1 << (cut.0 - 1);
-        // Codes ascend with magnitude, so a carry out of the mantissa gives the next power of two.
-        let magnitude = truncated & Bits(format.head().0 - 1 + kept.0).mask();
-        let infinity = (format.head().mask() >> 1) << kept.0;
-        truncated + (is_closer && magnitude + 1 < infinity) as u128
+    /// Whether it picks a neighbour by chance.
+    pub const fn is_random(self) -> bool {
+        matches!(self, Self::Stochastic | Self::Dithered)
     }
 }

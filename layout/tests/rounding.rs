@@ -1,13 +1,16 @@
 //! Rounding of constants, against arithmetic that is exact, and rounding modes in descriptors.
 
 use tightpack_layout::{
-    Attribute, Bytes, Declared, Element, Error, FloatFormat, Member, RecordBuilder, Rounding, descriptor,
+    Argument, Attribute, Bytes, Declared, Element, Error, FloatFormat, Member, RecordBuilder, Rounding,
+    descriptor,
 };
 
 fn float(format: FloatFormat, kept: u32, rounding: Rounding) -> Member<'static> {
     let size = Bytes(format.width().bytes().0.next_power_of_two());
     let declared = Declared { element: Element::Float(format), size, count: 1 };
-    Member::new("x", "", declared, Attribute::Mantissa(kept.into())).unwrap().rounded(rounding).unwrap()
+    let mantissa = Attribute::Mantissa.with(&[Argument::Integer(kept.into())]).unwrap();
+    let member = Member::new("x", declared, &[mantissa]).unwrap();
+    Member { stated_rounding: Some(rounding).filter(|&it| it != Rounding::Truncate), ..member }
 }
 
 /// The nearest value with `kept` mantissa bits. A double holds every step of this without error.
@@ -47,12 +50,14 @@ fn a_carry_keeps_the_integer_bit_of_x87_right() {
 
 #[test]
 fn a_descriptor_keeps_the_mode() {
-    for (mode, end) in Rounding::ALL.into_iter().zip([&[3, 1, 10][..], &[5, 1, 10, 1], &[5, 1, 10, 2]]) {
+    for (mode, end) in
+        Rounding::ALL.into_iter().zip([&[3, 1, 10][..], &[5, 1, 10, 1], &[5, 1, 10, 2], &[5, 1, 10, 3]])
+    {
         let mut builder = RecordBuilder::default();
         builder.push(&float(FloatFormat::Binary64, 10, mode)).unwrap();
         let bytes = builder.finish("R").unwrap().descriptor();
         assert_eq!(bytes, [b"TPK\x01\x01R\x01\x01x\x00\x08\x01", end].concat());
-        assert_eq!(descriptor::read(&bytes).unwrap().member(0).rounding, mode);
+        assert_eq!(descriptor::read(&bytes).unwrap().member(0).rounding(), mode);
         assert_eq!(Rounding::from_name(mode.name()), Some(mode));
     }
 }
@@ -60,6 +65,7 @@ fn a_descriptor_keeps_the_mode() {
 #[test]
 fn only_floats_are_rounded() {
     let declared = Declared { element: Element::Bool, size: Bytes(1), count: 1 };
-    let flag = Member::new("flag", "", declared, Attribute::Pack).unwrap();
-    assert_eq!(flag.rounded(Rounding::Truncate), Err(Error::RoundingNeedsFloat));
+    let attributes = [Attribute::Pack.with(&[]), Attribute::Rounding.with(&[Argument::Word("truncate")])];
+    let mistake = Member::new("flag", declared, &attributes.map(Result::unwrap)).unwrap_err();
+    assert_eq!((mistake.index, mistake.error), (1, Error::RoundingNeedsFloat));
 }

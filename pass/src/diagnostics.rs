@@ -16,6 +16,17 @@ impl From<(String, u32, u32)> for Site {
     }
 }
 
+impl std::fmt::Display for Site {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Site { file, line, column } = self;
+        if *line == 0 {
+            formatter.write_str("unknown line")
+        } else {
+            write!(formatter, "{file}:{line}:{column}")
+        }
+    }
+}
+
 impl Site {
     /// Reads `file:line:column`.
     pub fn parse(text: &str) -> Option<Site> {

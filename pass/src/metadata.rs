@@ -1,6 +1,9 @@
 //! The `!tightpack` metadata: records and views as tuples, and back. `docs/ir.md` gives the grammar.
 
-use tightpack_layout::{Bits, Bytes, FloatFormat, Kind, Member, Record, RecordBuilder, Rounding};
+use tightpack_layout::{
+    Argument, Attribute, Bits, Bytes, Declared, Element, Float, FloatFormat, Kind, Member, Record,
+    RecordBuilder, Rounding, Written,
+};
 
 use crate::{
     diagnostics::Site,
@@ -26,19 +29,54 @@ fn number(module: Module, value: impl Into<i128>) -> Node {
     module.int(Bits(width)).constant(value as u128).into()
 }
 
+/// The types of the members that are given by their attributes.
+fn spelled_types() -> impl Iterator<Item = (&'static str, Element<'static>)> {
+    let floats = FloatFormat::ALL.map(|format| (format.name(), Element::Float(format)));
+    [("signed", Element::Signed), ("unsigned", Element::Unsigned)].into_iter().chain(floats)
+}
+
+fn write_attribute(module: Module, written: &Written<'_>) -> Node {
+    let arguments = written.arguments().iter().map(|argument| match *argument {
+        Argument::Integer(value) => number(module, value),
+        Argument::Real(value) => module.float(FloatFormat::Binary64).real(value).into(),
+        Argument::Word(word) => module.text_node(word),
+        Argument::Other => unreachable!("the arguments suit the attribute"),
+    });
+    let mark = module.text_node(written.attribute().definition().mark);
+    module.tuple(&Vec::from_iter([mark].into_iter().chain(arguments)))
+}
+
+/// An attribute's argument. A word stays until the compiler exits.
+pub fn argument(node: Node) -> Argument<'static> {
+    let real = || node.as_constant()?.real().map(Argument::Real);
+    let word = || node.text().map(|word| Argument::Word(word.leak()));
+    node.integer().map(Argument::Integer).or_else(real).or_else(word).unwrap_or(Argument::Other)
+}
+
+fn read_attribute(node: Node) -> Option<Written<'static>> {
+    let items = node.items()?;
+    let (mark, arguments) = items.split_first()?;
+    Attribute::from_mark(&mark.text()?)?.with(&Vec::from_iter(arguments.iter().copied().map(argument))).ok()
+}
+
 fn write_member(module: Module, member: Member<'_>) -> Node {
     let (text, int) = (|text| module.text_node(text), |value: i128| number(module, value));
     let mut items =
         vec![text(member.name), text(member.group), int(member.size.0.into()), int(member.count.into())];
     match member.kind {
         Kind::Bool => items.push(text("bool")),
-        Kind::Range(min, max) => items.extend([text("range"), int(min), int(max)]),
+        Kind::Range(min, max, None) => items.extend([text("range"), int(min), int(max)]),
         Kind::Enum(values) => items.extend([text("enum")].into_iter().chain(values.iter().copied().map(int))),
-        Kind::Float(format, kept) => items.extend([text(format.name()), int(kept.0.into())]),
+        Kind::Float(Float { native, mantissa, exponents: None, is_signed: true }) => {
+            items.extend([text(native.name()), int(mantissa.0.into())]);
+            items.extend(member.stated_rounding.map(|mode| text(mode.name())));
+        }
         Kind::Bitset(bits) => items.extend([text("bitset"), int(bits.0.into())]),
-    }
-    if member.rounding != Rounding::Truncate {
-        items.push(text(member.rounding.name()));
+        _ => {
+            let (element, attributes) = member.spelling();
+            items.extend(spelled_types().find(|it| it.1 == element).map(|it| text(it.0)));
+            items.extend(attributes.iter().flatten().map(|it| write_attribute(module, it)));
+        }
     }
     module.tuple(&items)
 }
@@ -51,27 +89,41 @@ pub fn write_record(module: Module, record: &Record) -> Node {
 fn read_member(node: Node, builder: &mut RecordBuilder) -> Option<Result<(), String>> {
     let items = node.items()?;
     let [name, group, size, count, kind, numbers @ ..] = items.as_slice() else { return None };
-    let (numbers, rounding) = match numbers.last().and_then(|last| last.text()) {
-        Some(mode) => (&numbers[..numbers.len() - 1], Rounding::from_name(&mode)?),
-        None => (numbers, Rounding::Truncate),
-    };
     let unsigned = |value: i128| u64::try_from(value).ok();
+    let (name, group, kind) = (name.text()?, group.text()?, kind.text()?);
+    let (size, count) = (Bytes(unsigned(size.integer()?)?), unsigned(count.integer()?)?);
+    let refusal = |error| format!("cannot pack member '{name}': {error}");
+    if numbers.first().is_some_and(|first| first.items().is_some()) {
+        let element = spelled_types().find(|it| it.0 == kind)?.1;
+        let attributes: Vec<_> = numbers.iter().copied().map(read_attribute).collect::<Option<_>>()?;
+        let member =
+            Member::new(&name, Declared { element, size, count }, &attributes).map_err(|it| it.error);
+        return Some(
+            member.and_then(|member| builder.push(&Member { group: &group, ..member })).map_err(refusal),
+        );
+    }
+    let (numbers, stated_rounding) = match numbers.last().and_then(|last| last.text()) {
+        Some(mode) => (&numbers[..numbers.len() - 1], Some(Rounding::from_name(&mode)?)),
+        None => (numbers, None),
+    };
     let numbers: Vec<_> = numbers.iter().map(|number| number.integer()).collect::<Option<_>>()?;
-    let kind = match (kind.text()?.as_str(), numbers.as_slice()) {
+    let kind = match (kind.as_str(), numbers.as_slice()) {
         ("bool", []) => Kind::Bool,
-        ("range", &[min, max]) => Kind::Range(min, max),
+        ("range", &[min, max]) => Kind::Range(min, max, None),
         ("enum", values) => Kind::Enum(values),
         ("bitset", &[bits]) => Kind::Bitset(Bits(unsigned(bits)?)),
-        (name, &[kept]) => Kind::Float(
-            FloatFormat::ALL.into_iter().find(|format| format.name() == name)?,
-            Bits(unsigned(kept)?),
-        ),
+        (name, &[kept]) => match Float::new(FloatFormat::ALL.into_iter().find(|it| it.name() == name)?, kept)
+        {
+            Ok(float) => Kind::Float(float),
+            Err(error) => return Some(Err(refusal(error))),
+        },
         _ => return None,
     };
-    let (name, group) = (name.text()?, group.text()?);
-    let (size, count) = (Bytes(unsigned(size.integer()?)?), unsigned(count.integer()?)?);
-    let pushed = builder.push(&Member { name: &name, group: &group, kind, size, count, rounding });
-    Some(pushed.map_err(|error| format!("cannot pack member '{name}': {error}")))
+    Some(
+        builder
+            .push(&Member { name: &name, group: &group, kind, size, count, stated_rounding })
+            .map_err(refusal),
+    )
 }
 
 pub fn read_record(node: Node) -> Result<Record, String> {

@@ -9,6 +9,7 @@ use crate::{
     diagnostics::Site,
     llvm::{Builder, Module, Node, Value},
     metadata::{self, View},
+    words,
 };
 
 /// The function that stands for a view once its marker is lifted. It takes the storage.
@@ -26,6 +27,8 @@ pub struct Program {
     /// The access that is being lowered.
     pub current: RefCell<Option<(Target, Rc<Site>)>>,
     records: Vec<Record>,
+    /// For each record, as `words::placements` gives them.
+    placements: Vec<Vec<Placement>>,
     numbers: HashMap<Node, usize>,
     /// The records in the module's metadata.
     listed: HashSet<Node>,
@@ -35,15 +38,17 @@ pub struct Program {
 
 impl Program {
     pub fn new(module: Module) -> Program {
-        let (current, records, numbers, tables, reported) = Default::default();
+        let (current, records, placements, numbers, tables, reported) = Default::default();
         let listed = module.named_nodes(metadata::KIND).into_iter().collect();
-        Program { module, current, records, numbers, listed, tables, reported }
+        Program { module, current, records, placements, numbers, listed, tables, reported }
     }
 
     /// Makes the record that `node` describes known, and lists it in the module.
     pub fn add_record(&mut self, node: Node) -> Result<&Record, String> {
         if !self.numbers.contains_key(&node) {
-            self.records.push(metadata::read_record(node)?);
+            let record = metadata::read_record(node)?;
+            self.placements.push(words::placements(&record));
+            self.records.push(record);
             self.numbers.insert(node, self.records.len() - 1);
             if self.listed.insert(node) {
                 self.module.add_named_node(metadata::KIND, node);
@@ -58,7 +63,7 @@ impl Program {
 
     pub fn member(&self, target: Target) -> Option<(Member<'_>, Placement)> {
         let record = self.record(target);
-        target.member.map(|index| (record.member(index), record.placement(index)))
+        target.member.map(|index| (record.member(index), self.placements[target.record][index]))
     }
 
     /// The record that a member was taken from, and its index there.
@@ -110,6 +115,13 @@ impl Program {
         match self.member(target) {
             Some((member, _)) => format!("packed member '{}' of '{record}'", member.name),
             None => format!("the packed members of '{record}'"),
+        }
+    }
+
+    /// Tells the user something once, wherever else it holds.
+    pub fn remark(&self, site: &Site, message: &str) {
+        if self.reported.borrow_mut().insert((Site::default(), message.into())) {
+            self.module.remark(&format!("{site}: {message}"));
         }
     }
 

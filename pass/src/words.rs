@@ -1,25 +1,64 @@
 //! Reads and writes runs of bits in a group, through *fixed words*.
 //!
-//! A group is cut once into words of 8 bytes, and a tail of 4, 2 and 1. Every access uses those same words, so
+//! A member whose elements are 1, 2, 4 or 8 whole bytes is accessed as such. What lies between those members is cut
+//! once into words of 8 bytes, and a tail of 4, 2 and 1. Every access uses those same words, so
 //! the optimiser can merge the accesses to neighbours, and no load ever straddles two recent stores, which
 //! would stall the processor. The formulas for a run-time offset fold into the same words once it is constant.
 
-use std::ops::Range;
+use std::{collections::BTreeSet, ops::Range};
 
-use tightpack_layout::{Bits, Bytes};
+use tightpack_layout::{Bits, Bytes, Member, Placement, Record};
 
-use crate::llvm::{Builder, IntPredicate, Node, Value};
+use crate::llvm::{Builder, IntPredicate, Module, Node, Value};
 
 const WORD: Bits = Bits(64);
 
-/// The name of the alias scope that marks an access to storage. Nothing is declared apart from this scope, so it
-/// changes no alias query. Metadata of our own kind would be lost whenever the optimiser merges two loads.
+/// The name of the alias scope that marks an access to storage. Only the key of dithered rounding is declared
+/// apart from it. Metadata of our own kind would be lost whenever the optimiser merges two loads.
 const SCOPE: &str = "tightpack storage";
 
-pub fn mark(access: Value) {
-    let module = access.function().module();
+fn scopes(module: Module) -> Node {
     let scope = module.tuple(&[module.text_node(SCOPE), module.tuple(&[module.text_node("tightpack")])]);
-    access.set_metadata("alias.scope", module.tuple(&[scope]));
+    module.tuple(&[scope])
+}
+
+pub fn mark(access: Value) {
+    access.set_metadata("alias.scope", scopes(access.function().module()));
+}
+
+/// Says of a load that no access to storage, and by its tag none to the user's types, changes what it reads.
+pub fn set_apart(load: Value, manner: Manner) {
+    load.set_metadata("noalias", scopes(load.function().module()));
+    manner.tag.inspect(|&tag| load.set_metadata("tbaa", tag));
+}
+
+/// Whether each element of a member that starts at this bit is an integer of its own.
+pub fn has_own_bytes(member: &Member<'_>, start: Bits) -> bool {
+    let width = member.width().0;
+    matches!(width, 8 | 16 | 32 | 64)
+        && start.0.is_multiple_of(8)
+        && member.total_width().0 == width * member.count
+}
+
+/// Each member's placement as if its group were only the bytes whose words it shares.
+pub fn placements(record: &Record) -> Vec<Placement> {
+    let all = Vec::from_iter((0..record.members().len()).map(|index| record.placement(index)));
+    let start = |it: &Placement| it.group_start.bits().0 + it.offset.0;
+    let mut cuts = BTreeSet::new();
+    for (member, placement) in record.members().zip(&all) {
+        cuts.extend([placement.group_start.0, placement.group_start.0 + placement.group_size.0]);
+        if has_own_bytes(&member, placement.offset) {
+            cuts.extend([start(placement) / 8, (start(placement) + member.total_width().0) / 8]);
+        }
+    }
+    let narrowed = |placement: &Placement| {
+        let byte = start(placement) / 8;
+        let first = *cuts.range(..=byte).next_back().expect("a group starts at a cut");
+        let end = cuts.range(byte + 1..).next().map_or(first, |&end| end);
+        let offset = Bits(start(placement) - 8 * first);
+        Placement { group_start: Bytes(first), group_size: Bytes(end - first), offset, ..*placement }
+    };
+    all.iter().map(narrowed).collect()
 }
 
 /// Whether an instruction is known to load or store the words of a group.
@@ -50,7 +89,7 @@ pub struct Run {
     pub own_bytes: Option<Value>,
 }
 
-/// The bytes of one group.
+/// The bytes that some neighbouring members share.
 pub struct Words<'a> {
     pub builder: &'a Builder,
     pub start: Value,

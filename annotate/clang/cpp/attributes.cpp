@@ -26,23 +26,12 @@ Expr *asWord(ASTContext &Context, const IdentifierLoc &Name) {
 
 struct MemberAttribute : ParsedAttrInfo {
   MemberAttribute() {
-    // The parser drops the arguments of a scoped attribute unless its bare name is known too.
-    static constexpr const char *Names[] = {"clang::pack",
-                                            "pack",
-                                            "clang::pack_range",
-                                            "pack_range",
-                                            "clang::mantissa",
-                                            "mantissa",
-                                            "tightpack::group",
-                                            "group",
-                                            "clang::truncate_mantissa",
-                                            "truncate_mantissa",
-                                            "tightpack::rounding",
-                                            "rounding"};
     static const std::vector<Spelling> All = [] {
       std::vector<Spelling> Result;
-      for (const char *Name : Names)
+      for (const rust::Text Spelled : rust::items(rust::tightpack_spellings())) {
+        const char *Name = rust::string(Spelled).begin();
         Result.insert(Result.end(), {{ParsedAttr::AS_CXX11, Name}, {ParsedAttr::AS_C23, Name}});
+      }
       return Result;
     }();
     Spellings = All;
@@ -62,7 +51,7 @@ struct MemberAttribute : ParsedAttrInfo {
                   "'" + Name + "' applies only to a non-static data member; put it in front of one");
       return AttributeNotApplied;
     }
-    const bool TakesWord = Name == "group" || Name == "rounding";
+    const bool TakesWord = tightpack_takes_word(rust::text(Name));
     SmallVector<Expr *> Arguments;
     for (unsigned I = 0; Unit->Flags.Enabled && I < Parsed.getNumArgs(); ++I) {
       if (Parsed.isArgExpr(I))

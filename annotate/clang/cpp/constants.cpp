@@ -37,8 +37,8 @@ struct Encoder {
 
   void number(const llvm::APInt &Bits) {
     if (!tightpack_store_constant(Packed.Owner->Layout, Packed.Index, Next++, rust::wide(Bits),
-                                  Storage.data()))
-      Worst = std::max(Worst, Encoded::OutOfRange);
+                                  reinterpret_cast<uint8_t *>(Storage.data())))
+      Worst = std::max(Worst, Encoded::UnlikeStore);
   }
 
   void value(QualType Type, APValue &Value) {

@@ -7,7 +7,7 @@
 namespace tightpack {
 
 // From best to worst. An address has no bits before the program is linked.
-enum class Encoded : uint8_t { Exactly, OutOfRange, Address };
+enum class Encoded : uint8_t { Exactly, UnlikeStore, Address };
 
 // Writes the value of one member into storage that is still zero there.
 Encoded encodeConstant(const Member &Packed, const APValue &Value, std::string &Storage);

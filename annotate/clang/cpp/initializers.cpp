@@ -74,8 +74,8 @@ std::optional<std::string> constantStorage(Session &Unit, const Record &Packed, 
     Expr::EvalResult Result;
     if (keepsOldValue(Value) || !Value->EvaluateAsRValue(Result, Context) || Result.HasSideEffects)
       return std::nullopt;
-    // A value out of range is left to a store where there can be one, so that a checked build sees it.
-    if (encodeConstant(Each, Result.Val, Storage) > (IsInFunction ? Encoded::Exactly : Encoded::OutOfRange))
+    // A value that a store would check or dither is left to one, where there can be one.
+    if (encodeConstant(Each, Result.Val, Storage) > (IsInFunction ? Encoded::Exactly : Encoded::UnlikeStore))
       return std::nullopt;
   }
   return Storage;

@@ -1,42 +1,8 @@
-// What the files of the MPI front end share. The types in `rust` mirror those in ../src/mpi.rs.
+// What the files of the MPI front end share.
 
 #pragma once
 
 #include "mpi.h"
-
-namespace tightpack::rust {
-
-struct MpiShape;
-
-struct Part {
-  Text Name;
-  uint64_t Offset;
-  const MpiShape *Shape;
-  uint64_t GroupSize;
-  bool IsBase;
-};
-
-struct Group {
-  uint64_t Start, Size;
-};
-
-struct Outcome {
-  Text Errors, Description, Remark;
-};
-
-extern "C" {
-const MpiShape *tightpack_mpi_number(Text Spelling, uint64_t Size);
-const MpiShape *tightpack_mpi_integer(uint64_t Size, bool IsSigned);
-const MpiShape *tightpack_mpi_array(const MpiShape *Element, uint64_t Count);
-const MpiShape *tightpack_mpi_refused(Text Why);
-const MpiShape *tightpack_mpi_struct(List<Part> Parts, uint64_t Size);
-bool tightpack_mpi_can_send(const MpiShape *Shape);
-Group tightpack_mpi_group(const Record *Layout, size_t Member);
-Outcome tightpack_mpi_view(Text RecordName, Text Name, const MpiShape *Shape, Text Members);
-Text tightpack_mpi_glue();
-}
-
-} // namespace tightpack::rust
 
 namespace tightpack::mpi {
 

@@ -118,6 +118,10 @@ public:
                     "__MPI_ATTRIBUTES_LANGUAGE_EXTENSION__ 1\n";
     // In front, since the text ends with the files that `-include` names.
     Macros.setPredefines("# 1 \"<built-in>\" 3\n" + Predefines + Macros.getPredefines());
+    // The pass's remarks are off by default. `-Rno-remark-backend-plugin` keeps them so.
+    if (!llvm::is_contained(Unit.Compiler.getDiagnosticOpts().Remarks, "no-remark-backend-plugin"))
+      Unit.Compiler.getDiagnostics().setSeverityForGroup(diag::Flavor::Remark, "remark-backend-plugin",
+                                                         diag::Severity::Remark);
     Unit.Compiler.setASTConsumer(std::make_unique<Gate>(Unit.Compiler.takeASTConsumer(), Unit));
   }
 

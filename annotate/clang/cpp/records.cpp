@@ -31,10 +31,17 @@ SmallVector<const AnnotateAttr *> takeAnnotations(FieldDecl &Field) {
 rust::Argument readArgument(const ASTContext &Context, const Expr &Value) {
   Expr::EvalResult Result;
   if (const auto *Word = dyn_cast<StringLiteral>(Value.IgnoreParenImpCasts()))
-    return {false, {}, rust::text(Word->getBytes())};
-  if (!Value.isValueDependent() && Value.EvaluateAsInt(Result, Context, Expr::SE_NoSideEffects, true))
-    return {true, rust::number(Result.Val.getInt()), {}};
-  return {};
+    return {rust::Constant::Word, {}, 0, rust::text(Word->getBytes())};
+  if (Value.isValueDependent())
+    return {};
+  if (Value.EvaluateAsInt(Result, Context, Expr::SE_NoSideEffects, true))
+    return {rust::Constant::Integer, rust::number(Result.Val.getInt()), 0, {}};
+  llvm::APFloat Real(0.0);
+  if (!Value.EvaluateAsFloat(Real, Context, Expr::SE_NoSideEffects, true))
+    return {};
+  bool IsInexact = false;
+  Real.convert(llvm::APFloat::IEEEdouble(), llvm::RoundingMode::NearestTiesToEven, &IsInexact);
+  return {rust::Constant::Real, {}, Real.convertToDouble(), {}};
 }
 
 // Adds a member to the builder, and returns the size of its elements, or nothing after an error.
@@ -58,10 +65,11 @@ std::optional<uint64_t> addMember(Session &Unit, rust::RecordBuilder *Builder, c
                               Row.Count,
                               Row.Bits,
                               rust::list(Row.Enumerators)};
-  const StringRef Error = rust::string(tightpack_add_member(Builder, &Described));
+  size_t Blamed = 0;
+  const StringRef Error = rust::string(tightpack_add_member(Builder, &Described, &Blamed));
   if (Error.empty())
     return Row.Size;
-  Unit.error(Attributes.front()->getLocation(), Error);
+  Unit.error(Attributes[Blamed]->getLocation(), Error);
   return std::nullopt;
 }
 

@@ -6,7 +6,7 @@
 
 #pragma once
 
-#include "rust.h"
+#include "bridge.h"
 
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/Attr.h"

@@ -1,14 +1,26 @@
-//! What the annotations on one member mean together.
+//! The table of attributes, and the annotations on one member, as they cross to and from C++.
 
-use tightpack_layout::{Attribute, Rounding};
+use tightpack_layout::{self as layout, Attribute, Parameter, Written};
 
 use crate::text::{List, Text, Wide};
 
-/// One argument of an annotation. If it is neither an integer nor a word, it was not a constant.
+/// What an argument has turned out to be.
+#[repr(u8)]
+#[derive(Clone, Copy)]
+#[expect(dead_code, reason = "C++ makes the values")]
+pub enum Constant {
+    None,
+    Integer,
+    Real,
+    Word,
+}
+
+/// One argument of an annotation. Only the field that `kind` names counts.
 #[repr(C)]
 pub struct Argument<'a> {
-    is_integer: bool,
+    kind: Constant,
     integer: Wide,
+    real: f64,
     word: Text<'a>,
 }
 
@@ -19,69 +31,34 @@ pub struct Annotation<'a> {
     arguments: List<'a, Argument<'a>>,
 }
 
-/// All that the user wrote on a packed member.
-pub struct Request {
-    pub attribute: Attribute,
-    pub group: String,
-    pub rounding: Option<Rounding>,
-}
-
-fn set_once<T: PartialEq>(slot: &mut Option<T>, value: T, what: &str) -> Result<(), String> {
-    if slot.as_ref().is_some_and(|old| *old != value) {
-        return Err(format!("it has two different {what}; keep one"));
-    }
-    *slot = Some(value);
-    Ok(())
-}
-
-impl Annotation<'_> {
-    fn integers<const N: usize>(&self, form: &str) -> Result<[i128; N], String> {
-        let arguments: &[Argument<'_>; N] = (self.arguments.items().try_into())
-            .map_err(|_| format!("its attribute has the wrong number of arguments; write {form}"))?;
-        if arguments.iter().any(|argument| !argument.is_integer) {
-            return Err(format!("the arguments of {form} must be integer constant expressions"));
-        }
-        Ok(arguments.each_ref().map(|argument| argument.integer.into()))
-    }
-
-    fn word(&self) -> Option<String> {
-        let [argument] = self.arguments.items() else { return None };
-        Some(argument.word.string().into_owned()).filter(|word| !word.is_empty())
-    }
-
-    fn attribute(&self) -> Result<Attribute, String> {
-        match &*self.name.string() {
-            "pack" => self.integers("pack, with none").map(|[]| Attribute::Pack),
-            "pack_range" => {
-                self.integers("pack_range(MIN, MAX)").map(|[min, max]| Attribute::Range(min, max))
-            }
-            "mantissa" | "truncate_mantissa" => {
-                self.integers("mantissa(BITS)").map(|[bits]| Attribute::Mantissa(bits))
-            }
-            other => Err(format!(
-                "'tightpack.{other}' is no annotation; write pack, pack_range, mantissa, group or rounding"
-            )),
-        }
+impl<'a> Annotation<'a> {
+    pub fn read(&self) -> Result<Written<'a>, String> {
+        let name = self.name.string();
+        let attribute = Attribute::from_name(&name).ok_or_else(|| {
+            let known = Vec::from_iter(Attribute::ALL.iter().map(|it| it.definition().name));
+            format!("'tightpack.{name}' is no annotation; write one of {}", known.join(", "))
+        })?;
+        let read = |argument: &Argument<'a>| match (argument.kind, str::from_utf8(argument.word.items())) {
+            (Constant::Integer, _) => layout::Argument::Integer(argument.integer.into()),
+            (Constant::Real, _) => layout::Argument::Real(argument.real),
+            (Constant::Word, Ok(word)) => layout::Argument::Word(word),
+            (Constant::None | Constant::Word, _) => layout::Argument::Other,
+        };
+        attribute.with(&Vec::from_iter(self.arguments.items().iter().map(read))).map_err(|it| it.to_string())
     }
 }
 
-pub fn read(annotations: &[Annotation<'_>]) -> Result<Request, String> {
-    let (mut attribute, mut group, mut rounding) = (None, None, None);
-    for annotation in annotations {
-        match &*annotation.name.string() {
-            "group" => {
-                let name = annotation.word().ok_or("a group needs a name; write group(NAME)")?;
-                set_once(&mut group, name, "groups")?;
-            }
-            "rounding" => {
-                let mode = (annotation.word().and_then(|word| Rounding::from_name(&word)))
-                    .ok_or("write rounding(truncate), rounding(nearest) or rounding(stochastic)")?;
-                set_once(&mut rounding, mode, "rounding modes")?;
-            }
-            _ => set_once(&mut attribute, annotation.attribute()?, "packing attributes")?,
-        }
-    }
-    let attribute = attribute
-        .ok_or("only a packed member has a group or a rounding; add pack, pack_range or mantissa")?;
-    Ok(Request { attribute, group: group.unwrap_or_default(), rounding })
+/// The names of all attributes, each a C string. The parser drops the arguments of a scoped attribute unless its
+/// bare name is known too.
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_spellings() -> List<'static, Text<'static>> {
+    let both =
+        |(name, it): (_, Attribute)| [format!("{}::{name}\0", it.definition().scope), format!("{name}\0")];
+    List::new(Vec::from_iter(Attribute::names().flat_map(both).map(Text::leak)).leak())
+}
+
+/// Whether a name among an attribute's arguments stands for itself.
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_takes_word(name: Text<'_>) -> bool {
+    Attribute::from_name(&name.string()).is_some_and(|it| it.definition().parameters == [Parameter::Word])
 }

@@ -83,7 +83,7 @@ pub struct Part<'a> {
     offset: u64,
     /// None for a member that shares `group_size` bytes with the others at its offset: a packed one, a
     /// bit-field, or a member of a union.
-    shape: Option<Kept>,
+    shape: Option<&'static Shape<'static>>,
     group_size: u64,
     is_base: bool,
 }

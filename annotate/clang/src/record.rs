@@ -2,10 +2,12 @@
 
 use std::slice;
 
-use tightpack_layout::{Bits, Bytes, Declared, Element, FloatFormat, Kind, Member, Record, RecordBuilder};
+use tightpack_layout::{
+    Bits, Bytes, Declared, Element, FloatFormat, Member, Record, RecordBuilder, Rounding,
+};
 
 use crate::{
-    attribute::{self, Annotation},
+    attribute::Annotation,
     text::{List, Text, Wide},
 };
 
@@ -84,9 +86,12 @@ impl Obstacle {
     }
 }
 
-fn push(builder: &mut RecordBuilder, field: &Field<'_>) -> Result<(), String> {
-    let request = attribute::read(field.annotations.items())?;
-    field.obstacle.check()?;
+/// An error comes with the position of its annotation.
+fn push(builder: &mut RecordBuilder, field: &Field<'_>) -> Result<(), (usize, String)> {
+    let written =
+        field.annotations.items().iter().enumerate().map(|(at, it)| it.read().map_err(|why| (at, why)));
+    let written: Vec<_> = written.collect::<Result<_, _>>()?;
+    field.obstacle.check().map_err(|why| (0, why))?;
     let mut values: Vec<i128> = field.enumerators.items().iter().map(|&value| value.into()).collect();
     values.sort_unstable();
     values.dedup();
@@ -104,10 +109,8 @@ fn push(builder: &mut RecordBuilder, field: &Field<'_>) -> Result<(), String> {
     };
     let declared = Declared { element, size: Bytes(field.size), count: field.count };
     let name = field.name.string();
-    Member::new(&name, &request.group, declared, request.attribute)
-        .and_then(|member| request.rounding.map_or(Ok(member), |mode| member.rounded(mode)))
-        .and_then(|member| builder.push(&member))
-        .map_err(|error| error.to_string())
+    let member = Member::new(&name, declared, &written).map_err(|it| (it.index, it.error.to_string()))?;
+    builder.push(&member).map_err(|error| (0, error.to_string()))
 }
 
 #[unsafe(no_mangle)]
@@ -115,11 +118,17 @@ extern "C" fn tightpack_begin_record() -> Box<RecordBuilder> {
     Box::default()
 }
 
+/// Returns the error, if any, and then sets `blamed` to the position of its annotation.
 #[unsafe(no_mangle)]
-extern "C" fn tightpack_add_member(builder: &mut RecordBuilder, field: &Field<'_>) -> Text<'static> {
-    Text::error(
-        push(builder, field).map_err(|why| format!("cannot pack member '{}': {why}", field.name.string())),
-    )
+extern "C" fn tightpack_add_member(
+    builder: &mut RecordBuilder,
+    field: &Field<'_>,
+    blamed: &mut usize,
+) -> Text<'static> {
+    Text::error(push(builder, field).map_err(|(index, why)| {
+        *blamed = index;
+        format!("cannot pack member '{}': {why}", field.name.string())
+    }))
 }
 
 /// Places the members. The record stays until the compiler exits.
@@ -163,7 +172,8 @@ extern "C" fn tightpack_stored_value(record: &Record, member: usize, native: Wid
     member.decode(member.encode(native.into())).into()
 }
 
-/// Stores a constant in an element whose bits are still zero, and says whether the member allows that value.
+/// Stores a constant in an element whose bits are still zero, and says whether a store would do no more: neither
+/// fail a check nor dither.
 ///
 /// # Safety
 ///
@@ -180,11 +190,7 @@ unsafe extern "C" fn tightpack_store_constant(
     // SAFETY: the caller's promise.
     let storage = unsafe { slice::from_raw_parts_mut(storage, record.storage().0 as usize) };
     placement.store(&member, index, native, storage);
-    let unused = 128 - member.size.bits().0 as u32;
-    let signed = ((native << unused) as i128) >> unused;
-    match member.kind {
-        Kind::Range(min, max) => (min..=max).contains(&if min < 0 { signed } else { native as i128 }),
-        Kind::Enum(_) => member.decode(member.encode(native)) == native,
-        _ => true,
-    }
+    let is_dithered =
+        member.rounding() == Rounding::Dithered && member.decode(member.encode(native)) != native;
+    member.allows(native) && !is_dithered
 }

@@ -27,8 +27,11 @@ fn packing() -> bool {
 /// | --- | --- |
 /// | `#[pack]` | `bool`, and enums that derive `Pack` |
 /// | `#[pack_range(MIN, MAX)]` | integers; both bounds are included |
-/// | `#[mantissa(BITS)]` | `f32` and `f64` |
-/// | `#[rounding(MODE)]` | members with `mantissa`; `truncate` (the default), `nearest` or `stochastic` |
+/// | `#[also(VALUE)]` | members with `pack_range`: one more value, such as a sentinel |
+/// | `#[mantissa(BITS)]`, `#[binary32]`, `#[binary16]`, `#[bfloat16]` | `f32` and `f64` |
+/// | `#[exponent(MIN, MAX)]`, `#[nonnegative]` | members with `mantissa` |
+/// | `#[fixed(MIN, MAX, BITS)]`, `#[periodic(MIN, MAX, BITS)]` | `f32` and `f64`: even steps in `MIN..MAX` |
+/// | `#[rounding(MODE)]` | any packed float: `truncate`, `nearest`, `stochastic` or `dithered` |
 /// | `#[group(name)]` | any packed member; each group starts on a byte boundary |
 ///
 /// Each also applies to arrays of these types. A record `X` comes with a plain twin `XPlain`, and `From`

@@ -42,28 +42,22 @@ pub struct Attributes {
     pub foreign: Vec<Attribute>,
 }
 
-/// A field: a packed member if it has a `packing`, else a plain one.
+/// A field: a packed member if one of its attributes packs, else a plain one.
 pub struct Field {
     pub attributes: Attributes,
     pub visibility: Visibility,
     pub name: syn::Member,
     pub ty: Type,
-    pub packing: Option<Packing>,
-    pub group: Option<Ident>,
-    /// A variant of the layout crate's `Rounding`.
-    pub rounding: Option<Ident>,
+    pub written: Vec<Written>,
 }
 
-/// The attribute that makes a field a packed member.
-pub struct Packing {
+/// An attribute from the layout crate's table.
+pub struct Written {
     pub span: Span,
-    pub kind: Kind,
-}
-
-pub enum Kind {
-    Pack,
-    Range(Box<Expr>, Box<Expr>),
-    Mantissa(Box<Expr>),
+    pub attribute: tightpack_layout::Attribute,
+    /// It has either one word, or one expression for each parameter.
+    pub word: Option<String>,
+    pub arguments: Vec<Expr>,
 }
 
 impl Record {
@@ -99,7 +93,19 @@ impl Record {
 
 impl Field {
     pub fn is_packed(&self) -> bool {
-        self.packing.is_some()
+        self.packing().is_some()
+    }
+
+    /// The attribute that makes it a packed member.
+    pub fn packing(&self) -> Option<&Written> {
+        self.written.iter().find(|written| written.attribute.definition().packs)
+    }
+
+    /// The name of its group; empty if it names none.
+    pub fn group(&self) -> String {
+        let group =
+            self.written.iter().find(|written| written.attribute == tightpack_layout::Attribute::Group);
+        group.and_then(|written| written.word.clone()).unwrap_or_default()
     }
 
     /// The name as messages and descriptors spell it.
@@ -107,16 +113,6 @@ impl Field {
         match &self.name {
             syn::Member::Named(name) => name.unraw().to_string(),
             syn::Member::Unnamed(index) => index.index.to_string(),
-        }
-    }
-}
-
-impl Kind {
-    pub fn arguments(&self) -> Vec<&Expr> {
-        match self {
-            Kind::Pack => vec![],
-            Kind::Range(min, max) => vec![min, max],
-            Kind::Mantissa(bits) => vec![bits],
         }
     }
 }

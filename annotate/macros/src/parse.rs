@@ -10,9 +10,10 @@ use syn::{
     punctuated::Punctuated,
     spanned::Spanned,
 };
+use tightpack_layout::Parameter;
 
 use crate::{
-    model::{Attributes, Field, Kind, MpiView, Packing, Record},
+    model::{Attributes, Field, MpiView, Record, Written},
     tokens,
 };
 
@@ -142,59 +143,34 @@ fn field(input: &syn::Field, name: syn::Member, errors: &mut Vec<Error>) -> Fiel
         visibility: input.vis.clone(),
         name,
         ty: input.ty.clone(),
-        packing: None,
-        group: None,
-        rounding: None,
+        written: Vec::new(),
     };
     errors.extend(input.attrs.iter().filter_map(|attribute| read_attribute(attribute, &mut field).err()));
     field
 }
 
-fn read_attribute(attribute: &Attribute, field: &mut Field) -> Result<()> {
-    let label = field.label();
+fn read_attribute(input: &Attribute, field: &mut Field) -> Result<()> {
+    let name = input.path().get_ident().map(Ident::to_string).unwrap_or_default();
+    let Some(attribute) = tightpack_layout::Attribute::from_name(&name) else {
+        sort(input.clone(), &mut field.attributes);
+        return Ok(());
+    };
     let refuse =
-        |why: &str| Error::new_spanned(&attribute.meta, format!("cannot pack member '{label}': {why}"));
-    let arguments = list::<Box<Expr>>(attribute).unwrap_or_default();
-    let word = attribute.path().get_ident().map(Ident::to_string).unwrap_or_default();
-    let kind = match (word.as_str(), arguments.as_slice()) {
-        ("pack", _) if matches!(attribute.meta, Meta::Path(_)) => Kind::Pack,
-        ("pack", _) => return Err(refuse("`pack` takes no arguments; write `#[pack]`")),
-        ("pack_range", [min, max]) => Kind::Range(min.clone(), max.clone()),
-        ("pack_range", _) => return Err(refuse("a range has two bounds; write `#[pack_range(MIN, MAX)]`")),
-        ("mantissa", [bits]) => Kind::Mantissa(bits.clone()),
-        ("mantissa", _) => return Err(refuse("a mantissa has one width; write `#[mantissa(BITS)]`")),
-        ("group", _) => {
-            let group = attribute.parse_args_with(Ident::parse_any);
-            let group = group.map_err(|_| refuse("a group has one bare name; write `#[group(name)]`"))?;
-            return match field.group.replace(group) {
-                Some(_) => Err(refuse("it is in two groups; keep one")),
-                None => Ok(()),
-            };
+        |why| Error::new_spanned(&input.meta, format!("cannot pack member '{}': {why}", field.label()));
+    let (word, arguments) = match attribute.definition().parameters {
+        [] if matches!(input.meta, Meta::Path(_)) => (None, Vec::new()),
+        [Parameter::Word] => {
+            let word = input.parse_args_with(Ident::parse_any).map_err(|_| refuse(attribute.wrong_kind()))?;
+            (Some(word.unraw().to_string()), Vec::new())
         }
-        ("rounding", _) => {
-            let mode = attribute.parse_args().ok().and_then(rounding);
-            let mode = mode.ok_or_else(|| {
-                refuse("its rounding is unknown; write `#[rounding(truncate)]`, `nearest` or `stochastic`")
-            })?;
-            return match field.rounding.replace(mode) {
-                Some(_) => Err(refuse("it has two rounding modes; keep one")),
-                None => Ok(()),
-            };
-        }
-        _ => {
-            sort(attribute.clone(), &mut field.attributes);
-            return Ok(());
+        parameters => {
+            let arguments =
+                list::<Expr>(input).ok().filter(|all| !all.is_empty() && all.len() == parameters.len());
+            (None, arguments.ok_or_else(|| refuse(attribute.wrong_count()))?)
         }
     };
-    match field.packing.replace(Packing { span: attribute.path().span(), kind }) {
-        Some(_) => Err(refuse("it has two packing attributes; keep one")),
-        None => Ok(()),
-    }
-}
-
-fn rounding(word: Ident) -> Option<Ident> {
-    let modes = ["Truncate", "Nearest", "Stochastic"];
-    modes.into_iter().find(|mode| word == mode.to_lowercase()).map(|mode| Ident::new(mode, word.span()))
+    field.written.push(Written { span: input.path().span(), attribute, word, arguments });
+    Ok(())
 }
 
 fn sort(attribute: Attribute, into: &mut Attributes) {

@@ -48,18 +48,13 @@ pub fn record(record: &Record, errors: &mut Vec<Error>) {
 
 fn field(field: &Field, record: &Record) -> Option<Error> {
     let label = field.label();
-    let Some(packing) = &field.packing else {
-        let message = format!(
-            "member '{label}' is in a group but is not packed; add `pack`, `pack_range` or `mantissa`"
-        );
-        if let Some(mode) = &field.rounding {
-            let message = format!("member '{label}' has a rounding mode but is not packed; add `mantissa`");
-            return Some(Error::new(mode.span(), message));
-        }
-        return field.group.as_ref().map(|group| Error::new(group.span(), message));
-    };
-    let in_arguments =
-        || packing.kind.arguments().into_iter().find_map(|each| generic_in(each, &record.generics));
+    let first = field.written.first()?;
+    if !field.is_packed() {
+        let why = tightpack_layout::Error::NotPacked;
+        return Some(Error::new(first.span, format!("cannot pack member '{label}': {why}")));
+    }
+    let mut arguments = field.written.iter().flat_map(|written| &written.arguments);
+    let in_arguments = || arguments.find_map(|each| generic_in(each, &record.generics));
     let parameter = generic_in(&field.ty, &record.generics).or_else(in_arguments)?;
     let message = format!(
         "cannot pack member '{label}': its width depends on the generic parameter `{parameter}`; use a \

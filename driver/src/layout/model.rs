@@ -58,10 +58,20 @@ pub struct Packed {
 #[serde(tag = "kind", rename_all = "lowercase")]
 pub enum Holds {
     Bool,
-    Range { min: i128, max: i128 },
+    Range { min: i128, max: i128, also: Option<i128> },
     Enum { values: Vec<i128> },
-    Float { mantissa: u64, rounding: &'static str },
+    Float { mantissa: u64, exponent: Option<(i32, i32)>, nonnegative: bool, rounding: &'static str },
+    Fixed(Steps),
+    Periodic(Steps),
     Bitset,
+}
+
+#[derive(Serialize)]
+pub struct Steps {
+    pub min: f64,
+    pub max: f64,
+    pub step: f64,
+    pub rounding: &'static str,
 }
 
 #[derive(PartialEq, Serialize)]
@@ -78,11 +88,20 @@ impl Span {
 }
 
 fn holds(member: &layout::Member<'_>) -> Holds {
+    let rounding = member.rounding().name();
     match member.kind {
         Kind::Bool => Holds::Bool,
-        Kind::Range(min, max) => Holds::Range { min, max },
+        Kind::Range(min, max, also) => Holds::Range { min, max, also },
         Kind::Enum(values) => Holds::Enum { values: values.into() },
-        Kind::Float(_, kept) => Holds::Float { mantissa: kept.0, rounding: member.rounding.name() },
+        Kind::Float(float) => Holds::Float {
+            mantissa: float.mantissa.0,
+            exponent: float.exponents.map(|_| float.exponent_range()),
+            nonnegative: !float.is_signed,
+            rounding,
+        },
+        Kind::Grid(layout::Grid { min, max, step, wraps, .. }) => {
+            (if wraps { Holds::Periodic } else { Holds::Fixed })(Steps { min, max, step, rounding })
+        }
         Kind::Bitset(_) => Holds::Bitset,
     }
 }

@@ -1,6 +1,6 @@
 //! A record's layout for the eye: a table of members, a map of bits, and totals.
 
-use super::model::{Holds, Member, Packed, Record, Span};
+use super::model::{Holds, Member, Packed, Record, Span, Steps};
 use crate::table;
 
 const BITS_PER_ROW: u64 = 64;
@@ -15,12 +15,26 @@ fn counted(count: u64, unit: &str) -> String {
     format!("{count} {unit}{}", if count == 1 { "" } else { "s" })
 }
 
+fn steps(kind: &str, Steps { min, max, step, rounding }: &Steps) -> String {
+    format!("{kind} [{min:?}, {max:?}), step {step:.2e}, {rounding}")
+}
+
 fn holds(packed: &Packed) -> String {
     let each = match &packed.holds {
         Holds::Bool => "false or true".into(),
-        Holds::Range { min, max } => format!("{min} to {max}"),
+        Holds::Range { min, max, also: None } => format!("{min} to {max}"),
+        Holds::Range { min, max, also: Some(also) } => format!("{min} to {max}, also {also}"),
         Holds::Enum { values } => counted(values.len() as u64, "value"),
-        Holds::Float { mantissa, rounding } => format!("mantissa {mantissa}, {rounding}"),
+        Holds::Float { mantissa, exponent, nonnegative, rounding } => {
+            let exponent =
+                exponent.map(|(min, max)| format!(", exponent {min} to {max}")).unwrap_or_default();
+            format!(
+                "mantissa {mantissa}{exponent}{}, {rounding}",
+                if *nonnegative { ", nonnegative" } else { "" }
+            )
+        }
+        Holds::Fixed(it) => steps("fixed", it),
+        Holds::Periodic(it) => steps("periodic", it),
         Holds::Bitset => return "bit set".into(),
     };
     if packed.count == 1 {

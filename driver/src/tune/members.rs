@@ -1,7 +1,7 @@
 //! The float members under search, and the table of results.
 
 use anyhow::Result;
-use tightpack_layout::{Bits, Kind, Member, RecordBuilder, tuning::Key};
+use tightpack_layout::{Bits, Float, Kind, Member, RecordBuilder, tuning::Key};
 
 use crate::{
     report::{Report, Reported},
@@ -18,9 +18,9 @@ pub struct Tunable {
 
 fn floats(reported: &Reported) -> impl Iterator<Item = (usize, Tunable)> {
     reported.record.members().enumerate().filter_map(|(index, member)| {
-        let Kind::Float(_, kept) = member.kind else { return None };
+        let Kind::Float(float) = member.kind else { return None };
         let (key, name) = (Key::new(&reported.record, index), format!("{}::{}", reported.name, member.name));
-        Some((index, Tunable { key, name, declared: kept.0, count: member.count }))
+        Some((index, Tunable { key, name, declared: float.mantissa.0, count: member.count }))
     })
 }
 
@@ -39,7 +39,7 @@ fn total(reported: &Reported, chosen: &impl Fn(Key) -> Option<u64>) -> Result<St
     let mut builder = RecordBuilder::default();
     for (index, member) in reported.record.members().enumerate() {
         let kind = match (member.kind, chosen(Key::new(&reported.record, index))) {
-            (Kind::Float(format, _), Some(bits)) => Kind::Float(format, Bits(bits)),
+            (Kind::Float(float), Some(bits)) => Kind::Float(Float { mantissa: Bits(bits), ..float }),
             (kind, _) => kind,
         };
         builder.push(&Member { kind, ..member })?;
@@ -54,6 +54,20 @@ fn total(reported: &Reported, chosen: &impl Fn(Key) -> Option<u64>) -> Result<St
     })
 }
 
+/// What to write for a member. The exponents are spelled out, since a name such as `binary16` implies a mantissa.
+fn attribute(member: Member<'_>, bits: u64, is_rust: bool) -> String {
+    match (member.kind, is_rust) {
+        (Kind::Float(Float { exponents: Some((min, max)), .. }), true) => {
+            format!("#[mantissa({bits})] #[exponent({min}, {max})]")
+        }
+        (Kind::Float(Float { exponents: Some((min, max)), .. }), false) => {
+            format!("[[clang::mantissa({bits}), tightpack::exponent({min}, {max})]]")
+        }
+        (_, true) => format!("#[mantissa({bits})]"),
+        (_, false) => format!("[[clang::mantissa({bits})]]"),
+    }
+}
+
 /// One line for each member and for each record that the test uses. `chosen` has nothing for an unused member.
 pub fn results(report: &Report, chosen: impl Fn(Key) -> Option<u64>) -> Result<String> {
     let (mut rows, mut totals, mut unused) = (Vec::new(), String::new(), Vec::new());
@@ -66,8 +80,7 @@ pub fn results(report: &Report, chosen: impl Fn(Key) -> Option<u64>) -> Result<S
             let (source, bits) = (&reported.packed[index], chosen(key));
             let attribute = match bits {
                 None => "(the test does not use it)".into(),
-                Some(bits) if source.file.ends_with(".rs") => format!("#[mantissa({bits})]"),
-                Some(bits) => format!("[[clang::mantissa({bits})]]"),
+                Some(bits) => attribute(reported.record.member(index), bits, source.file.ends_with(".rs")),
             };
             let bits = bits.unwrap_or(declared);
             let saved = ((declared - bits) * count) as f64 / 8.0;

@@ -8,6 +8,14 @@ mod write;
 pub use read::{Malformed, read};
 pub use write::write;
 
+/// The descriptor of a record with these members.
+#[cfg(feature = "alloc")]
+pub fn of(name: &str, members: &[crate::Member<'_>]) -> alloc::vec::Vec<u8> {
+    let mut bytes = alloc::vec![0; write(name, members, &mut [])];
+    write(name, members, &mut bytes);
+    bytes
+}
+
 const MAGIC: &[u8] = b"TPK";
 
 /// The number that opens the description of each [`Kind`](crate::Kind).
@@ -17,6 +25,16 @@ mod tag {
     pub const ENUM: u128 = 2;
     pub const FLOAT: u128 = 3;
     pub const BITSET: u128 = 4;
-    /// A float that is not truncated: as `FLOAT`, then the rounding mode.
+    /// A float with a stated rounding: as `FLOAT`, then the rounding mode.
     pub const ROUNDED_FLOAT: u128 = 5;
+    /// Every other member: its type, and its attributes.
+    pub const SPELLED: u128 = 6;
+}
+
+/// The number for each type in a [`tag::SPELLED`] member.
+mod element {
+    pub const SIGNED: usize = 0;
+    pub const UNSIGNED: usize = 1;
+    /// The floats follow, in the order of [`FloatFormat::ALL`](crate::FloatFormat::ALL).
+    pub const FIRST_FLOAT: usize = 2;
 }

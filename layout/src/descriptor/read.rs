@@ -3,8 +3,11 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::{MAGIC, tag};
-use crate::{Bits, Bytes, Error, FORMAT_VERSION, FloatFormat, Kind, Member, Record, RecordBuilder, Rounding};
+use super::{MAGIC, element, tag};
+use crate::{
+    Argument, Attribute, Bits, Bytes, Declared, Element, Error, FORMAT_VERSION, Float, FloatFormat, Kind,
+    Member, Parameter, Record, RecordBuilder, Rounding,
+};
 
 /// Why some bytes are no descriptor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,24 +76,59 @@ impl<'a> Reader<'a> {
         let tag = self.unsigned()?;
         let kind = match tag {
             tag::BOOL => Kind::Bool,
-            tag::RANGE => Kind::Range(self.signed()?, self.signed()?),
+            tag::RANGE => Kind::Range(self.signed()?, self.signed()?, None),
             tag::ENUM => {
                 values = (0..self.unsigned::<usize>()?).map(|_| self.signed()).collect::<Result<_, _>>()?;
                 Kind::Enum(&values)
             }
             tag::FLOAT | tag::ROUNDED_FLOAT => {
-                let format = FloatFormat::ALL.get(self.unsigned::<usize>()?);
-                let format = format.ok_or(Malformed::Syntax("it names an unknown float format"))?;
-                Kind::Float(*format, Bits(self.unsigned()?))
+                let native = float_format(self.unsigned()?)?;
+                Kind::Float(Float::new(native, self.unsigned()?).map_err(Malformed::Layout)?)
+            }
+            tag::SPELLED => {
+                let member = self.spelled(name, size, count)?;
+                return record.push(&Member { group, ..member }).map_err(Malformed::Layout);
             }
             tag::BITSET => Kind::Bitset(Bits(self.unsigned()?)),
             _ => return Err(Malformed::Syntax("it names an unknown kind of member")),
         };
-        let mode = if tag == tag::ROUNDED_FLOAT { self.unsigned::<usize>()? } else { 0 };
-        let rounding =
-            *Rounding::ALL.get(mode).ok_or(Malformed::Syntax("it names an unknown rounding mode"))?;
-        record.push(&Member { name, group, kind, size, count, rounding }).map_err(Malformed::Layout)
+        let mut stated_rounding = None;
+        if tag == tag::ROUNDED_FLOAT {
+            let mode = Rounding::ALL.get(self.unsigned::<usize>()?);
+            stated_rounding = Some(*mode.ok_or(Malformed::Syntax("it names an unknown rounding mode"))?);
+        }
+        record.push(&Member { name, group, kind, size, count, stated_rounding }).map_err(Malformed::Layout)
     }
+
+    fn argument(&mut self, parameter: Parameter) -> Result<Argument<'a>, Malformed> {
+        Ok(match parameter {
+            Parameter::Integer => Argument::Integer(self.signed()?),
+            Parameter::Real => Argument::Real(f64::from_bits(self.unsigned()?)),
+            Parameter::Word => Argument::Word(self.text()?),
+        })
+    }
+
+    fn spelled(&mut self, name: &'a str, size: Bytes, count: u64) -> Result<Member<'a>, Malformed> {
+        let element = match self.unsigned()? {
+            element::SIGNED => Element::Signed,
+            element::UNSIGNED => Element::Unsigned,
+            float => Element::Float(float_format(float - element::FIRST_FLOAT)?),
+        };
+        let mut attributes = Vec::new();
+        while let Some(word) = Some(self.text()?).filter(|word| !word.is_empty()) {
+            let attribute = Attribute::from_name(word).filter(|_| attributes.len() < Attribute::ALL.len());
+            let attribute = attribute.ok_or(Malformed::Syntax("it names an unknown attribute"))?;
+            let arguments = attribute.definition().parameters.iter().map(|&it| self.argument(it));
+            let arguments: Vec<_> = arguments.collect::<Result<_, _>>()?;
+            attributes.push(attribute.with(&arguments).map_err(Malformed::Layout)?);
+        }
+        Member::new(name, Declared { element, size, count }, &attributes)
+            .map_err(|it| Malformed::Layout(it.error))
+    }
+}
+
+fn float_format(number: usize) -> Result<FloatFormat, Malformed> {
+    FloatFormat::ALL.get(number).copied().ok_or(Malformed::Syntax("it names an unknown float format"))
 }
 
 /// Reads the descriptor at the start of `bytes`. Only zero bytes, such as a C string's end, may follow it.

@@ -1,7 +1,7 @@
 //! Writes descriptors, also during constant evaluation.
 
-use super::{MAGIC, tag};
-use crate::{FORMAT_VERSION, Kind, Member, Rounding};
+use super::{MAGIC, element, tag};
+use crate::{Argument, Element, FORMAT_VERSION, Float, Kind, Member, Written};
 
 struct Writer<'a> {
     out: &'a mut [u8],
@@ -44,7 +44,7 @@ impl Writer<'_> {
         self.unsigned(member.count as u128);
         match member.kind {
             Kind::Bool => self.unsigned(tag::BOOL),
-            Kind::Range(min, max) => {
+            Kind::Range(min, max, None) => {
                 self.unsigned(tag::RANGE);
                 self.signed(min);
                 self.signed(max);
@@ -57,20 +57,53 @@ impl Writer<'_> {
                     values = rest;
                 }
             }
-            Kind::Float(format, kept) => {
-                let is_rounded = !matches!(member.rounding, Rounding::Truncate);
-                self.unsigned(if is_rounded { tag::ROUNDED_FLOAT } else { tag::FLOAT });
-                self.unsigned(format as u128);
-                self.unsigned(kept.0 as u128);
-                if is_rounded {
-                    self.unsigned(member.rounding as u128);
+            Kind::Float(Float { native, mantissa, exponents: None, is_signed: true }) => {
+                self.unsigned(if member.stated_rounding.is_some() { tag::ROUNDED_FLOAT } else { tag::FLOAT });
+                self.unsigned(native as u128);
+                self.unsigned(mantissa.0 as u128);
+                if let Some(mode) = member.stated_rounding {
+                    self.unsigned(mode as u128);
                 }
             }
             Kind::Bitset(bits) => {
                 self.unsigned(tag::BITSET);
                 self.unsigned(bits.0 as u128);
             }
+            _ => self.spelled(member),
         }
+    }
+
+    const fn attribute(&mut self, written: &Written<'_>) {
+        self.text(written.attribute().definition().name);
+        let mut arguments = written.arguments();
+        while let [argument, rest @ ..] = arguments {
+            match *argument {
+                Argument::Integer(value) => self.signed(value),
+                Argument::Real(value) => self.unsigned(value.to_bits() as u128),
+                Argument::Word(word) => self.text(word),
+                Argument::Other => unreachable!(),
+            }
+            arguments = rest;
+        }
+    }
+
+    const fn spelled(&mut self, member: &Member<'_>) {
+        let (declared, attributes) = member.spelling();
+        self.unsigned(tag::SPELLED);
+        self.unsigned(match declared {
+            Element::Signed => element::SIGNED,
+            Element::Unsigned => element::UNSIGNED,
+            Element::Float(native) => element::FIRST_FLOAT + native as usize,
+            _ => unreachable!(),
+        } as u128);
+        let mut attributes = attributes.as_slice();
+        while let [next, rest @ ..] = attributes {
+            if let Some(written) = next {
+                self.attribute(written);
+            }
+            attributes = rest;
+        }
+        self.text("");
     }
 }
 

@@ -2,14 +2,13 @@
 
 use proptest::{collection::vec, prelude::*};
 use tightpack_layout::{
-    Attribute, Bits, Bytes, Declared, Element, Error, FloatFormat, LOGICAL_START, MAX_STORAGE, Member,
-    RecordBuilder,
+    Bits, Bytes, Declared, Element, Error, FloatFormat, LOGICAL_START, MAX_STORAGE, Member, RecordBuilder,
 };
 
 use crate::{
-    FORMATS, fields, member,
+    FORMATS, fields, mantissa, member,
     model::{self, Field, ones, strategies},
-    record, storage,
+    pack, range, record, storage,
 };
 
 fn filled_fields() -> impl Strategy<Value = (Vec<Field>, Vec<Vec<u128>>)> {
@@ -109,7 +108,7 @@ proptest! {
     fn a_bit_set_is_its_bits_in_a_row(count in 1..200u64, words: [u64; 4]) {
         let declared = Declared { element: Element::Bitset(Bits(count)), size: Bytes(8), count: count.div_ceil(64) };
         let mut builder = RecordBuilder::default();
-        builder.push(&Member::new("set", "", declared, Attribute::Pack)?)?;
+        builder.push(&Member::new("set", declared, &[pack()]).unwrap())?;
         let values = words[..declared.count as usize].iter().map(|&word| word.into()).collect();
         let bytes = storage(&builder.finish("Set")?, &[values]);
         prop_assert_eq!(bytes.len() as u64, count.div_ceil(8));
@@ -122,31 +121,34 @@ proptest! {
 
 #[test]
 fn members_without_a_layout_are_refused() {
-    use Attribute::{Mantissa, Pack, Range};
     let double = FloatFormat::Binary64;
     let cases = [
-        (Element::Signed, 4, 1, Pack, Error::PackOnInteger),
-        (Element::Signed, 4, 1, Mantissa(3), Error::MantissaOnInteger),
-        (Element::Signed, 4, 1, Range(1, 0), Error::EmptyRange),
-        (Element::Signed, 1, 1, Range(0, 128), Error::RangeExceedsType),
-        (Element::Signed, 1, 1, Range(-129, 0), Error::RangeExceedsType),
-        (Element::Unsigned, 8, 1, Range(-1, 0), Error::RangeExceedsType),
-        (Element::Unsigned, 8, 1, Range(0, ones(65) as i128), Error::RangeExceedsType),
-        (Element::Signed, 16, 1, Range(0, 1), Error::UnsupportedType),
-        (Element::Other, 8, 1, Pack, Error::UnsupportedType),
-        (Element::Bool, 1, 1, Range(0, 1), Error::NeedsPack),
-        (Element::Bool, 1, 0, Pack, Error::EmptyArray),
-        (Element::Bool, 1, MAX_STORAGE.bits().0 + 1, Pack, Error::TooLarge),
-        (Element::Enum(&[]), 4, 1, Pack, Error::EmptyEnum),
-        (Element::Enum(&[2, 1]), 4, 1, Pack, Error::Inconsistent),
-        (Element::Float(double), 8, 1, Pack, Error::NeedsMantissa),
-        (Element::Float(double), 8, 1, Mantissa(0), Error::Mantissa(double)),
-        (Element::Float(double), 8, 1, Mantissa(53), Error::Mantissa(double)),
-        (Element::Float(double), 8, 1, Mantissa((1 << 64) + 1), Error::Mantissa(double)),
-        (Element::Float(double), 8, u64::MAX, Mantissa(52), Error::TooLarge),
+        (Element::Signed, 4, 1, pack(), Error::PackOnInteger),
+        (Element::Signed, 4, 1, mantissa(3), Error::MantissaOnInteger),
+        (Element::Signed, 4, 1, range(1, 0), Error::EmptyRange),
+        (Element::Signed, 1, 1, range(0, 128), Error::RangeExceedsType),
+        (Element::Signed, 1, 1, range(-129, 0), Error::RangeExceedsType),
+        (Element::Unsigned, 8, 1, range(-1, 0), Error::RangeExceedsType),
+        (Element::Unsigned, 8, 1, range(0, ones(65) as i128), Error::RangeExceedsType),
+        (Element::Signed, 16, 1, range(0, 1), Error::UnsupportedType),
+        (Element::Other, 8, 1, pack(), Error::UnsupportedType),
+        (Element::Bool, 1, 1, range(0, 1), Error::NeedsPack),
+        (Element::Bool, 1, 0, pack(), Error::EmptyArray),
+        (Element::Bool, 1, MAX_STORAGE.bits().0 + 1, pack(), Error::TooLarge),
+        (Element::Enum(&[]), 4, 1, pack(), Error::EmptyEnum),
+        (Element::Enum(&[2, 1]), 4, 1, pack(), Error::Inconsistent),
+        (Element::Float(double), 8, 1, pack(), Error::NeedsMantissa),
+        (Element::Float(double), 8, 1, mantissa(0), Error::Mantissa(double)),
+        (Element::Float(double), 8, 1, mantissa(53), Error::Mantissa(double)),
+        (Element::Float(double), 8, 1, mantissa((1 << 64) + 1), Error::Mantissa(double)),
+        (Element::Float(double), 8, u64::MAX, mantissa(52), Error::TooLarge),
     ];
     for (element, size, count, attribute, error) in cases {
         let declared = Declared { element, size: Bytes(size), count };
-        assert_eq!(Member::new("m", "", declared, attribute), Err(error), "{declared:?} {attribute:?}");
+        assert_eq!(
+            Member::new("m", declared, &[attribute]).map_err(|it| it.error),
+            Err(error),
+            "{declared:?} {attribute:?}"
+        );
     }
 }

@@ -3,8 +3,6 @@
 //! Such a callee is given a copy on trust, like one in another file. That trust ends where a likely callee is in
 //! sight and would tell the copy from the member.
 
-use tightpack_layout::Kind;
-
 use super::callees::Callees;
 use crate::{
     flow::Origin,
@@ -36,7 +34,7 @@ pub fn witness(program: &Program, callees: &Callees, origin: &Origin, argument: 
     let (member, _) = program.member(*origin.targets.first()?)?;
     let size = argument.user.argument_number(argument.operand, "dereferenceable")?;
     // IR does not tell a `double &` from a `long &`, but a symbol does.
-    let is_float = matches!(member.kind, Kind::Float(..)) && size == member.size.0;
+    let is_float = member.kind.native().is_some() && size == member.size.0;
     let takes_type = |function: &Value| {
         let integers = ["long const&", "long&", "int const&", "int&"];
         let only_integers = |it: String| {

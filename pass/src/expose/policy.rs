@@ -48,11 +48,23 @@ fn has_table(program: &Program, origin: &Origin) -> bool {
 /// `str::from_utf8_mut` would make an invalid `str` of those, so no Rust callee gets a mutable reference.
 fn may_hold_broken_text(program: &Program, origin: &Origin) -> bool {
     let mut members = origin.targets.iter().filter_map(|&target| Some(program.member(target)?.0));
-    !origin.shared && program.module.is_from_rustc() && members.any(|member| {
-        matches!(member.kind, Kind::Range(min, _) if min >= 0 && min + member.width().mask() as i128 > 127)
-            && member.size == Bytes(1)
-            && member.width() < Bits(8)
-    })
+    !origin.shared
+        && program.module.is_from_rustc()
+        && members.any(|member| {
+            member.size == Bytes(1)
+                && match member.kind {
+                    Kind::Range(min, _, None) => {
+                        min >= 0 && min + member.width().mask() as i128 > 127 && member.width() < Bits(8)
+                    }
+                    // The code of the further value is that of some other byte.
+                    Kind::Range(min, _, Some(also)) => {
+                        min >= 0
+                            && also >= 0
+                            && (0..=member.width().mask()).any(|code| member.decode(code) > 127)
+                    }
+                    _ => false,
+                }
+        })
 }
 
 fn lent_copy(pointer: Value) -> StandIn {

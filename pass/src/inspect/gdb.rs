@@ -1,6 +1,6 @@
 //! Puts a pretty-printer for packed members, and the layouts that it needs, into the section that gdb runs.
 
-use tightpack_layout::{Coding, Member, Record};
+use tightpack_layout::{Coding, FloatFormat, Member, Record};
 
 use crate::llvm::Module;
 
@@ -35,18 +35,31 @@ fn quoted(text: &str) -> String {
     format!("'{}'", text.chars().map(escape).collect::<String>())
 }
 
-/// The name of a function in `printer.py` that reads a code, and its arguments.
+/// The last three arguments of `narrow` in `printer.py`.
+fn native_fields(native: FloatFormat) -> String {
+    format!("{}, {}, {}", native.head().0 - 1, native.mantissa().0, u8::from(native.has_integer_bit()))
+}
+
+/// The name of the function in `printer.py` that reads a code, and its arguments.
 fn reading(member: &Member<'_>) -> String {
     match member.coding() {
-        Coding::ZeroExtend => "'window', (0,)".into(),
-        Coding::SignExtend => format!("'window', ({},)", -1i128 << (member.width().0 - 1)),
-        Coding::Window(min) => format!("'window', ({min},)"),
+        Coding::Integer(extension) => format!("'window', ({},)", extension.least(member.width())),
+        Coding::Sentinel { min, max, also, origin } => {
+            format!("'sentinel', ({min}, {max}, {also}, {origin})")
+        }
         Coding::Table { .. } => {
             let natives = (0..=member.width().mask()).map(|code| format!("{},", member.decode(code)));
             format!("'table', ({})", natives.collect::<String>())
         }
-        Coding::Truncate(format, kept) => {
-            format!("'float', ({}, {}, {})", kept.0, format.mantissa().0, u8::from(format.has_integer_bit()))
+        Coding::Float(float) => {
+            let (mantissa, exponent, least) =
+                (float.mantissa.0, float.exponent_width().0, float.exponent_range().0);
+            format!("'narrow', ({mantissa}, {exponent}, {least}, {})", native_fields(float.native))
+        }
+        Coding::Grid(grid) => {
+            let [step, origin, least] = [grid.step, grid.origin, grid.least()].map(f64::to_bits);
+            let first = grid.extension().least(grid.width);
+            format!("'grid', ({first}, {step}, {origin}, {least}, {})", native_fields(grid.native))
         }
     }
 }

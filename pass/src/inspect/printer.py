@@ -6,9 +6,41 @@ All such scripts share one namespace, so this one keeps its names inside a funct
 
 def tightpack_register() -> None:
     import re
-    from typing import NamedTuple, Optional
+    import struct
+    from typing import Callable, NamedTuple, Optional
 
     import gdb
+
+    def window(code: int, width: int, least: int) -> int:
+        return least + (code - least) % (1 << width)
+
+    def sentinel(code: int, width: int, least: int, greatest: int, also: int, origin: int) -> int:
+        value = window(code + origin, width, least)
+        return also if value == greatest + 1 else value
+
+    def narrow(code: int, _: int, kept: int, bits: int, least: int, native_bits: int, places: int, has_integer_bit: int) -> int:
+        """Widens a float with `kept` mantissa bits, `bits` of exponent, and `least` as its least normal one."""
+        sign, exponent = divmod(code >> kept, 1 << bits)
+        mantissa = code % (1 << kept) << places - kept
+        rebias = least + (1 << native_bits - 1) - 2
+        if exponent == (1 << bits) - 1:
+            exponent = (1 << native_bits) - 1
+        elif exponent:
+            exponent += rebias
+        elif mantissa:
+            shift = min(places + 1 - mantissa.bit_length(), rebias)
+            exponent, mantissa = divmod((mantissa << shift) + (rebias - shift << places), 1 << places)
+        head = sign << native_bits | exponent
+        if has_integer_bit:
+            head = head << 1 | (exponent != 0)
+        return head << places | mantissa
+
+    def grid(code: int, width: int, first: int, *rest: int) -> int:
+        step, origin, least = struct.unpack("<3d", struct.pack("<3Q", *rest[:3]))
+        value = max(window(code, width, first) * step + origin, least)
+        if rest[4] == 23:
+            return int.from_bytes(struct.pack("<f", value), "little")
+        return narrow(int.from_bytes(struct.pack("<d", value), "little"), 64, 52, 11, -1022, *rest[3:])
 
     class Layout(NamedTuple):
         record: str
@@ -23,15 +55,18 @@ def tightpack_register() -> None:
         arguments: "tuple[int, ...]"
 
         def native(self, code: int) -> int:
-            if self.coding == "window":
-                return self.arguments[0] + (code - self.arguments[0]) % (1 << self.width)
-            if self.coding == "table":
-                return self.arguments[code]
-            kept, mantissa, has_integer_bit = self.arguments
-            head = code >> kept
-            if has_integer_bit:
-                head = head << 1 | (head & 0x7FFF != 0)
-            return head << mantissa | code % (1 << kept) << (mantissa - kept)
+            readers: dict[str, Callable[..., int]] = {
+                "window": window,
+                "sentinel": sentinel,
+                "table": lambda code, _, *natives: natives[code],
+                "narrow": narrow,
+                # A file that an earlier release has compiled gives this.
+                "float": lambda code, width, kept, places, has_integer_bit: (
+                    narrow(code, width, kept, bits := width - kept - 1, 2 - (1 << bits - 1), bits, places, has_integer_bit)
+                ),
+                "grid": grid,
+            }
+            return readers[self.coding](code, self.width, *self.arguments)
 
         def read(self, storage: bytes) -> bytes:
             bits = (int.from_bytes(storage, "little") >> self.offset) % (1 << self.total_width)

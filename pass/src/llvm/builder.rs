@@ -109,6 +109,24 @@ impl Builder {
         self.xor(value, u128::MAX)
     }
 
+    /// Calls an intrinsic that is overloaded on the type of its first argument.
+    pub fn apply(&self, name: &str, arguments: &[Value]) -> Value {
+        self.call(self.module.intrinsic(name, &[arguments[0].ty()]), arguments)
+    }
+
+    /// The lesser of two unsigned integers.
+    pub fn least(&self, left: Value, right: impl Operand) -> Value {
+        self.apply("llvm.umin", &[left, right.of_type(left.ty())])
+    }
+
+    pub fn greatest(&self, left: Value, right: impl Operand) -> Value {
+        self.apply("llvm.umax", &[left, right.of_type(left.ty())])
+    }
+
+    pub fn leading_zeros(&self, value: Value) -> Value {
+        self.apply("llvm.ctlz", &[value, self.module.int(Bits(1)).zero()])
+    }
+
     pub fn compare(&self, predicate: IntPredicate, left: Value, right: impl Operand) -> Value {
         built(self.inner.build_int_compare(predicate, int(left), int(right.of_type(left.ty())), ""))
     }
@@ -124,7 +142,8 @@ impl Builder {
 
     /// Truncates, or extends with zeros.
     pub fn resize(&self, value: Value, width: Bits) -> Value {
-        Value(unsafe { LLVMBuildIntCast2(self.raw(), value.0, self.module.int(width).0, 0, UNNAMED) })
+        let ty = value.ty().with_element(self.module.int(width));
+        Value(unsafe { LLVMBuildIntCast2(self.raw(), value.0, ty.0, 0, UNNAMED) })
     }
 
     /// Truncates, or extends with the sign.

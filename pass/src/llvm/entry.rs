@@ -8,7 +8,7 @@ use std::{
 use llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
 
 use super::{Analyses, Loop, Module, Optimiser, Value};
-use crate::tidy;
+use crate::{codec, tidy};
 
 unsafe extern "C" {
     fn tightpack_register(builder: *mut c_void);
@@ -55,15 +55,25 @@ extern "C" fn tightpack_hint(analyses: &Analyses, raw: *mut c_void) {
     guarded(the_loop.header().function().module(), || tidy::hint(the_loop));
 }
 
-#[unsafe(no_mangle)]
-extern "C" fn tightpack_tune(function: LLVMValueRef, manager: *mut c_void, is_early: bool) -> bool {
-    let (function, stage) =
-        (Value(function), if is_early { tidy::before_vectorisers } else { tidy::after_vectorisers });
-    guarded(function.module(), || stage(&mut Optimiser { function, manager }))
+macro_rules! function_stages {
+    ($($name:ident: $stage:path),* $(,)?) => {$(
+        #[unsafe(no_mangle)]
+        extern "C" fn $name(function: LLVMValueRef, manager: *mut c_void) -> bool {
+            let function = Value(function);
+            guarded(function.module(), || $stage(&mut Optimiser { function, manager }))
+        }
+    )*};
+}
+
+function_stages! {
+    tightpack_before_linking: tidy::before_linking,
+    tightpack_before_vectorisers: tidy::before_vectorisers,
+    tightpack_without_vectorisers: tidy::without_vectorisers,
+    tightpack_after_vectorisers: tidy::after_vectorisers,
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn tightpack_tidy(module: LLVMModuleRef) -> bool {
+extern "C" fn tightpack_expand(module: LLVMModuleRef) -> bool {
     let module = Module(module);
-    guarded(module, || tidy::finish(module))
+    guarded(module, || codec::expand_all(module))
 }

@@ -1,4 +1,4 @@
-//! Hands errors to the compiler that has loaded the pass, in a form that it shows.
+//! Hands errors and remarks to the compiler that has loaded the pass, in a form that it shows.
 
 use std::ffi::c_char;
 
@@ -15,9 +15,15 @@ unsafe extern "C" {
         column: u32,
         message: *const c_char,
     );
+    fn tightpack_tell(module: LLVMModuleRef, message: *const c_char, as_assembly: bool);
 }
 
 impl Module {
+    /// Tells the user something, in a form that no `-Werror` turns into an error.
+    pub fn remark(self, message: &str) {
+        unsafe { tightpack_tell(self.0, c_text(message).as_ptr(), self.is_from_rustc()) }
+    }
+
     /// Reports an error that belongs to no function.
     pub fn error(self, message: &str) {
         // rustc drops a generic diagnostic, and would succeed. One about inline assembly it prints as it is.

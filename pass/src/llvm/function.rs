@@ -1,6 +1,6 @@
 //! Functions and their blocks.
 
-use std::{iter::successors, ptr};
+use std::{ffi::c_char, iter::successors, ptr};
 
 use llvm_sys::{
     LLVMAttributeFunctionIndex as FUNCTION,
@@ -17,6 +17,7 @@ unsafe extern "C" {
     fn tightpack_is_inline_viable(callee: LLVMValueRef) -> bool;
     fn tightpack_promote(function: LLVMValueRef, slots: *mut LLVMValueRef, count: u32);
     fn tightpack_split_edge(from: LLVMBasicBlockRef, to: LLVMBasicBlockRef) -> LLVMBasicBlockRef;
+    fn tightpack_has_feature(function: LLVMValueRef, feature: *const c_char) -> bool;
     fn tightpack_remove_unreachable(function: LLVMValueRef);
 }
 
@@ -118,6 +119,28 @@ impl Value {
             let attribute = LLVMCreateEnumAttribute(self.module().context(), attribute_kind(name), 0);
             LLVMAddAttributeAtIndex(self.0, FUNCTION, attribute);
         }
+    }
+
+    /// Declares that a function only computes its result, and counts as a few instructions.
+    pub fn declare_pure(self) {
+        // With the number 0, `memory` means none.
+        let names = [
+            "memory",
+            "nounwind",
+            "willreturn",
+            "speculatable",
+            "nosync",
+            "nofree",
+            "nocallback",
+            "norecurse",
+        ];
+        names.into_iter().for_each(|name| self.add_attribute(name));
+        unsafe { LLVMAddTargetDependentFunctionAttr(self.0, c"call-inline-cost".as_ptr(), c"5".as_ptr()) }
+    }
+
+    /// Whether the processor that this function is compiled for has a feature, such as `+f16c`.
+    pub fn has_feature(self, feature: &str) -> bool {
+        unsafe { tightpack_has_feature(self.0, c_text(feature).as_ptr()) }
     }
 
     /// The value of an attribute such as `target-features`; empty if there is none.

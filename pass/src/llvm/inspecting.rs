@@ -10,7 +10,7 @@ use llvm_sys::{
     target::*,
 };
 
-use super::{Linkage, Module, Value, c_text, text};
+use super::{Linkage, Module, Type, Value, c_text, text};
 
 unsafe extern "C" {
     fn tightpack_retain(global: LLVMValueRef);
@@ -119,6 +119,18 @@ impl Module {
             LLVMSetUnnamedAddress(variable.0, llvm_sys::LLVMUnnamedAddr::LLVMNoUnnamedAddr);
         }
         variable
+    }
+
+    /// A variable that starts as zero, and that all modules of a program share.
+    pub fn shared_variable(self, name: &str, ty: Type) -> Value {
+        self.global(name).unwrap_or_else(|| unsafe {
+            let variable = Value(LLVMAddGlobal(self.0, ty.0, c_text(name).as_ptr()));
+            LLVMSetInitializer(variable.0, ty.zero().0);
+            variable.set_linkage(Linkage::LLVMWeakAnyLinkage);
+            // Link-time optimisation would otherwise give the modules that it sees a copy of their own.
+            tightpack_retain(variable.0);
+            variable
+        })
     }
 
     /// Puts `bytes` into an ELF section. A linked program has them once for each `name`, though nothing uses them.

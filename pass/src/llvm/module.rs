@@ -71,6 +71,17 @@ impl Module {
         successors(first, |last| Value::new(unsafe { LLVMGetNextFunction(last.0) }))
     }
 
+    /// The functions whose names start alike.
+    pub fn functions_named(self, prefix: &str) -> impl Iterator<Item = Value> {
+        self.functions().filter(move |function| {
+            let mut length = 0;
+            let name = unsafe { LLVMGetValueName2(function.0, &mut length) };
+            length > 0
+                && unsafe { std::slice::from_raw_parts(name.cast::<u8>(), length) }
+                    .starts_with(prefix.as_bytes())
+        })
+    }
+
     pub fn globals(self) -> impl Iterator<Item = Value> {
         let first = Value::new(unsafe { LLVMGetFirstGlobal(self.0) });
         successors(first, |last| Value::new(unsafe { LLVMGetNextGlobal(last.0) }))

@@ -65,10 +65,10 @@ impl Type {
         Type(unsafe { LLVMFunctionType(self.0, raw.as_mut_ptr(), raw.len() as u32, 0) })
     }
 
-    /// The integer of this type with the low bits of `value`.
+    /// The integer of this type with the low bits of `value`, in each lane if this is a vector.
     pub fn constant(self, value: u128) -> Value {
         let words = [value as u64, (value >> 64) as u64];
-        Value(unsafe { LLVMConstIntOfArbitraryPrecision(self.0, 2, words.as_ptr()) })
+        self.splat(Value(unsafe { LLVMConstIntOfArbitraryPrecision(self.lane().0, 2, words.as_ptr()) }))
     }
 
     pub fn zero(self) -> Value {

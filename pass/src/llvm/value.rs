@@ -84,6 +84,10 @@ impl Value {
         self.is(LLVMIsAUndefValue)
     }
 
+    pub fn is_poison(self) -> bool {
+        self.is(LLVMIsAPoisonValue)
+    }
+
     pub fn is_zero(self) -> bool {
         unsafe { LLVMIsNull(self.0) != 0 }
     }

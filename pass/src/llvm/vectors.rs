@@ -20,6 +20,16 @@ impl Type {
         self.lane_count().map_or(element, |count| element.lanes(count))
     }
 
+    /// The width of an integer or a float, or of each lane of a vector of them.
+    pub fn lane_width(self) -> Bits {
+        self.lane().scalar_width().expect("it is a number")
+    }
+
+    /// A scalar constant, in each lane if this is a vector.
+    pub(super) fn splat(self, scalar: Value) -> Value {
+        self.lane_count().map_or(scalar, |count| constant(vec![scalar; count]))
+    }
+
     pub fn lane_count(self) -> Option<usize> {
         let is_vector = unsafe { LLVMGetTypeKind(self.0) } == llvm_sys::LLVMTypeKind::LLVMVectorTypeKind;
         is_vector.then(|| unsafe { LLVMGetVectorSize(self.0) } as usize)
@@ -62,14 +72,13 @@ impl Builder {
         (0..).zip(lanes).fold(lanes[0].ty().lanes(lanes.len()).poison(), insert)
     }
 
-    /// Extends each lane of an integer vector with zeros.
-    pub fn widen_lanes(&self, vector: Value, ty: Type) -> Value {
-        Value(unsafe { LLVMBuildZExtOrBitCast(self.raw(), vector.0, ty.0, UNNAMED) })
-    }
-
-    /// Converts a float, or each lane of a vector, to another format.
-    pub fn float_cast(&self, float: Value, ty: Type) -> Value {
-        Value(unsafe { LLVMBuildFPCast(self.raw(), float.0, ty.0, UNNAMED) })
+    /// The lower and the upper 32 bits of a 64-bit integer, or of each lane of a vector.
+    pub fn halves(&self, value: Value) -> [Value; 2] {
+        let Some(count) = value.ty().lane_count() else {
+            return [0, 32].map(|shift| self.resize(self.lshr(value, Bits(shift)), Bits(32)));
+        };
+        let all = self.bit_cast(value, self.module.int(Bits(32)).lanes(2 * count));
+        [0, 1].map(|half| self.shuffle([all; 2], (0..count).map(|lane| Some(2 * lane + half))))
     }
 
     pub fn lane(&self, vector: Value, index: usize) -> Value {

@@ -3,15 +3,12 @@
 use tightpack_layout::{Bits, Bytes, Member, Placement};
 
 use crate::{
-    codec::{self, Codec},
+    codec,
     llvm::{Builder, IntPredicate, Value},
     precision,
     program::Program,
-    words::{Manner, Run, Words},
+    words::{self, Manner, Run, Words},
 };
-
-/// A longer array whose elements are whole integers is accessed as one, which vectorises as it is.
-const MAX_IN_WORDS: Bits = Bits(128);
 
 #[derive(Clone, Copy)]
 pub struct Element<'a> {
@@ -43,8 +40,7 @@ impl<'a> Element<'a> {
         let index = if member.count == 1 { b.index(0) } else { self.index };
         let offset = b.add_no_wrap(b.mul_no_wrap(index, width), start);
         let last_width = self.placement.element(member, member.count - 1).1;
-        let is_long = member.total_width() > MAX_IN_WORDS && last_width == width;
-        let own_bytes = (is_long && start.0 % 8 == 0 && matches!(width.0, 8 | 16 | 32 | 64))
+        let own_bytes = words::has_own_bytes(member, start)
             .then(|| b.add_no_wrap(b.mul_no_wrap(index, width.bytes()), start.bytes()));
         let run = |position: u64| {
             let mut piece = b.index((width.0 - position).min(64));
@@ -76,19 +72,16 @@ impl<'a> Element<'a> {
         }
     }
 
-    fn codec(&self, builder: &'a Builder) -> Codec<'a> {
-        Codec { program: self.program, builder, member: self.member }
-    }
-
     /// The element's native bits.
     pub fn read(&self, builder: &Builder, manner: Manner) -> Value {
-        let native = self.codec(builder).decode(self.read_code(builder, manner));
-        precision::after_load(self.program, builder, &self.member, native)
+        precision::decode(self.program, builder, &self.member, self.read_code(builder, manner))
     }
 
-    pub fn write(&self, builder: &Builder, manner: Manner, native: Value) {
-        let native = precision::before_store(self.program, builder, &self.member, native);
-        self.write_code(builder, manner, self.codec(builder).encode(native));
+    pub fn write(&self, b: &Builder, manner: Manner, native: Value) {
+        let start = Bits(self.placement.group_start.bits().0 + self.placement.offset.0);
+        let position = || b.add(b.mul(self.index, self.member.width()), start);
+        let noise = precision::noise::draw(self.program, b, &self.member, manner, position);
+        self.write_code(b, manner, precision::encode(self.program, b, &self.member, native, noise));
     }
 
     /// The number of elements that `size` bytes touch.

@@ -9,7 +9,7 @@ mod transfer;
 
 use indexmap::IndexMap;
 
-use crate::{expose::Exposed, llvm::Value, markers, program::Program, usage::Usage};
+use crate::{expose::Exposed, llvm::Value, markers, precision::drift, program::Program, usage::Usage};
 use place::Places;
 
 fn lower_function(program: &Program, exposed: &Exposed) {
@@ -25,7 +25,10 @@ fn lower_function(program: &Program, exposed: &Exposed) {
         program.current.replace(Some((origin.targets[0], origin.site.clone())));
         let result = match usage {
             Usage::Load => access::load(&places, user),
-            Usage::Store => access::store(&places, user),
+            Usage::Store => {
+                drift::examine(program, &exposed.flow, user);
+                access::store(&places, user)
+            }
             Usage::Transfer => transfer::copy(&places, user),
             Usage::Fill => transfer::fill(&places, user),
             Usage::Compare => Some(escape::compare(&places, user)),

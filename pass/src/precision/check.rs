@@ -1,11 +1,12 @@
 //! Checked builds: a store of a value that a member cannot hold stops the program.
 
 use indexmap::IndexSet;
-use tightpack_layout::{Bits, Kind, Member};
+use tightpack_layout::{Bits, Float, Grid, Kind, Member};
 
 use super::runtime::{self, Helper};
 use crate::{
-    llvm::{Builder, IntPredicate, Module, Value},
+    codec::float::{self, Fields},
+    llvm::{Builder, FloatPredicate, IntPredicate, Module, Value},
     markers,
     program::Program,
 };
@@ -40,7 +41,11 @@ pub fn inline_tracked_callers(module: Module) -> bool {
 /// The allowed values, as runs with both bounds included.
 fn allowed(kind: Kind<'_>) -> Vec<(i128, i128)> {
     match kind {
-        Kind::Range(min, max) => vec![(min, max)],
+        Kind::Range(min, max, also) => {
+            let mut runs = Vec::from_iter(also.map(|also| (also, also)).into_iter().chain([(min, max)]));
+            runs.sort_unstable();
+            runs
+        }
         Kind::Enum(values) => {
             values.chunk_by(|a, b| a + 1 == *b).map(|run| (run[0], run[run.len() - 1])).collect()
         }
@@ -60,8 +65,88 @@ fn complaint(kind: Kind<'_>, runs: &[(i128, i128)]) -> String {
     }
 }
 
+/// The format of a message. Names are arguments of it, so a `%` in one is only text.
+fn format(program: &Program, b: &Builder, value: &str, complaint: &str) -> Value {
+    runtime::text(program, b, &format!("%s: tightpack: %s: {value} is {complaint}\n"))
+}
+
+/// Stops the program unless `fits`.
+fn require(
+    program: &Program,
+    b: &Builder,
+    member: &Member<'_>,
+    helper: Helper,
+    [fits, format, first, second]: [Value; 4],
+) {
+    let site = program.current_site().to_string();
+    let subject =
+        format!("bad store to packed member '{}' of '{}'", member.name, program.owner(member).0.name());
+    let [site, subject] = [site, subject].map(|text| runtime::text(program, b, &text));
+    helper.call(program, b, &[fits, format, site, subject, first, second]);
+}
+
+/// Whether a float fits, and the format of the message.
+fn test_float(
+    program: &Program,
+    b: &Builder,
+    member: &Member<'_>,
+    float: Float,
+    fields: Fields<'_>,
+) -> [Value; 2] {
+    let (overflow, magnitude) = (float.overflow(member.rounding()), fields.magnitude());
+    let fits = b.compare(IntPredicate::UGE, b.sub(magnitude, overflow), float.native.infinity() - overflow);
+    let too_large = format!("too large for its format, whose exponents end at {}", float.exponent_range().1);
+    let too_large = format(program, b, "%.17g", &too_large);
+    if float.is_signed {
+        return [fits, too_large];
+    }
+    let is_negative = b.and(fields.is_negative(), b.compare(IntPredicate::NE, magnitude, 0));
+    let negative = format(program, b, "%.17g", "negative, but the member is nonnegative");
+    [b.and(fits, b.not(is_negative)), b.select(is_negative, negative, too_large)]
+}
+
+fn test_grid(program: &Program, b: &Builder, grid: Grid, fields: Fields<'_>, native: Value) -> [Value; 2] {
+    let is_finite = b.compare(IntPredicate::ULT, fields.magnitude(), grid.native.infinity());
+    if grid.wraps {
+        return [is_finite, format(program, b, "%.17g", "not finite, and has no place in its period")];
+    }
+    // A comparison would trap on a NaN.
+    let value = float::to_binary64(b, grid.native, b.select(is_finite, native, native.ty().zero()));
+    let (min, max) = grid.allowed();
+    let is_inside = b.and(
+        b.float_compare(FloatPredicate::OGE, value, min),
+        b.float_compare(FloatPredicate::OLE, value, max),
+    );
+    [
+        b.and(is_finite, is_inside),
+        format(program, b, "%.17g", &format!("outside its range, {:?} to {:?}", grid.min, grid.max)),
+    ]
+}
+
 /// Emits the check of a store, and returns the value to store.
 pub fn emit(program: &Program, b: &Builder, member: &Member<'_>, native: Value) -> Value {
+    let format = match member.kind {
+        Kind::Bool | Kind::Bitset(_) | Kind::Float(Float { exponents: None, is_signed: true, .. }) => {
+            return native;
+        }
+        Kind::Range(..) | Kind::Enum(_) => return emit_for_integer(program, b, member, native),
+        Kind::Float(Float { native, .. }) | Kind::Grid(Grid { native, .. }) => native,
+    };
+    let native = b.freeze(native);
+    let fields = Fields::new(b, format, native);
+    let [fits, message] = match member.kind {
+        Kind::Float(float) => test_float(program, b, member, float, fields),
+        Kind::Grid(grid) => test_grid(program, b, grid, fields, native),
+        _ => unreachable!("the member is a float"),
+    };
+    // Widening a signalling NaN would trap.
+    let shown = if format.width() < Bits(64) { fields.quieted().bits } else { native };
+    let shown = b.bit_cast(float::to_binary64(b, format, shown), b.index(0).ty());
+    require(program, b, member, Helper::CheckFloat, [fits, message, shown, shown]);
+    native
+}
+
+fn emit_for_integer(program: &Program, b: &Builder, member: &Member<'_>, native: Value) -> Value {
     let (runs, mask) = (allowed(member.kind), member.size.bits().mask());
     let (min, max) = (runs[0].0, runs[runs.len() - 1].1);
     if member.size.0 == 0 || runs.len() == 1 && (max - min) as u128 == mask {
@@ -76,8 +161,7 @@ pub fn emit(program: &Program, b: &Builder, member: &Member<'_>, native: Value) 
 
     let (signed, unsigned) = (b.resize_signed(native, Bits(64)), b.resize(native, Bits(64)));
     let complaint = complaint(member.kind, &runs);
-    // Names are arguments of the format, so a `%` in one is only text.
-    let format = |value| runtime::text(program, b, &format!("%s: tightpack: %s: {value} is {complaint}\n"));
+    let format = |value| format(program, b, value, &complaint);
     let (format, first) = if min < 0 {
         (format("%lld"), signed)
     } else if max as u128 > mask >> 1 {
@@ -87,15 +171,6 @@ pub fn emit(program: &Program, b: &Builder, member: &Member<'_>, native: Value) 
         let agree = b.compare(IntPredicate::SGE, native, 0);
         (b.select(agree, format("%lld"), format("%lld (%llu if unsigned)")), signed)
     };
-    let site = program.current_site();
-    let site = if site.line == 0 {
-        "unknown line".into()
-    } else {
-        format!("{}:{}:{}", site.file, site.line, site.column)
-    };
-    let subject =
-        format!("bad store to packed member '{}' of '{}'", member.name, program.owner(member).0.name());
-    let [site, subject] = [site, subject].map(|text| runtime::text(program, b, &text));
-    Helper::Check.call(program, b, &[fits, format, site, subject, first, unsigned]);
+    require(program, b, member, Helper::Check, [fits, format, first, unsigned]);
     native
 }

@@ -1,15 +1,17 @@
-//! What happens to a value on its way into a packed member, before it is encoded: checks and rounding.
+//! What a store does beside encoding its value: checks, the noise of random rounding, and a tuning build's bits.
 
 mod check;
-mod round;
+pub mod drift;
+pub mod noise;
 mod runtime;
 mod tuning;
 
 use std::env;
 
-use tightpack_layout::{Kind, Member, Rounding};
+use tightpack_layout::{Kind, Member};
 
 use crate::{
+    codec,
     llvm::{Builder, Module, Value},
     program::Program,
 };
@@ -31,28 +33,31 @@ fn is_tuning() -> bool {
 pub fn prepare(module: Module) -> bool {
     let tuned = is_tuning() && tuning::mark_layouts(module);
     let inlined = is_checking() && check::inline_tracked_callers(module);
-    runtime::define_seed(module) | tuned | inlined
+    runtime::define_seed(module) | noise::lower_dither_calls(module) | tuned | inlined
 }
 
-/// The native bits to encode in place of `native`. `program.current` names the access.
-pub fn before_store(program: &Program, builder: &Builder, member: &Member<'_>, native: Value) -> Value {
+/// The code to store for the bits of a native. `program.current` names the access.
+pub fn encode(
+    program: &Program,
+    b: &Builder,
+    member: &Member<'_>,
+    native: Value,
+    noise: Option<Value>,
+) -> Value {
+    let native = if is_checking() { check::emit(program, b, member, native) } else { native };
     match member.kind {
-        Kind::Float(format, _) if is_tuning() => tuning::narrow(program, builder, member, format, native),
-        Kind::Float(format, kept) if member.rounding != Rounding::Truncate && kept < format.mantissa() => {
-            let cut = native.ty().constant((format.mantissa().0 - kept.0).into());
-            round::Rounder { program, builder, format, cut }.round(member.rounding, native)
-        }
-        Kind::Range(..) | Kind::Enum(_) if is_checking() => check::emit(program, builder, member, native),
-        _ => native,
+        Kind::Float(float) if is_tuning() => tuning::encode(program, b, member, float, native, noise),
+        _ => codec::encode(program, b, member, native, noise),
     }
 }
 
-/// The native bits that a load gives in place of the decoded `native`.
-pub fn after_load(program: &Program, builder: &Builder, member: &Member<'_>, native: Value) -> Value {
+/// The bits of the native that a load gives for a code.
+pub fn decode(program: &Program, b: &Builder, member: &Member<'_>, code: Value) -> Value {
+    let native = codec::decode(program, b, member, code);
     match member.kind {
-        // A constant was stored by the compiler, with all declared bits.
-        Kind::Float(format, _) if is_tuning() => {
-            tuning::narrow_constant(program, builder, member, format, native)
+        // A constant was stored by the compiler, with all declared bits. What a store has rounded stays as it is.
+        Kind::Float(float) if is_tuning() => {
+            codec::decode(program, b, member, tuning::encode(program, b, member, float, native, None))
         }
         _ => native,
     }

@@ -16,6 +16,7 @@ const SEED: &str = "__tightpack_seed";
 pub enum Helper {
     Random,
     Check,
+    CheckFloat,
     KeptBits,
 }
 
@@ -40,7 +41,10 @@ impl Helper {
             Helper::Random => ("__tightpack_random", RANDOM, "stochastic rounding"),
             Helper::KeptBits => ("__tightpack_kept_bits", include_str!("tuning.ll"), "tuning"),
             Helper::Check if is_hosted(b.module) => ("__tightpack_check", include_str!("check.ll"), ""),
-            Helper::Check => ("__tightpack_check", include_str!("check_bare.ll"), ""),
+            Helper::CheckFloat if is_hosted(b.module) => {
+                ("__tightpack_check_float", include_str!("check.ll"), "")
+            }
+            Helper::Check | Helper::CheckFloat => ("__tightpack_check", include_str!("check_bare.ll"), ""),
         };
         if !purpose.is_empty() && !is_hosted(b.module) {
             let message =

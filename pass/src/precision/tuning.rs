@@ -1,12 +1,13 @@
 //! Tuning builds: a float keeps its declared room, and the environment of each run says how much of it is used.
 
-use tightpack_layout::{FloatFormat, Member, Rounding, tuning::Key};
+use tightpack_layout::{Float, Member, tuning::Key};
 
-use super::{
-    round::Rounder,
-    runtime::{self, Helper},
-};
+use super::runtime::{self, Helper};
 use crate::{
+    codec::{
+        self,
+        float::{self, Store},
+    },
     llvm::{Builder, Module, Value},
     program::Program,
 };
@@ -23,37 +24,29 @@ pub fn mark_layouts(module: Module) -> bool {
 }
 
 /// The bits that `member` keeps in this run.
-fn kept_bits(program: &Program, b: &Builder, member: &Member<'_>, format: FloatFormat) -> Value {
+fn kept_bits(program: &Program, b: &Builder, member: &Member<'_>, float: Float) -> Value {
     let (record, index) = program.owner(member);
     let key = Key::new(record, index);
     let name = format!("tightpack.{}", key.bits());
     let cache = b.module.global(&name).unwrap_or_else(|| b.module.add_variable(&name));
-    let declared = b.index(member.width().0 - format.head().0);
+    let declared = b.index(float.mantissa.0);
     let [bits, unused] = [key.bits(), key.unused()].map(|name| runtime::text(program, b, &name));
     Helper::KeptBits.call(program, b, &[cache, bits, unused, declared]).unwrap_or(declared)
 }
 
-/// The value that `member` would hold after a store of `native`, were it declared with this run's bits.
-pub fn narrow(
+/// The code of the value that `member` would hold after a store of `native`, were it declared with this run's
+/// bits. Without noise, a random mode rounds to nearest.
+pub fn encode(
     program: &Program,
     b: &Builder,
     member: &Member<'_>,
-    format: FloatFormat,
+    float: Float,
     native: Value,
+    noise: Option<Value>,
 ) -> Value {
-    let cut = b.sub(b.index(format.mantissa().0), kept_bits(program, b, member, format));
-    let rounder = Rounder { program, builder: b, format, cut: b.resize(cut, format.width()) };
-    rounder.clear(rounder.round(member.rounding, native))
-}
-
-/// The same for a constant. A value that `narrow` made stays as it is.
-pub fn narrow_constant(
-    program: &Program,
-    b: &Builder,
-    member: &Member<'_>,
-    format: FloatFormat,
-    native: Value,
-) -> Value {
-    let rounding = if member.rounding == Rounding::Stochastic { Rounding::Nearest } else { member.rounding };
-    narrow(program, b, &Member { rounding, ..*member }, format, native)
+    let dropped = b.sub(b.index(float.mantissa.0), kept_bits(program, b, member, float));
+    // Fast-math makes a NaN poison, and all uses must agree on its bits.
+    let native = b.freeze(native);
+    let store = Store::new(b, member.rounding(), native, noise, false);
+    b.resize(float::encode(b, float, native, store, Some(dropped)), codec::code_width(member))
 }

@@ -4,7 +4,9 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use tightpack_layout::{self as layout, Attribute, Bits, Declared, Element, Error, Member, RecordBuilder};
+use tightpack_layout::{
+    self as layout, Argument, Attribute, Bits, Declared, Element, Error, Member, RecordBuilder, Written,
+};
 
 use super::{
     address::size,
@@ -124,6 +126,23 @@ impl Record {
     }
 }
 
+/// An integer field counts as signed if its least value is negative. The value in `also` is read as signed, so beside
+/// a range that needs the field's last bit it stands for the unsigned number with the same bits.
+fn integer(attributes: &mut [Written<'_>], width: Bits) -> Element<'static> {
+    let range = attributes.iter().find(|it| it.attribute() == Attribute::Range).map(Written::arguments);
+    let Some(&[Argument::Integer(min), Argument::Integer(max)]) = range else { return Element::Signed };
+    let also = attributes.iter_mut().find(|it| it.attribute() == Attribute::Also);
+    match also.as_ref().map(|it| it.arguments()[0]).zip(also) {
+        _ if min < 0 => Element::Signed,
+        Some((Argument::Integer(..0), _)) if max as u128 <= width.mask() >> 1 => Element::Signed,
+        Some((Argument::Integer(value @ ..0), also)) if !value as u128 <= width.mask() >> 1 => {
+            *also = Attribute::Also.with(&[Argument::Integer(value & width.mask() as i128)]).unwrap_or(*also);
+            Element::Unsigned
+        }
+        _ => Element::Unsigned,
+    }
+}
+
 fn push_member(
     module: Module,
     ty: Type,
@@ -133,22 +152,23 @@ fn push_member(
 ) -> Result<(), String> {
     let scalar = ty.innermost();
     let width = scalar.scalar_width().ok_or(Error::UnsupportedType.message())?;
-    let request = mark.request.as_ref().ok_or("it has a group, a name or a rounding, but is not packed")?;
     let is_integer = scalar.is_integer() && width == module.size_of(scalar).bits();
-    let integer = |min| if min < 0 { Element::Signed } else { Element::Unsigned };
-    let (element, attribute) = match *request {
-        Request::Bool if !matches!(width, Bits(1 | 8)) => return Err("a bool must be an i8 or an i1".into()),
-        Request::Bool => (Element::Bool, Attribute::Pack),
-        Request::Enum(ref values) => (Element::Enum(values), Attribute::Pack),
-        Request::Range(min, max) => (integer(min), Attribute::Range(min, max)),
-        Request::Mantissa(bits) => (Element::Signed, Attribute::Mantissa(bits)),
+    let mut attributes = mark.attributes.clone();
+    let element = match &mark.request {
+        Some(Request::Bool) if !matches!(width, Bits(1 | 8)) => {
+            return Err("a bool must be an i8 or an i1".into());
+        }
+        Some(Request::Bool) => Element::Bool,
+        Some(Request::Enum(values)) => Element::Enum(values),
+        None => integer(&mut attributes, width),
     };
+    attributes.extend(mark.request.iter().flat_map(|_| Attribute::Pack.with(&[])));
     let other = if is_integer || element == Element::Bool { element } else { Element::Other };
     let (element, size) = (scalar.float_format().map_or(other, Element::Float), module.size_of(scalar));
     let name = mark.name.clone().unwrap_or_else(|| format!("field{index}"));
     let declared = Declared { element, size, count: module.size_of(ty).0 / size.0 };
-    Member::new(&name, mark.group.as_deref().unwrap_or_default(), declared, attribute)
-        .and_then(|member| mark.rounding.map_or(Ok(member), |mode| member.rounded(mode)))
+    Member::new(&name, declared, &attributes)
+        .map_err(|mistake| mistake.error)
         .and_then(|member| all.push(&member))
         .map_err(|error| match error {
             Error::Inconsistent => "its values do not fit its type".into(),

@@ -6,10 +6,16 @@
 use indexmap::IndexMap;
 use tightpack_layout::Bits;
 
-use super::bits::{self, Bit, Piece, Tracer};
-use crate::llvm::{Block, Builder, Loop, Opcode, Value};
+use super::{
+    bits::{self, Bit, Piece, Tracer},
+    forward,
+};
+use crate::{
+    codec::{Conversions, Direction},
+    llvm::{Block, Builder, Loop, Value},
+};
 
-/// A phi of a loop's header that holds floats in part.
+/// A phi of a loop's header that holds the codes of floats in part.
 struct Word {
     phi: Value,
     first: Value,
@@ -19,17 +25,24 @@ struct Word {
     other: u64,
 }
 
-fn word(tracer: &mut Tracer, the_loop: Loop<'_>, phi: Value, [preheader, latch]: [Block; 2]) -> Option<Word> {
+fn word(
+    conversions: &Conversions,
+    tracer: &mut Tracer,
+    the_loop: Loop<'_>,
+    phi: Value,
+    [preheader, latch]: [Block; 2],
+) -> Option<Word> {
     let from = |block| phi.incoming().into_iter().find(|it| it.1 == block).map(|it| it.0);
     let (first, next) = (from(preheader)?, tracer.trace(from(latch)?));
-    let is_float = |source: Value| source.ty().float_format().is_some() && the_loop.contains(source);
+    let is_float =
+        |source: Value| conversions.get(source, Direction::Encode).is_some() && the_loop.contains(source);
     let floats: Vec<_> = bits::pieces(&next).into_iter().filter(|piece| is_float(piece.source)).collect();
     let kept = bits::mask(&next, |at, bit| bit == Bit::Of(phi, at));
     let other = bits::mask(&next, |_, bit| !matches!(bit, Bit::Of(source, _) if is_float(source))) & !kept;
     (phi.ty().is_integer() && !floats.is_empty()).then_some(Word { phi, first, floats, kept, other })
 }
 
-/// For each float, the pieces of the first words that stand in its place. `None` if it is stored twice.
+/// For each code, the pieces of the first words that stand in its place. `None` if it is stored twice.
 fn first_pieces(words: &[Word]) -> Option<IndexMap<Value, Vec<Piece>>> {
     let mut floats: IndexMap<Value, Vec<Piece>> = IndexMap::new();
     for word in words {
@@ -44,25 +57,37 @@ fn first_pieces(words: &[Word]) -> Option<IndexMap<Value, Vec<Piece>>> {
     Some(floats)
 }
 
-/// Rebuilds each float that the loop takes from words, which now leads straight to the new phis.
-fn shorten_reads(the_loop: Loop<'_>) {
-    let is_read = |it: &Value| it.has_opcode(Opcode::LLVMBitCast) && it.ty().float_format().is_some();
-    let mut tracer = Tracer::default();
-    for read in Vec::from_iter(the_loop.instructions().filter(is_read)) {
-        let trace = tracer.trace(read);
-        let is_carried = |it: &Piece| !the_loop.contains(it.source) || it.source.has_opcode(Opcode::LLVMPHI);
-        if !trace.is_empty() && bits::pieces(&trace).iter().all(is_carried) {
-            let b = &Builder::before(read);
-            read.replace_uses(b.bit_cast(bits::emit(b, &trace), read.ty()));
-        }
+/// Gives each float that the loop decodes from one of `phis` a phi of its own. Returns their number.
+fn carry_floats(conversions: &Conversions, the_loop: Loop<'_>, phis: &IndexMap<Value, Value>) -> usize {
+    let (mut tracer, mut floats) = (Tracer::default(), IndexMap::new());
+    for read in
+        Vec::from_iter(the_loop.instructions().filter(|&it| conversions.get(it, Direction::Decode).is_some()))
+    {
+        let code = forward::source(&mut tracer, read.operand(0));
+        let (Some(code), Some(decode)) =
+            (code.filter(|code| phis.values().any(|it| it == code)), read.callee())
+        else {
+            continue;
+        };
+        let float = floats.entry((code, decode)).or_insert_with(|| {
+            let float = Builder::before(code).phi(read.ty());
+            for (value, from) in code.incoming() {
+                float.add_incoming(Builder::before(from.terminator()).call(decode, &[value]), from);
+            }
+            float
+        });
+        read.replace_uses(*float);
     }
+    floats.len()
 }
 
-pub fn run(the_loop: Loop<'_>) -> bool {
+pub fn run(conversions: &Conversions, the_loop: Loop<'_>) -> bool {
     let (Some(preheader), Some(latch)) = (the_loop.preheader(), the_loop.latch()) else { return false };
     let (header, mut tracer) = (the_loop.header(), Tracer::default());
-    let words: Vec<_> =
-        header.phis().filter_map(|phi| word(&mut tracer, the_loop, phi, [preheader, latch])).collect();
+    let words: Vec<_> = header
+        .phis()
+        .filter_map(|phi| word(conversions, &mut tracer, the_loop, phi, [preheader, latch]))
+        .collect();
     let Some(floats) = first_pieces(&words).filter(|floats| !floats.is_empty()) else { return false };
 
     let (ahead, b) = (&Builder::before(preheader.terminator()), &Builder::before(header.after_phis()));
@@ -71,7 +96,7 @@ pub fn run(the_loop: Loop<'_>) -> bool {
         let first = pieces.iter().fold(b.index(0), |all, piece| ahead.or(all, piece.emit(ahead)));
         let first = ahead.resize(first, Bits(tracer.trace(float).len() as u64));
         let phi = b.phi(float.ty());
-        phi.add_incoming(ahead.bit_cast(first, float.ty()), preheader);
+        phi.add_incoming(first, preheader);
         phi.add_incoming(float, latch);
         phis.insert(float, phi);
     }
@@ -82,7 +107,7 @@ pub fn run(the_loop: Loop<'_>) -> bool {
         let whole = floats.fold(rest, |all, piece| b.or(all, b.resize(piece, width)));
         uses.into_iter().for_each(|edge| edge.set(whole));
     }
-    shorten_reads(the_loop);
-    the_loop.remark("KeptInRegister", Ok(&format!("packed floats kept in registers: {}", floats.len())));
+    let count = carry_floats(conversions, the_loop, &phis);
+    the_loop.remark("KeptInRegister", Ok(&format!("packed floats kept in registers: {count}")));
     true
 }

@@ -8,16 +8,16 @@ mod buffers;
 mod carried;
 mod columns;
 mod fission;
+mod forward;
 mod nest;
 mod prefetch;
 pub mod promise;
-mod quiet;
-mod rows;
 mod streams;
 mod unroll;
 
 use crate::{
-    llvm::{Loop, Module, Optimiser},
+    codec::Conversions,
+    llvm::{Loop, Module, Optimiser, Value},
     metadata, words,
 };
 
@@ -33,7 +33,7 @@ pub fn hint(the_loop: Loop<'_>) {
 }
 
 /// Applies a stage that keeps the control flow to each innermost loop. Says whether it changed one.
-fn each_loop(optimiser: &mut Optimiser, stage: fn(Loop<'_>) -> bool) -> bool {
+fn each_loop(optimiser: &mut Optimiser, stage: impl Fn(Loop<'_>) -> bool) -> bool {
     let function = optimiser.function;
     optimiser.analyse(|analyses| {
         analyses.innermost_loops(function).into_iter().fold(false, |any, it| any | stage(it))
@@ -42,43 +42,82 @@ fn each_loop(optimiser: &mut Optimiser, stage: fn(Loop<'_>) -> bool) -> bool {
 
 /// Whether a function has a loop, and accesses to storage, on a processor that these stages suit.
 fn is_worth_tuning(optimiser: &mut Optimiser) -> bool {
-    let (function, module) = (optimiser.function, optimiser.function.module());
-    // A GPU has neither the stack nor the caches that they count on.
-    has_records(module)
-        && ["x86_64", "aarch64"].iter().any(|name| module.triple().starts_with(name))
-        && !function.has_attribute("strictfp")
+    let function = optimiser.function;
+    suits(function)
         && function.instructions().any(words::is_marked)
         && optimiser.analyse(|analyses| !analyses.innermost_loops(function).is_empty())
 }
 
-/// Runs on each function after inlining and unrolling, and before the vectorisers.
-pub fn before_vectorisers(optimiser: &mut Optimiser) -> bool {
-    let function = optimiser.function;
-    if !is_worth_tuning(optimiser) {
-        return false;
-    }
-    optimiser.run("loop-simplify,lcssa");
+fn suits(function: Value) -> bool {
+    // A GPU has neither the stack nor the caches that these stages count on.
+    has_records(function.module())
+        && ["x86_64", "aarch64"].iter().any(|name| function.module().triple().starts_with(name))
+        && !function.has_attribute("strictfp")
+}
+
+fn tune_nests(optimiser: &mut Optimiser, conversions: &Conversions) {
     let has_nests = nest::run(optimiser);
     if has_nests {
         optimiser.run("sroa,early-cse,instcombine<no-verify-fixpoint>,adce,loop-mssa(licm)");
     }
-    if each_loop(optimiser, carried::run) {
-        optimiser.run("adce,instcombine<no-verify-fixpoint>,loop-mssa(licm)");
-    }
+    carry(optimiser, conversions);
     if has_nests && fission::run(optimiser) {
         optimiser.run("sroa,instcombine<no-verify-fixpoint>,adce");
     }
     if has_nests {
         optimiser.run("simplifycfg,loop(loop-rotate,indvars)");
     }
-    if each_loop(optimiser, |it| {
+    each_loop(optimiser, |it| {
         prefetch::prepare(it);
-        rows::run(it)
-    }) {
-        optimiser.run("adce");
+        false
+    });
+}
+
+fn carry(optimiser: &mut Optimiser, conversions: &Conversions) {
+    if each_loop(optimiser, |it| carried::run(conversions, it)) {
+        optimiser.run("adce,instcombine<no-verify-fixpoint>,loop-mssa(licm)");
     }
+}
+
+/// Runs the stages that work on conversions, and then expands those. `is_final` unless the linker optimises again.
+fn convert(optimiser: &mut Optimiser, is_final: bool) -> bool {
+    let function = optimiser.function;
+    if !has_records(function.module()) {
+        return false;
+    }
+    let conversions = &Conversions::of(function.module());
+    let (has_calls, has_nests) =
+        (!conversions.calls(function).is_empty(), is_final && is_worth_tuning(optimiser));
+    if !has_calls && !has_nests {
+        return false;
+    }
+    forward::run(conversions, function);
+    optimiser.run("adce,loop-simplify,lcssa");
+    if has_nests {
+        tune_nests(optimiser, conversions)
+    } else {
+        carry(optimiser, conversions)
+    }
+    conversions.expand(function, is_final);
+    optimiser.run("adce,early-cse,instcombine<no-verify-fixpoint>");
     assert!(function.is_valid(), "tuning left invalid code in {}", function.name());
     true
+}
+
+/// Runs on each function after inlining and unrolling, and before the vectorisers.
+pub fn before_vectorisers(optimiser: &mut Optimiser) -> bool {
+    convert(optimiser, true)
+}
+
+/// Runs in its place if the vectorisers will run in the linker.
+pub fn before_linking(optimiser: &mut Optimiser) -> bool {
+    convert(optimiser, false)
+}
+
+/// Runs in its place at `-O1`, and when optimising for size.
+pub fn without_vectorisers(optimiser: &mut Optimiser) -> bool {
+    let function = optimiser.function;
+    has_records(function.module()) && Conversions::of(function.module()).expand(function, true)
 }
 
 pub fn after_vectorisers(optimiser: &mut Optimiser) -> bool {
@@ -90,9 +129,4 @@ pub fn after_vectorisers(optimiser: &mut Optimiser) -> bool {
         optimiser.run("adce");
     }
     each_loop(optimiser, prefetch::run) || has_columns
-}
-
-/// Runs last, and removes what has turned out to be needless.
-pub fn finish(module: Module) -> bool {
-    has_records(module) && quiet::run(module)
 }

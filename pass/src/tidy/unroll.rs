@@ -47,7 +47,9 @@ pub fn run(the_loop: Loop<'_>) {
     }
     let bound = || the_loop.most_trips().filter(|&trips| trips <= MAX_BOUNDED_TRIPS);
     let Some(trips) = the_loop.trips().filter(|&trips| trips <= MAX_TRIPS).or_else(bound) else { return };
-    let calls_out = |it: Value| it.is_call() && !it.callee_name().starts_with("llvm.");
+    let calls_out = |it: Value| {
+        it.is_call() && !["llvm.", "tightpack."].iter().any(|ours| it.callee_name().starts_with(ours))
+    };
     if trips > 1
         && the_loop.instructions().count() * trips as usize <= MAX_SIZE
         && !the_loop.instructions().any(calls_out)

@@ -3,14 +3,15 @@
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::{BinOp, Expr, Lit, ext::IdentExt, spanned::Spanned};
+use tightpack_layout::Parameter;
 
 use super::Form;
-use crate::model::{Field, Kind, Packing, Record};
+use crate::model::{Field, Record, Written};
 
 /// Gives the view `LAYOUT`, and `DESCRIPTOR` when packed.
 pub fn constants(record: &Record, form: Form) -> TokenStream {
     let (view, name) = (record.view(), record.name.unraw().to_string());
-    let members: Vec<_> = record.fields.iter().filter_map(|f| Some(member(f, f.packing.as_ref()?))).collect();
+    let members: Vec<_> = record.members().map(member).collect();
     let count = members.len();
     // One constant a member, so that each mistake is reported.
     let names: Vec<_> = (0..count).map(|index| format_ident!("__TIGHTPACK_MEMBER_{index}")).collect();
@@ -34,31 +35,43 @@ pub fn constants(record: &Record, form: Form) -> TokenStream {
     }
 }
 
-fn member(field: &Field, packing: &Packing) -> TokenStream {
+fn member(field: &Field) -> TokenStream {
     let (name, ty) = (field.label(), &field.ty);
-    let group = field.group.as_ref().map(|group| group.unraw().to_string()).unwrap_or_default();
-    let arguments = packing.kind.arguments().into_iter().map(argument);
-    let attribute = match packing.kind {
-        Kind::Pack => quote!(Pack),
-        Kind::Range(..) => quote!(Range(#(#arguments),*)),
-        Kind::Mantissa(_) => quote!(Mantissa(#(#arguments),*)),
-    };
-    let member = quote_spanned! {Span::call_site().located_at(packing.span)=>
-        ::tightpack::__private::member::<#ty>(#name, #group, ::tightpack::__private::layout::Attribute::#attribute)
-    };
-    let Some(mode) = &field.rounding else { return member };
-    quote_spanned! {Span::call_site().located_at(mode.span())=>
-        ::tightpack::__private::rounded(#member, ::tightpack::__private::layout::Rounding::#mode)
+    let at = |written: &Written| Span::call_site().located_at(written.span);
+    let attributes = field.written.iter().map(attribute);
+    let span = field.packing().map_or(Span::call_site(), at);
+    let outcome =
+        quote_spanned!(span=> ::tightpack::__private::Outcome::of::<#ty>(#name, &[#(#attributes),*]));
+    // One call an attribute, so that a mistake is reported at its own.
+    let outcome = field.written.iter().enumerate().fold(outcome, |outcome, (index, written)| {
+        quote_spanned!(at(written)=> ::tightpack::__private::Outcome::blame(#outcome, #index))
+    });
+    quote_spanned!(span=> ::tightpack::__private::Outcome::member(#outcome))
+}
+
+fn attribute(written: &Written) -> TokenStream {
+    let variant = format_ident!("{}", format!("{:?}", written.attribute));
+    let word = written.word.iter().map(|word| quote!(Word(#word)));
+    let numbers = written.arguments.iter().zip(written.attribute.definition().parameters).map(argument);
+    let arguments = word.chain(numbers);
+    quote! {
+        ::tightpack::__private::written(
+            ::tightpack::__private::layout::Attribute::#variant,
+            &[#(::tightpack::__private::layout::Argument::#arguments),*],
+        )
     }
 }
 
-/// An argument as an `i128`.
-fn argument(value: &Expr) -> TokenStream {
-    if takes_any_type(value) {
-        return quote!(#value);
-    }
+/// A variant of the layout crate's `Argument`.
+fn argument((value, parameter): (&Expr, &Parameter)) -> TokenStream {
     let span = Span::call_site().located_at(value.span());
-    quote_spanned!(span=> ::tightpack::__private::integer(#value) as ::core::primitive::i128)
+    if takes_any_type(value) {
+        quote!(Integer(#value))
+    } else if *parameter == Parameter::Real {
+        quote_spanned!(span=> Real(::tightpack::__private::real(#value) as ::core::primitive::f64))
+    } else {
+        quote_spanned!(span=> Integer(::tightpack::__private::integer(#value) as ::core::primitive::i128))
+    }
 }
 
 /// Whether the type of `value` comes from its context. Under a cast, `1 << 40` would be an `i32`.

@@ -80,7 +80,7 @@ fn describe_field(record: &Record, field: &Field, index: Option<usize>, form: Fo
             quote!(__mpi::group(#view::LAYOUT, #index)),
         ),
     };
-    let group = field.group.as_ref().map(|group| group.unraw().to_string()).unwrap_or_default();
+    let group = field.group();
     let role = if field.is_packed() { quote!(Grouped(#group)) } else { quote!(Plain) };
     quote!(__mpi::Field { name: #label, role: __mpi::Role::#role, offset: __mpi::bytes(#offset), shape: &#shape })
 }

@@ -21,7 +21,7 @@ fn list(key: &str, items: impl Iterator<Item = TokenStream>) -> TokenStream {
 
 fn packed(member: &Field) -> TokenStream {
     let ty = member.ty.to_token_stream().to_string().replace(" ;", ";").replace(" :: ", "::");
-    let position = position(member.packing.as_ref().map_or(member.ty.span(), |packing| packing.span));
+    let position = position(member.packing().map_or(member.ty.span(), |packing| packing.span));
     quote!(__Part::Json("{\"type\":\""), __Part::Text(#ty), __Part::Json("\","), #position __Part::Json("}"),)
 }
 

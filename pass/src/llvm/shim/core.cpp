@@ -11,6 +11,8 @@
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/Module.h"
+#include "llvm/MC/MCSubtargetInfo.h"
+#include "llvm/MC/TargetRegistry.h"
 #include "llvm/Passes/PassBuilder.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Cloning.h"
@@ -21,8 +23,11 @@ using namespace llvm;
 
 // The stages, in Rust. Each says whether it changed the module.
 extern "C" bool tightpack_lower(LLVMModuleRef Module);
-extern "C" bool tightpack_tidy(LLVMModuleRef Module);
-extern "C" bool tightpack_tune(LLVMValueRef Function, FunctionAnalysisManager &Manager, bool IsEarly);
+extern "C" bool tightpack_expand(LLVMModuleRef Module);
+extern "C" bool tightpack_before_linking(LLVMValueRef Function, FunctionAnalysisManager &Manager);
+extern "C" bool tightpack_before_vectorisers(LLVMValueRef Function, FunctionAnalysisManager &Manager);
+extern "C" bool tightpack_without_vectorisers(LLVMValueRef Function, FunctionAnalysisManager &Manager);
+extern "C" bool tightpack_after_vectorisers(LLVMValueRef Function, FunctionAnalysisManager &Manager);
 extern "C" void tightpack_hint(const Analyses &Known, Loop &L);
 
 namespace {
@@ -39,12 +44,12 @@ struct Stage : PassInfoMixin<Stage> {
 };
 
 struct Tune : PassInfoMixin<Tune> {
-  bool IsEarly;
+  bool (*Run)(LLVMValueRef, FunctionAnalysisManager &);
 
-  explicit Tune(bool IsEarly) : IsEarly(IsEarly) {}
+  explicit Tune(bool (*Run)(LLVMValueRef, FunctionAnalysisManager &)) : Run(Run) {}
   static StringRef name() { return "tightpack-tune"; }
   PreservedAnalyses run(Function &F, FunctionAnalysisManager &Manager) const {
-    return tightpack_tune(wrap(&F), Manager, IsEarly) ? PreservedAnalyses::none() : PreservedAnalyses::all();
+    return Run(wrap(&F), Manager) ? PreservedAnalyses::none() : PreservedAnalyses::all();
   }
 };
 
@@ -73,25 +78,27 @@ void tightpack_register(PassBuilder &Builder) {
       Passes.addPass(Hint());
   });
   Builder.registerVectorizerStartEPCallback([](FunctionPassManager &Passes, OptimizationLevel Level) {
-    if (trades_size_for_speed(Level))
-      Passes.addPass(Tune(/*IsEarly=*/true));
+    Passes.addPass(
+        Tune(trades_size_for_speed(Level) ? tightpack_before_vectorisers : tightpack_without_vectorisers));
   });
   Builder.registerVectorizerEndEPCallback([](FunctionPassManager &Passes, OptimizationLevel Level) {
     if (trades_size_for_speed(Level))
-      Passes.addPass(Tune(/*IsEarly=*/false));
+      Passes.addPass(Tune(tightpack_after_vectorisers));
   });
   Builder.registerOptimizerLastEPCallback(
       [](ModulePassManager &Passes, OptimizationLevel Level, ThinOrFullLTOPhase Phase) {
-        const bool MoreToCome =
-            Phase == ThinOrFullLTOPhase::ThinLTOPreLink || Phase == ThinOrFullLTOPhase::FullLTOPreLink;
-        if (Level != OptimizationLevel::O0 && !MoreToCome)
-          Passes.addPass(Stage(tightpack_tidy));
+        // The linker may not have the plugin, so no conversion can wait for it.
+        if (Phase == ThinOrFullLTOPhase::ThinLTOPreLink && trades_size_for_speed(Level))
+          Passes.addPass(createModuleToFunctionPassAdaptor(Tune(tightpack_before_linking)));
+        Passes.addPass(Stage(tightpack_expand));
       });
   Builder.registerPipelineParsingCallback(
       [](StringRef Name, ModulePassManager &Passes, ArrayRef<PassBuilder::PipelineElement>) {
-        if (Name == Stage::name())
-          Passes.addPass(Stage(tightpack_lower));
-        return Name == Stage::name();
+        if (Name != Stage::name())
+          return false;
+        Passes.addPass(Stage(tightpack_lower));
+        Passes.addPass(Stage(tightpack_expand));
+        return true;
       });
 }
 
@@ -180,5 +187,28 @@ void tightpack_error_at(LLVMValueRef Owner, const char *Path, unsigned Line, uns
     Position = DILocation::get(Where.getContext(), Line, Column, Scope);
   }
   Where.getContext().diagnose(DiagnosticInfoUnsupported(Where, Message, Position));
+}
+
+void tightpack_tell(LLVMModuleRef Owner, const char *Message, bool AsAssembly) {
+  LLVMContext &Context = unwrap(Owner)->getContext();
+  if (AsAssembly)
+    Context.diagnose(DiagnosticInfoInlineAsm(/*LocCookie=*/0, Message, DS_Note));
+  else
+    Context.diagnose(DiagnosticInfoGeneric(Message, DS_Remark));
+}
+
+// rustc names the processor, and leaves out the features that follow from it.
+bool tightpack_has_feature(LLVMValueRef Owner, const char *Feature) {
+  const Function &F = *unwrap<Function>(Owner);
+  const Triple &Machine = F.getParent()->getTargetTriple();
+  std::string Error;
+  const Target *Known = TargetRegistry::lookupTarget(Machine, Error);
+  if (!Known)
+    return false;
+  const StringRef Processor = F.getFnAttribute("target-cpu").getValueAsString();
+  const std::unique_ptr<MCSubtargetInfo> Info(
+      Known->createMCSubtargetInfo(Machine, Processor.empty() ? "generic" : Processor,
+                                   F.getFnAttribute("target-features").getValueAsString()));
+  return Info && Info->checkFeatures(Feature);
 }
 }

@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 
 use indexmap::{IndexMap, IndexSet};
-use tightpack_layout::{Error, Rounding};
+use tightpack_layout::{Argument, Attribute, Bits, Error};
 
-use super::{FieldOf, Mark, Marks, Request, agree, meaning::Source, source_name, typing::Typing};
+use super::{FieldOf, Mark, Marks, agree, meaning::Source, source_name, typing::Typing};
 use crate::{
     diagnostics::Site,
     llvm::{Module, Node, Opcode, Type, Value},
-    markers,
+    markers, metadata,
     retype::{
         graph::Graph,
         refusal::{Refusal, UNOPTIMISED},
@@ -42,13 +42,12 @@ fn arguments(module: Module, call: Value) -> Vec<Value> {
 }
 
 /// Reads two bounds whose types do not say if they are signed.
-fn range(bounds: [Value; 2], element: Type) -> Result<Request, String> {
-    let read = |bound: Value| Some((Node::from(bound).integer()?, bound.ty().scalar_width()?));
-    let [Some((min, min_width)), Some((max, max_width))] = bounds.map(read) else {
-        return Err("pack_range takes two integers".into());
-    };
+fn range(
+    [(min, min_width), (max, max_width)]: [(i128, Bits); 2],
+    element: Type,
+) -> Result<[i128; 2], String> {
     if min >= 0 && max < 0 && max_width.0 <= 64 {
-        return Ok(Request::Range(min, max & max_width.mask() as i128));
+        return Ok([min, max & max_width.mask() as i128]);
     }
     // If the bounds are as wide as the field, both readings give the same bits.
     if min < 0 && max < 0 && Some(min_width.min(max_width)) < element.scalar_width() {
@@ -56,25 +55,35 @@ fn range(bounds: [Value; 2], element: Type) -> Result<Request, String> {
             "IR does not say whether these bounds are negative or large; give them the member's type".into(),
         );
     }
-    Ok(Request::Range(min, max))
+    Ok([min, max])
 }
 
 fn apply(module: Module, call: Value, element: Type, mark: &mut Mark) -> Result<(), String> {
-    let text = |argument| markers::text(module, argument).ok_or("the annotation takes a string");
-    match (kind(module, call).unwrap_or_default().as_str(), &arguments(module, call)[..]) {
-        ("pack", []) => Ok(()),
-        ("pack_range", &[min, max]) => agree(&mut mark.request, range([min, max], element)?),
-        ("mantissa" | "truncate_mantissa", &[bits]) => agree(
-            &mut mark.request,
-            Request::Mantissa(bits.integer().ok_or("mantissa takes an integer")?.into()),
-        ),
-        ("group", &[name]) => agree(&mut mark.group, text(name)?),
-        ("rounding", &[mode]) => agree(
-            &mut mark.rounding,
-            Rounding::from_name(&text(mode)?).ok_or("no rounding mode has that name")?,
-        ),
-        (kind, all) => Err(format!("there is no annotation 'tightpack.{kind}' with {} arguments", all.len())),
+    let (name, values) = (kind(module, call).unwrap_or_default(), arguments(module, call));
+    let attribute =
+        Attribute::from_name(&name).ok_or(format!("there is no annotation 'tightpack.{name}'"))?;
+    let read = |&value: &Value| match value.ty().is_pointer().then(|| markers::text(module, value)).flatten()
+    {
+        Some(word) => Argument::Word(word.leak()),
+        None => metadata::argument(value.into()),
+    };
+    let mut arguments = Vec::from_iter(values.iter().map(read));
+    let sized = |&value: &Value| Some((Node::from(value).integer()?, value.ty().scalar_width()?));
+    match (attribute, &Vec::from_iter(values.iter().map(sized))[..]) {
+        (Attribute::Pack, []) => return Ok(()),
+        (Attribute::Group, _) if arguments == [Argument::Word("")] => return Ok(()),
+        (Attribute::Range, &[Some(min), Some(max)]) => {
+            arguments = range([min, max], element)?.map(Argument::Integer).into()
+        }
+        (Attribute::Also, &[Some((value, width))]) if value < 0 && Some(width) < element.scalar_width() => {
+            return Err(
+                "IR does not say whether the value in 'also' is negative or large; give it the member's type"
+                    .into(),
+            );
+        }
+        _ => {}
     }
+    mark.add(attribute.with(&arguments).map_err(|error| error.to_string())?)
 }
 
 fn is_struct_step(step: Value) -> bool {
@@ -122,7 +131,7 @@ pub fn read(graph: &Graph, marks: &mut Marks) -> Result<(), Refusal> {
         }
         if let Some(&call) = calls.iter().find(|&&call| kind(module, call).is_some_and(|it| it == "pack")) {
             // Metadata can say what the annotation does not.
-            if !matches!(mark.request, Some(Request::Bool | Request::Enum(_))) {
+            if mark.request.is_none() {
                 let request =
                     source.request_of_pack(field, member, &calls).map_err(|why| refuse(why, call))?;
                 mark.is_guessed_bool = member.is_none();

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use tightpack_layout::Rounding;
+use tightpack_layout::Attribute;
 
 use super::{Mark, Marks, Request, agree, source_name, without_number};
 use crate::{
@@ -37,25 +37,22 @@ pub fn forget_linked(module: Module) {
 fn apply(mark: &mut Mark, kind: &str, arguments: &[Node]) -> Result<(), String> {
     let numbers: Option<Vec<_>> = arguments.iter().map(|argument| argument.integer()).collect();
     let text = if let [only] = arguments { only.text() } else { None };
-    let request = match (kind, numbers.as_deref(), text) {
-        ("bool", Some([]), _) => Request::Bool,
-        ("range", Some(&[min, max]), _) => Request::Range(min, max),
-        ("mantissa", Some(&[bits]), _) => Request::Mantissa(bits),
-        ("enum", Some(values), _) => Request::of_enum(values.to_vec()),
-        ("group", _, Some(name)) => return agree(&mut mark.group, name),
-        ("name", _, Some(name)) => return agree(&mut mark.name, name),
-        ("rounding", _, Some(mode)) => {
-            let mode = Rounding::from_name(&mode).ok_or(format!("there is no rounding mode '{mode}'"))?;
-            return agree(&mut mark.rounding, mode);
+    match (kind, numbers, text) {
+        ("bool", Some(none), _) if none.is_empty() => agree(&mut mark.request, Request::Bool),
+        ("enum", Some(values), _) => agree(&mut mark.request, Request::of_enum(values)),
+        ("name", _, Some(name)) => agree(&mut mark.name, name),
+        ("bool", ..) => Err("\"bool\" takes no arguments".into()),
+        ("enum", ..) => Err("\"enum\" takes integers".into()),
+        ("name", ..) => Err("\"name\" takes one string".into()),
+        // The empty name is that of the group of members that name none.
+        ("group", _, Some(name)) if name.is_empty() => Ok(()),
+        _ => {
+            let attribute = Attribute::from_mark(kind).filter(|&it| it != Attribute::Pack);
+            let attribute = attribute.ok_or(format!("there is no mark \"{kind}\""))?;
+            let arguments = Vec::from_iter(arguments.iter().copied().map(metadata::argument));
+            mark.add(attribute.with(&arguments).map_err(|error| error.to_string())?)
         }
-        ("bool", ..) => return Err("\"bool\" takes no arguments".into()),
-        ("range", ..) => return Err("\"range\" takes two integers".into()),
-        ("mantissa", ..) => return Err("\"mantissa\" takes one integer".into()),
-        ("enum", ..) => return Err("\"enum\" takes integers".into()),
-        ("group" | "name" | "rounding", ..) => return Err(format!("\"{kind}\" takes one string")),
-        _ => return Err(format!("there is no mark \"{kind}\"")),
-    };
-    agree(&mut mark.request, request)
+    }
 }
 
 fn read_mark(ty: Type, node: Node, marks: &mut Marks) -> Result<(), String> {

@@ -9,7 +9,7 @@ mod typing;
 use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
-use tightpack_layout::Rounding;
+use tightpack_layout::Written;
 
 pub use listed::forget_linked;
 
@@ -22,22 +22,20 @@ use crate::{
     llvm::{Module, Type, Value},
 };
 
-/// What a field is to hold.
+/// What `pack` means for a field.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Request {
     Bool,
     /// Distinct values in ascending order.
     Enum(Vec<i128>),
-    Range(i128, i128),
-    Mantissa(i128),
 }
 
 /// All that is said about one field.
 #[derive(Clone, Debug, Default)]
 pub struct Mark {
     pub request: Option<Request>,
-    pub group: Option<String>,
-    pub rounding: Option<Rounding>,
+    /// All attributes but `pack`, which `request` stands for.
+    pub attributes: Vec<Written<'static>>,
     pub name: Option<String>,
     /// The declaration, if annotations mark the field.
     pub site: Option<Site>,
@@ -72,10 +70,12 @@ fn without_number(name: &str) -> &str {
     }
 }
 
+const CONTRADICTION: &str = "it is marked in two ways that contradict each other";
+
 /// Sets one part of a mark, which may be said again but not differently.
 fn agree<T: PartialEq>(part: &mut Option<T>, value: T) -> Result<(), String> {
     if part.as_ref().is_some_and(|old| *old != value) {
-        return Err("it is marked in two ways that contradict each other".into());
+        return Err(CONTRADICTION.into());
     }
     *part = Some(value);
     Ok(())
@@ -90,6 +90,16 @@ impl Request {
 }
 
 impl Mark {
+    fn add(&mut self, written: Written<'static>) -> Result<(), String> {
+        if self.attributes.iter().any(|it| it.contradicts(&written)) {
+            return Err(CONTRADICTION.into());
+        }
+        if !self.attributes.contains(&written) {
+            self.attributes.push(written);
+        }
+        Ok(())
+    }
+
     /// The field with this index in the words of an error.
     pub fn describe(&self, field: usize) -> String {
         self.name.as_ref().map_or_else(|| format!("field {field}"), |name| format!("member '{name}'"))

@@ -1,0 +1,36 @@
+//! Which of the processor's own conversions a function may use.
+
+use crate::llvm::Value;
+
+#[derive(Clone, Copy, Default)]
+pub struct Processor {
+    /// Whether the function may run in any rounding mode, as under `-frounding-math`.
+    pub is_strict: bool,
+    /// Whether it converts between binary64 and binary32, subnormals too.
+    pub has_binary32: bool,
+    /// Whether it converts between binary32 and binary16.
+    pub has_binary16: bool,
+    /// Whether it rounds to an integer in one instruction.
+    pub has_round: bool,
+}
+
+/// Fast-math makes a program flush subnormals from its start.
+fn may_flush(function: Value) -> bool {
+    let modes = ["denormal-fp-math", "denormal-fp-math-f32"].map(|name| function.text_attribute(name));
+    modes.iter().any(|mode| !matches!(mode.as_str(), "" | "ieee" | "ieee,ieee"))
+        || function.text_attribute("no-signed-zeros-fp-math") == "true"
+}
+
+impl Processor {
+    pub fn of(function: Value) -> Processor {
+        let (triple, is_strict) = (function.module().triple(), function.has_attribute("strictfp"));
+        let (x86, arm) = (triple.starts_with("x86_64"), triple.starts_with("aarch64"));
+        let has = |on_x86| x86 && function.has_feature(on_x86) || arm && function.has_feature("+fp-armv8");
+        Processor {
+            is_strict,
+            has_binary32: has("+sse2") && !is_strict && !may_flush(function),
+            has_binary16: has("+f16c") && !is_strict,
+            has_round: has("+sse4.1"),
+        }
+    }
+}

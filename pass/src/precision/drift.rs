@@ -1,0 +1,59 @@
+//! Tells the user of a member that is accumulated and truncated, which drains it.
+
+use tightpack_layout::{Kind, Rounding};
+
+use crate::{
+    flow::Flow,
+    llvm::{Opcode, Value},
+    program::Program,
+};
+
+/// How far two addresses are compared, and how many operations may lie between the load and the store.
+const MAX_DEPTH: u32 = 8;
+
+/// Whether unoptimised code computes two values in the same way.
+fn is_alike(a: Value, b: Value, depth: u32) -> bool {
+    a == b
+        || depth > 0
+            && a.is_instruction()
+            && !a.is_stack_slot()
+            && (a.opcode(), a.operand_count()) == (b.opcode(), b.operand_count())
+            && a.operands().zip(b.operands()).all(|(a, b)| is_alike(a, b, depth - 1))
+}
+
+/// Whether `value` is a sum, or if `is_sum` a term of one, with a term that passes the test.
+fn adds_to(value: Value, is_old: &impl Fn(Value) -> bool, is_sum: bool, depth: u32) -> bool {
+    let has = |index, is_sum| depth > 0 && adds_to(value.operand(index), is_old, is_sum, depth - 1);
+    match value.opcode() {
+        Some(Opcode::LLVMLoad) => is_sum && is_old(value.operand(0)),
+        Some(Opcode::LLVMFAdd) => has(0, true) || has(1, true),
+        Some(Opcode::LLVMFSub) => has(0, true),
+        Some(Opcode::LLVMFPExt | Opcode::LLVMFPTrunc) => has(0, is_sum),
+        _ => value.callee_name().starts_with("llvm.fmuladd.") && has(2, true),
+    }
+}
+
+/// Looks at a store through a logical pointer.
+pub fn examine(program: &Program, flow: &Flow, store: Value) {
+    let (pointer, origin) = (store.operand(1), &flow[&store.operand(1)]);
+    for &target in &origin.targets {
+        let Some((member, _)) = program.member(target) else { continue };
+        let is_cut = matches!(member.kind, Kind::Float(float) if float.cut().0 > 0);
+        let is_old = |from| {
+            flow.get(&from).is_some_and(|it| it.targets.contains(&target))
+                && is_alike(from, pointer, MAX_DEPTH)
+        };
+        if is_cut
+            && member.stated_rounding.is_none()
+            && member.rounding() == Rounding::Truncate
+            && adds_to(store.operand(0), &is_old, false, MAX_DEPTH)
+        {
+            let message = format!(
+                "{} is accumulated, and each store truncates it, so it drifts towards zero; write \
+                 rounding(nearest) or rounding(dithered), or rounding(truncate) if that is meant",
+                program.describe(target)
+            );
+            program.remark(&origin.site, &message);
+        }
+    }
+}
