@@ -41,7 +41,7 @@ check "clang-tidy of the plugin" each annotate/clang/cpp/all.cpp 'pass/*.cpp' --
 # The cases in cases/codegen are left out: most need the flags and the files that their RUN lines make.
 # clang-tidy does not load the plugin, so these stand in for it.
 read -ra mpi <<<"$(mpicc.mpich -show | grep -o -e '-I[^ ]*' | sed 's/^-I/-isystem/' | xargs)"
-programs=(-w -fopenmp -Iruntime-c "${mpi[@]}" -DMPICH_SKIP_MPICXX -DARRANGEMENT=Words
+programs=(-w -fopenmp -Iruntime-c "${mpi[@]}" -DMPICH_SKIP_MPICXX
   -D__MPI_ATTRIBUTES_LANGUAGE_EXTENSION__ '-Dmap_mpi_datatype(...)=unused')
 skipped=(':!cases/codegen' ':!cases/mpi/refused.*')
 check "clang-tidy of C programs" each 'cases/*.c' 'examples/*.c' "${skipped[@]}" -- "${tidy[@]}" -std=c23 "${programs[@]}"

@@ -34,20 +34,30 @@ void update(std::span<Cell> cells, double /*unused*/) {
   }
 }
 
+void fill(Cell &cell, unsigned number) {
+  cell.level = number % 64;
+  cell.refined = (number & 64) != 0;
+  cell.count = number % 8192;
+  cell.owner = number / 2 % 4096;
+}
+
 void write(std::span<Cell> cells, double /*unused*/) {
   unsigned number = 0;
-  for (Cell &cell : cells) {
-    cell.level = number % 64;
-    cell.refined = (number & 64) != 0;
-    cell.count = number % 8192;
-    cell.owner = number / 2 % 4096;
-    ++number;
-  }
+  for (Cell &cell : cells)
+    fill(cell, number++);
+}
+
+Cell make(std::size_t number) {
+  Cell cell{};
+  fill(cell, number + 100);
+  return cell;
+}
+
+std::vector<double> values(const Cell &cell) {
+  return {static_cast<double>(cell.level), static_cast<double>(cell.refined),
+          static_cast<double>(cell.count)};
 }
 
 } // namespace
 
-int main() {
-  return serve<Cell>({{"read", read}, {"update", update}, {"write", write}},
-                     [](std::size_t) { return Cell{}; });
-}
+int main() { serve<Cell>({{"read", read}, {"update", update}, {"write", write}}, make, values); }

@@ -1,14 +1,22 @@
-// The C++ side of the protocol that `measure.py` speaks: a request names a kernel, a number of records and a
-// number of sweeps, and the reply is the processor time per record, in nanoseconds.
+// The C++ side of the protocol that `measure.py` speaks. A request is a line with a question, a kernel, a
+// number of records and a number of sweeps. The reply is a line of numbers:
+//
+// - to `time`, the processor time per record, in nanoseconds;
+// - to `values`, the size of a record, and then the values in all records.
+//
+// A request that repeats the last one goes on with its records. Any other starts with fresh ones. The
+// kernel's second argument changes its sign with each sweep, so that what one sweep adds, the next takes
+// away.
 #pragma once
 
 #include <cstddef>
 #include <cstdio>
 #include <ctime>
+#include <iostream>
 #include <map>
 #include <span>
+#include <sstream>
 #include <string>
-#include <utility>
 #include <vector>
 
 inline double nanoseconds() {
@@ -19,23 +27,36 @@ inline double nanoseconds() {
 
 template <class Record> using Kernels = std::map<std::string, void (*)(std::span<Record>, double)>;
 
-// `make` gives the record with a number. All kernels of one size work on the same array.
-template <class Record> int serve(const Kernels<Record> &kernels, Record (*make)(std::size_t)) {
-  std::map<std::size_t, std::vector<Record>> arrays;
-  char name[32];
-  std::size_t count = 0, sweeps = 0;
-  // NOLINTNEXTLINE(bugprone-unchecked-string-to-number-conversion): the numbers come from measure.py.
-  while (std::scanf("%31s %zu %zu", name, &count, &sweeps) == 3) {
-    std::vector<Record> &records = arrays[count];
-    records.reserve(count);
-    while (records.size() < count)
-      records.push_back(make(records.size()));
+// `make` gives the record with a number, and `values` lists what a record holds.
+template <class Record>
+void serve(const Kernels<Record> &kernels, Record (*make)(std::size_t),
+           std::vector<double> (*values)(const Record &)) {
+  std::vector<Record> records;
+  double step = 0;
+  for (std::string request, last; std::getline(std::cin, request); last = request) {
+    std::string question, name;
+    std::size_t count = 0, sweeps = 0;
+    std::istringstream(request) >> question >> name >> count >> sweeps;
+    if (request != last) {
+      step = 0.125;
+      records.clear();
+      records.reserve(count);
+      while (records.size() < count)
+        records.push_back(make(records.size()));
+    }
     const auto kernel = kernels.at(name);
     const double start = nanoseconds();
-    for (std::size_t sweep = 0; sweep < sweeps; ++sweep)
-      kernel(records, 0.5);
-    std::printf("%g\n", (nanoseconds() - start) / static_cast<double>(count * sweeps));
+    for (std::size_t sweep = 0; sweep < sweeps; ++sweep, step = -step)
+      kernel(records, step);
+    if (question == "time") {
+      std::printf("%g", (nanoseconds() - start) / static_cast<double>(count * sweeps));
+    } else {
+      std::printf("%zu", sizeof(Record));
+      for (const Record &record : records)
+        for (const double value : values(record))
+          std::printf(" %.17g", value);
+    }
+    std::puts("");
     std::fflush(stdout);
   }
-  return 0;
 }

@@ -1,6 +1,6 @@
 //! The Rust side of the protocol in `serve.hpp`.
 
-use std::{collections::HashMap, hint::black_box, io};
+use std::{hint::black_box, io};
 
 pub type Kernel<Record> = fn(&mut [Record], f64);
 
@@ -16,15 +16,34 @@ fn nanoseconds() -> f64 {
     time[0] as f64 * 1e9 + time[1] as f64
 }
 
-pub fn serve<Record>(kernels: &[(&str, Kernel<Record>)], make: fn(usize) -> Record) {
-    let mut arrays: HashMap<usize, Vec<Record>> = HashMap::new();
+pub fn serve<Record>(
+    kernels: &[(&str, Kernel<Record>)],
+    make: fn(usize) -> Record,
+    values: fn(&Record) -> Vec<f64>,
+) {
+    let (mut records, mut step, mut last) = (Vec::new(), 0.0, String::new());
     for request in io::stdin().lines().map(Result::unwrap) {
-        let [name, count, sweeps] = request.split_whitespace().collect::<Vec<_>>().try_into().unwrap();
+        let [question, name, count, sweeps] =
+            request.split_whitespace().collect::<Vec<_>>().try_into().unwrap();
         let (count, sweeps): (usize, usize) = (count.parse().unwrap(), sweeps.parse().unwrap());
-        let records = arrays.entry(count).or_insert_with(|| (0..count).map(make).collect());
+        if request != last {
+            step = 0.125;
+            records.clear();
+            records.extend((0..count).map(make));
+        }
         let kernel = black_box(kernels.iter().find(|kernel| kernel.0 == name).unwrap().1);
         let start = nanoseconds();
-        (0..sweeps).for_each(|_| kernel(records, 0.5));
-        println!("{}", (nanoseconds() - start) / (count * sweeps) as f64);
+        for _ in 0..sweeps {
+            kernel(&mut records, step);
+            step = -step;
+        }
+        if question == "time" {
+            println!("{}", (nanoseconds() - start) / (count * sweeps) as f64);
+        } else {
+            print!("{}", size_of::<Record>());
+            records.iter().flat_map(values).for_each(|value| print!(" {value}"));
+            println!();
+        }
+        last = request;
     }
 }

@@ -7,120 +7,58 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable, Collection
 from pathlib import Path
 
-from measure import Command, processor_seconds, race, ratio, run, run_all, table
+from compilers import CPU, HERE, LANGUAGES, Setup
+from instructions import instructions
+from kernels import KERNELS, PLACES, STORAGES, kernels
+from measure import (
+    Command,
+    Disagreement,
+    Servers,
+    processor_seconds,
+    ratio,
+    require_close,
+    run,
+    spreads,
+    table,
+)
 
-HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 
-# Each side of a comparison gets the best of these for each kernel. The vectoriser's gathers can do harm.
-CXX_TUNINGS = [["-march=x86-64-v3"], ["-march=native"], ["-march=native", "-fno-vectorize"]]
-RUST_TUNINGS = [
-    ["-Ctarget-cpu=x86-64-v3"],
-    ["-Ctarget-cpu=native"],
-    ["-Ctarget-cpu=native", "-Cno-vectorize-loops"],
-]
-SPH_TUNINGS = ["x86-64", "x86-64-v3"]
-LANGUAGES = {"C++": "-fno-math-errno", "C++, fast-math": "-ffast-math", "Rust": ""}
-
-IN_CACHE = {
-    "drift, in cache": "drift 1024 400",
-    "kick, in cache": "kick 1024 400",
-    "rewrite 27 members, in cache": "rewrite 1024 200",
-    "pair forces, cells of 64": "forces 4096 1",
-}
-ACCUMULATE = {"pair forces, summed in the member": "accumulate 4096 1"}
-SHORT_ROUNDS, LONG_ROUNDS, COMPILE_ROUNDS = 41, 7, 15
-
-
-@dataclass(frozen=True)
-class Setup:
-    release: Path
-    clang: Path
-    work: Path
-    particles: int
-
-    def cxx(self, packed: bool) -> list[str | Path]:
-        compiler: list[str | Path] = [self.release / "tightpack", "c++"] if packed else [self.clang]
-        return [*compiler, "-std=c++23", "-O3", "-Wno-unknown-attributes"]
-
-    def rustc(self, packed: bool) -> list[str | Path]:
-        compiler: list[str | Path] = [self.release / "tightpack", "rustc"] if packed else ["rustc"]
-        crate = ["--extern", f"tightpack={self.release}/libtightpack.rlib", "-L", f"{self.release}/deps"]
-        return [*compiler, "--edition=2024", "-Copt-level=3", *crate]
-
-
-@cache
-def build(setup: Setup, source: str, packed: bool, *flags: str) -> list[Command]:
-    """Builds a source in each tuning, and returns the programs."""
-    is_rust = source.endswith(".rs")
-    compiler, tunings = (setup.rustc(packed), RUST_TUNINGS) if is_rust else (setup.cxx(packed), CXX_TUNINGS)
-    programs = [Path(tempfile.mkdtemp(dir=setup.work)) / "program" for _ in tunings]
-    run_all([*compiler, *flags, *tuning, HERE / source, "-o", it] for tuning, it in zip(tunings, programs))
-    return [[it] for it in programs]
-
-
-def particles(setup: Setup, language: str, packed: bool) -> list[Command]:
-    flag = LANGUAGES[language]
-    return build(setup, "particles.cpp", packed, flag) if flag else build(setup, "particles.rs", packed)
-
-
-def kernels(setup: Setup) -> None:
-    names = {"drift": "drift", "reorder": "reorder", "kick": "kick", "rewrite 27 members": "rewrite"}
-    large = {f"{label}, from memory": f"{name} {setup.particles} 1" for label, name in names.items()}
-    small = IN_CACHE | ACCUMULATE
-    cells: dict[str, list[str]] = {label: [] for label in large | small}
-    for language in LANGUAGES:
-        sides = {"plain": particles(setup, language, False), "packed": particles(setup, language, True)}
-        for requests, rounds in [(large, LONG_ROUNDS), (small, SHORT_ROUNDS)]:
-            times = race(sides, list(requests.values()), rounds)
-            for label, request in requests.items():
-                plain, packed = times["plain"][request], times["packed"][request]
-                cells[label].append(f"{ratio(plain, packed)}, {statistics.median(packed):.1f} ns")
-    title = (
-        f"Speed-up over the unpacked build, and packed time per particle ({setup.particles:,} from memory)"
-    )
-    table(title, ["Kernel", *LANGUAGES], ([label, *row] for label, row in cells.items()))
-
-
-def by_hand(setup: Setup) -> None:
-    columns = []
-    for language, flag in LANGUAGES.items():
-        arrangements = [f"-DARRANGEMENT={name}" for name in ["Words", "Split"]]
-        hand = [build(setup, "by_hand.cpp", False, flag or LANGUAGES["C++"], it) for it in arrangements]
-        sides = {"hand": hand[0] + hand[1], "packed": particles(setup, language, True)}
-        times = race(sides, list(IN_CACHE.values()), SHORT_ROUNDS)
-        columns.append([ratio(times["hand"][it], times["packed"][it]) for it in IN_CACHE.values()])
-    table("Speed-up over the best packing by hand", ["Kernel", *LANGUAGES], zip(IN_CACHE, *columns))
+# Each precision of the solver gets the better of these for each task.
+SPH_TUNINGS = ["x86-64", CPU]
+INTEGER_ROUNDS, SPH_ROUNDS, COMPILE_ROUNDS = 41, 7, 7
 
 
 def integers(setup: Setup) -> None:
     target = setup.release.parent / "bench"
     cargo = [
         "env",
-        "RUSTFLAGS=-Ctarget-cpu=x86-64-v3",
+        f"RUSTFLAGS=-Ctarget-cpu={CPU}",
         str(setup.release / "tightpack"),
         "cargo",
         "build",
         "--quiet",
     ]
     run([*cargo, "--release", "--manifest-path", HERE / "integers/Cargo.toml", "--target-dir", target])
-    sides: dict[str, list[Command]] = {
-        "annotations": build(setup, "integers.cpp", True),
-        "bit-fields": build(setup, "integers.cpp", False, "-DBIT_FIELDS"),
-    }
-    sides |= {it: [[target / "release/integers", it]] for it in ["tightpack", "modular-bitfield", "bilge"]}
-    requests = {name: f"{name} 4096 500" for name in ["read", "update", "write"]}
-    times = race(sides, list(requests.values()), SHORT_ROUNDS)
+    commands: dict[str, Command] = {}
+    for name, packed in {"annotations": True, "bit-fields": False}.items():
+        flags = [f"-march={CPU}"] + ([] if packed else ["-DBIT_FIELDS"])
+        program = setup.work / f"integers-{name}"
+        run([*setup.cxx(packed), *flags, HERE / "integers.cpp", "-o", program])
+        commands[name] = [program]
+    commands |= {it: [target / "release/integers", it] for it in ["tightpack", "modular-bitfield", "bilge"]}
     rivals = {"bit-fields": "annotations", "modular-bitfield": "tightpack", "bilge": "tightpack"}
-    rows = (
-        [name, *(ratio(times[rival][request], times[ours][request]) for rival, ours in rivals.items())]
-        for name, request in requests.items()
-    )
+    rows = []
+    with Servers(commands) as servers:
+        for name in ["read", "update", "write"]:
+            _, values = servers.values(name, 4096)
+            for variant, own in values.items():
+                require_close(f"{name}, {variant} against bit-fields", own, values["bit-fields"], 0)
+            times = servers.race(f"{name} 4096 500", INTEGER_ROUNDS, list(commands))
+            rows.append([name, *(ratio(times[rival], times[ours]) for rival, ours in rivals.items())])
     table(
         "Speed-up over other packed integers",
         ["Kernel", "C++ bit-fields", "`modular-bitfield`", "`bilge`"],
@@ -153,24 +91,17 @@ def productivity(setup: Setup) -> None:
 
 
 def compile_time(setup: Setup) -> None:
-    plain_rust = setup.work / "plain.rs"
-    # The Rust kernels without their annotations.
-    annotations = r"#\[(tightpack::packed|mantissa\(.*?\)|pack|pack_range\(.*?\))\]|, tightpack::Pack"
-    plain_rust.write_text(re.sub(annotations, "", (HERE / "particles.rs").read_text()))
-    (setup.work / "serve.rs").write_text((HERE / "serve.rs").read_text())
-    sources: dict[str, tuple[Callable[[bool], list[str | Path]], Command]] = {
-        "C++ kernels, annotated": (setup.cxx, ["-c", HERE / "particles.cpp"]),
-        "C++ kernels, no annotations": (setup.cxx, ["-c", "-DARRANGEMENT=Words", HERE / "by_hand.cpp"]),
-        "Rust kernels, annotated": (setup.rustc, ["--emit=obj", HERE / "particles.rs"]),
-        "Rust kernels, no annotations": (setup.rustc, ["--emit=obj", plain_rust]),
-    }
+    object_file = setup.work / "object.o"
     rows = []
-    for label, (compiler, arguments) in sources.items():
-        commands = [
-            [*compiler(packed), *arguments, "-o", setup.work / "object.o"] for packed in [True, False]
-        ]
-        packed, plain = zip(*([processor_seconds(it) for it in commands] for _ in range(COMPILE_ROUNDS)))
-        rows.append([label, ratio(packed, plain), f"{statistics.median(plain):.2f} s"])
+    for language, output in {"c++": "-c", "rust": "--emit=obj"}.items():
+        for storage, label in {"mantissa23": "annotated", "double": "no annotations"}.items():
+            commands = [
+                [*setup.command("particles", language, storage, packed), output, "-o", object_file]
+                for packed in [True, False]
+            ]
+            packed, plain = zip(*([processor_seconds(it) for it in commands] for _ in range(COMPILE_ROUNDS)))
+            file = f"{LANGUAGES[language].label} kernels, {label}"
+            rows.append([file, ratio(packed, plain), f"{statistics.median(plain):.2f} s"])
     table("Compile time, as a multiple of the stock compiler's", ["File", "Ratio", "Stock"], rows)
 
 
@@ -193,7 +124,7 @@ def sph(setup: Setup) -> None:
     rows = []
     for label, task in tasks.items():
         times: dict[str, list[float]] = {it: [] for solvers in sides.values() for it in solvers}
-        for _ in range(LONG_ROUNDS):
+        for _ in range(SPH_ROUNDS):
             for program, own in times.items():
                 own.append(float(run([program, "measure", *task.split()]).split()[0]))
         plain, packed = (min((times[it] for it in side), key=statistics.median) for side in sides.values())
@@ -202,8 +133,18 @@ def sph(setup: Setup) -> None:
 
 
 PARTS = {
-    it.__name__.replace("_", "-"): it for it in [kernels, by_hand, integers, productivity, compile_time, sph]
+    it.__name__.replace("_", "-"): it
+    for it in [kernels, instructions, integers, productivity, compile_time, sph]
 }
+
+
+def some_of(names: Collection[str]) -> Callable[[str], list[str]]:
+    def parse(text: str) -> list[str]:
+        if unknown := [it for it in text.split(",") if it not in names]:
+            raise argparse.ArgumentTypeError(f"there is no '{unknown[0]}'; choose from {', '.join(names)}")
+        return [it for it in names if it in text.split(",")]
+
+    return parse
 
 
 def main() -> None:
@@ -214,6 +155,20 @@ def main() -> None:
     parser.add_argument(
         "--particles", type=int, default=4_000_000, help="for the kernels that run from memory"
     )
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="leave the programs there")
+    subset = parser.add_argument_group(
+        "subsets of the kernels", "Lists with commas. `double` and `float` always run."
+    )
+    choices: dict[str, Collection[str]] = {
+        "languages": LANGUAGES,
+        "storages": STORAGES,
+        "kernels": KERNELS,
+        "places": PLACES,
+    }
+    for option, names in choices.items():
+        subset.add_argument(
+            f"--{option}", type=some_of(names), default=list(names), metavar="LIST", help=", ".join(names)
+        )
     parser.add_argument("--release", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--clang", type=Path, required=True, help=argparse.SUPPRESS)
     options = parser.parse_args()
@@ -226,13 +181,18 @@ def main() -> None:
 
     processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
     print(f"{processor}; {run([options.clang, '--version']).splitlines()[0]}; {run(['rustc', '-V']).strip()}")
-    with tempfile.TemporaryDirectory(prefix="bench.", dir=options.release) as work:
-        setup = Setup(options.release.resolve(), options.clang, Path(work).resolve(), options.particles)
+    with tempfile.TemporaryDirectory(prefix="bench.", dir=options.release) as temporary:
+        work = Path(options.keep or temporary).resolve()
+        work.mkdir(parents=True, exist_ok=True)
+        subsets = {it: getattr(options, it) for it in choices}
+        setup = Setup(options.release.resolve(), options.clang, work, options.particles, **subsets)
         try:
             for part in options.parts or PARTS:
                 PARTS[part](setup)
-        except subprocess.CalledProcessError as error:
+        except (subprocess.CalledProcessError, Disagreement) as error:
             sys.exit(f"error: {error}")
+    if spreads:
+        print(f"\nTypically, half the rounds of a ratio lie within {statistics.median(spreads):.1%} of it.")
 
 
 if __name__ == "__main__":

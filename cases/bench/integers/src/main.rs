@@ -104,16 +104,31 @@ fn update<Cell: Fields>(cells: &mut [Cell], _: f64) {
     }
 }
 
+fn fill<Cell: Fields>(cell: &mut Cell, number: u32) {
+    cell.place(number % 64, number / 2 % 4096);
+    cell.advance(number % 8192, number & 64 != 0);
+}
+
 fn write<Cell: Fields>(cells: &mut [Cell], _: f64) {
     for (number, cell) in (0..).zip(cells) {
-        cell.place(number % 64, number / 2 % 4096);
-        cell.advance(number % 8192, number & 64 != 0);
+        fill(cell, number);
     }
+}
+
+fn make<Cell: Fields>(number: usize) -> Cell {
+    let mut cell = Cell::default();
+    fill(&mut cell, number as u32 + 100);
+    cell
+}
+
+fn values<Cell: Fields>(cell: &Cell) -> Vec<f64> {
+    let (level, refined, count) = cell.get();
+    vec![level.into(), refined.into(), count.into()]
 }
 
 fn run<Cell: Fields>() {
     assert_eq!(size_of::<Cell>(), 4);
-    serve::serve(&[("read", read), ("update", update), ("write", write)], |_| Cell::default());
+    serve::serve::<Cell>(&[("read", read), ("update", update), ("write", write)], make, values);
 }
 
 fn main() {
