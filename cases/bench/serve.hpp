@@ -12,11 +12,10 @@
 #include <cstddef>
 #include <cstdio>
 #include <ctime>
-#include <iostream>
 #include <map>
 #include <span>
-#include <sstream>
 #include <string>
+#include <string_view>
 #include <vector>
 
 inline double nanoseconds() {
@@ -33,10 +32,13 @@ void serve(const Kernels<Record> &kernels, Record (*make)(std::size_t),
            std::vector<double> (*values)(const Record &)) {
   std::vector<Record> records;
   double step = 0;
-  for (std::string request, last; std::getline(std::cin, request); last = request) {
-    std::string question, name;
+  char request[128];
+  for (std::string last; std::fgets(request, sizeof request, stdin); last = request) {
+    char question[32], name[32];
     std::size_t count = 0, sweeps = 0;
-    std::istringstream(request) >> question >> name >> count >> sweeps;
+    // NOLINTNEXTLINE(bugprone-unchecked-string-to-number-conversion): the numbers come from measure.py.
+    if (std::sscanf(request, "%31s %31s %zu %zu", question, name, &count, &sweeps) != 4)
+      return;
     if (request != last) {
       step = 0.125;
       records.clear();
@@ -48,7 +50,7 @@ void serve(const Kernels<Record> &kernels, Record (*make)(std::size_t),
     const double start = nanoseconds();
     for (std::size_t sweep = 0; sweep < sweeps; ++sweep, step = -step)
       kernel(records, step);
-    if (question == "time") {
+    if (std::string_view(question) == "time") {
       std::printf("%g", (nanoseconds() - start) / static_cast<double>(count * sweeps));
     } else {
       std::printf("%zu", sizeof(Record));
