@@ -1,4 +1,5 @@
-// Prints the largest difference between two files of doubles, and fails if that exceeds a tolerance.
+// Prints the largest difference between two files of results, and fails if that exceeds a tolerance.
+// A row has three coordinates in the periodic unit box, and three of the velocity.
 
 #include <math.h>
 #include <stdio.h>
@@ -14,7 +15,7 @@ int main(int argc, char **argv) {
     perror("compare");
     return 2;
   }
-  enum { Chunk = 4096 };
+  enum { Row = 6, Chunk = 1024 * Row };
   double a[Chunk], b[Chunk], largest = 0;
   for (size_t count = Chunk; count == Chunk;) {
     count = fread(a, sizeof *a, Chunk, first);
@@ -23,7 +24,9 @@ int main(int argc, char **argv) {
       return 2;
     }
     for (size_t i = 0; i < count; ++i) {
-      const double difference = fabs(a[i] - b[i]);
+      double difference = fabs(a[i] - b[i]);
+      if (i % Row < 3 && difference > 0.5)
+        difference = fabs(1 - difference);
       if (difference > largest || isnan(difference))
         largest = difference;
     }

@@ -1,8 +1,12 @@
-// SPH particles that orbit in a harmonic potential, advanced by drift and kick.
+// SPH particles in a periodic unit box with a potential well at its centre, advanced by drift and kick.
+// Arithmetic is in double, whatever the storage.
 //
 // Usage: particles COUNT STEPS RESULTS. Prints the bytes per particle and the seconds that the steps took,
 // and writes each particle's position and velocity to the file RESULTS.
 
+#include "storage.h"
+
+#include <math.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -12,26 +16,30 @@ enum MoveState : uint8_t { New, NotMoved, Moved };
 enum ParallelState : uint8_t { Local, Virtual, Leaving };
 
 struct Particle {
-  double x[3];
-  [[clang::mantissa(23)]] double v[3], a[3], u, uDot;
-  [[clang::mantissa(23)]] double mass, h, rho, pressure, vPredicted[3];
-  [[clang::mantissa(23)]] double gradH, dRhoDh, balsara, vSignal, curlV[3], divV[3], hOld, dtCfl;
-  [[clang::pack_range(0, 255)]] int iterations;
-  [[clang::pack]] bool converged, kicked;
+  POSITION x[3];
+  REAL v[3], a[3], u, uDot;
+  REAL mass, h, rho, pressure, vPredicted[3];
+  REAL gradH, dRhoDh, balsara, vSignal, curlV[3], divV[3], hOld, dtCfl;
+  [[clang::pack_range(0, 255)]] uint8_t iterations;
+  [[clang::pack]] bool kicked;
   [[clang::pack]] enum MoveState moveState;
-  [[clang::pack]] enum ParallelState parallelState, newParallelState;
+  [[clang::pack]] enum ParallelState parallelState;
 };
 
 static void drift(struct Particle *p, double dt) {
-  for (int d = 0; d < 3; ++d)
-    p->x[d] += p->v[d] * dt;
+  for (int d = 0; d < 3; ++d) {
+    const double x = p->x[d] + p->v[d] * dt;
+    p->x[d] = x - floor(x);
+  }
   p->moveState = Moved;
   p->kicked = false;
 }
 
 static void kick(struct Particle *p, double dt) {
   for (int d = 0; d < 3; ++d) {
-    p->a[d] = -p->x[d];
+    // The force is smooth across the faces of the box.
+    const double x = p->x[d];
+    p->a[d] = 8 * x * (1 - x) * (1 - 2 * x);
     p->v[d] += p->a[d] * dt;
   }
   p->u += p->uDot * dt;
@@ -44,10 +52,10 @@ static double uniform(uint64_t *state) {
   return (double)(*state >> 11) * 0x1p-53;
 }
 
-static double now(void) {
+static int64_t nanoseconds(void) {
   struct timespec time;
   timespec_get(&time, TIME_UTC);
-  return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
+  return (int64_t)time.tv_sec * 1000000000 + time.tv_nsec;
 }
 
 static bool save(const struct Particle *particles, size_t count, const char *path) {
@@ -76,21 +84,21 @@ int main(int argc, char **argv) {
   }
   uint64_t state = 1;
   for (size_t i = 0; i < count; ++i) {
-    particles[i] = (struct Particle){.u = 1, .uDot = -0.1, .mass = 1 / (double)count, .moveState = NotMoved};
+    particles[i] = (struct Particle){.u = 1, .uDot = -0.1, .mass = 1, .moveState = NotMoved};
     for (int d = 0; d < 3; ++d) {
       particles[i].x[d] = uniform(&state);
       particles[i].v[d] = uniform(&state) - 0.5;
     }
   }
 
-  const double start = now();
+  const int64_t start = nanoseconds();
   for (size_t step = 0; step < steps; ++step) {
     for (size_t i = 0; i < count; ++i)
       drift(&particles[i], dt);
     for (size_t i = 0; i < count; ++i)
       kick(&particles[i], dt);
   }
-  printf("%zu %.3f\n", sizeof(struct Particle), now() - start);
+  printf("%zu %.9f\n", sizeof(struct Particle), (double)(nanoseconds() - start) * 1e-9);
 
   const bool saved = save(particles, count, argv[3]);
   if (!saved)

@@ -1,6 +1,9 @@
 // The program of particles.c, in C++.
 
+#include "storage.h"
+
 #include <chrono>
+#include <cmath>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
@@ -12,25 +15,27 @@ enum class MoveState : std::uint8_t { New, NotMoved, Moved };
 enum class ParallelState : std::uint8_t { Local, Virtual, Leaving };
 
 struct Particle {
-  double x[3];
-  [[clang::mantissa(23)]] double v[3], a[3], u, uDot;
-  [[clang::mantissa(23)]] double mass, h, rho, pressure, vPredicted[3];
-  [[clang::mantissa(23)]] double gradH, dRhoDh, balsara, vSignal, curlV[3], divV[3], hOld, dtCfl;
-  [[clang::pack_range(0, 255)]] int iterations;
-  [[clang::pack]] bool converged, kicked;
+  POSITION x[3];
+  REAL v[3], a[3], u, uDot;
+  REAL mass, h, rho, pressure, vPredicted[3];
+  REAL gradH, dRhoDh, balsara, vSignal, curlV[3], divV[3], hOld, dtCfl;
+  [[clang::pack_range(0, 255)]] std::uint8_t iterations;
+  [[clang::pack]] bool kicked;
   [[clang::pack]] MoveState moveState;
-  [[clang::pack]] ParallelState parallelState, newParallelState;
+  [[clang::pack]] ParallelState parallelState;
 
   void drift(double dt) {
-    for (int d = 0; d < 3; ++d)
-      x[d] += v[d] * dt;
+    for (int d = 0; d < 3; ++d) {
+      const double moved = x[d] + v[d] * dt;
+      x[d] = moved - std::floor(moved);
+    }
     moveState = MoveState::Moved;
     kicked = false;
   }
 
   void kick(double dt) {
     for (int d = 0; d < 3; ++d) {
-      a[d] = -x[d];
+      a[d] = 8 * x[d] * (1 - x[d]) * (1 - 2 * x[d]);
       v[d] += a[d] * dt;
     }
     u += uDot * dt;
@@ -68,7 +73,7 @@ int main(int argc, char **argv) {
   std::vector<Particle> particles(count);
   std::uint64_t state = 1;
   for (Particle &p : particles) {
-    p = {.u = 1, .uDot = -0.1, .mass = 1 / static_cast<double>(count), .moveState = MoveState::NotMoved};
+    p = {.u = 1, .uDot = -0.1, .mass = 1, .moveState = MoveState::NotMoved};
     for (int d = 0; d < 3; ++d) {
       p.x[d] = uniform(state);
       p.v[d] = uniform(state) - 0.5;
@@ -83,7 +88,7 @@ int main(int argc, char **argv) {
       p.kick(dt);
   }
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-  std::printf("%zu %.3f\n", sizeof(Particle), elapsed.count());
+  std::printf("%zu %.9f\n", sizeof(Particle), elapsed.count());
 
   if (!save(particles, argv[3])) {
     std::perror(argv[3]);

@@ -1,4 +1,4 @@
-//! The program of particles.c, in Rust.
+//! The program of particles.c, in Rust. `--cfg 'storage="NAME"'` chooses the storage.
 
 // Most of a particle's members serve phases of an SPH step that this program leaves out.
 #![allow(dead_code)]
@@ -11,57 +11,73 @@ use std::{
     time::Instant,
 };
 
-#[derive(Clone, Copy, Default, tightpack::Pack)]
-enum MoveState {
-    #[default]
-    New,
-    NotMoved,
-    Moved,
+/// Takes the type of the 27 members, their attributes, and those of the position.
+macro_rules! particle {
+    ($real:tt, [$($member:tt)*], [$($position:tt)*], packed: $packed:tt) => {
+        type Real = $real;
+
+        #[derive(Clone, Copy, Default)]
+        #[cfg_attr($packed, derive(tightpack::Pack))]
+        enum MoveState {
+            #[default]
+            New,
+            NotMoved,
+            Moved,
+        }
+
+        #[derive(Clone, Copy, Default)]
+        #[cfg_attr($packed, derive(tightpack::Pack))]
+        enum ParallelState {
+            #[default]
+            Local,
+            Virtual,
+            Leaving,
+        }
+
+        #[cfg_attr($packed, tightpack::packed)]
+        #[derive(Clone, Copy, Default)]
+        #[repr(C)]
+        struct Particle {
+            $($position)* x: [f64; 3],
+            $($member)* v: [$real; 3],
+            $($member)* a: [$real; 3],
+            $($member)* u: $real,
+            $($member)* u_dot: $real,
+            $($member)* mass: $real,
+            $($member)* h: $real,
+            $($member)* rho: $real,
+            $($member)* pressure: $real,
+            $($member)* v_predicted: [$real; 3],
+            $($member)* grad_h: $real,
+            $($member)* d_rho_dh: $real,
+            $($member)* balsara: $real,
+            $($member)* v_signal: $real,
+            $($member)* curl_v: [$real; 3],
+            $($member)* div_v: [$real; 3],
+            $($member)* h_old: $real,
+            $($member)* dt_cfl: $real,
+            #[cfg_attr($packed, pack_range(0, 255))] iterations: u8,
+            #[cfg_attr($packed, pack)] kicked: bool,
+            #[cfg_attr($packed, pack)] move_state: MoveState,
+            #[cfg_attr($packed, pack)] parallel_state: ParallelState,
+        }
+    };
 }
 
-#[derive(Clone, Copy, Default, tightpack::Pack)]
-enum ParallelState {
-    #[default]
-    Local,
-    Virtual,
-    Leaving,
-}
-
-#[rustfmt::skip]
-#[tightpack::packed]
-#[derive(Clone, Copy, Default)]
-#[repr(C)]
-struct Particle {
-    x: [f64; 3],
-    #[mantissa(23)] v: [f64; 3],
-    #[mantissa(23)] a: [f64; 3],
-    #[mantissa(23)] u: f64,
-    #[mantissa(23)] u_dot: f64,
-    #[mantissa(23)] mass: f64,
-    #[mantissa(23)] h: f64,
-    #[mantissa(23)] rho: f64,
-    #[mantissa(23)] pressure: f64,
-    #[mantissa(23)] v_predicted: [f64; 3],
-    #[mantissa(23)] grad_h: f64,
-    #[mantissa(23)] d_rho_dh: f64,
-    #[mantissa(23)] balsara: f64,
-    #[mantissa(23)] v_signal: f64,
-    #[mantissa(23)] curl_v: [f64; 3],
-    #[mantissa(23)] div_v: [f64; 3],
-    #[mantissa(23)] h_old: f64,
-    #[mantissa(23)] dt_cfl: f64,
-    #[pack_range(0, 255)] iterations: i32,
-    #[pack] converged: bool,
-    #[pack] kicked: bool,
-    #[pack] move_state: MoveState,
-    #[pack] parallel_state: ParallelState,
-    #[pack] new_parallel_state: ParallelState,
-}
+#[cfg(storage = "double")]
+particle!(f64, [], [], packed: false);
+#[cfg(storage = "float")]
+particle!(f32, [], [], packed: false);
+#[cfg(storage = "mantissa23")]
+particle!(f64, [#[mantissa(23)] #[rounding(nearest)]], [], packed: true);
+#[cfg(storage = "narrow")]
+particle!(f64, [#[binary16]], [#[periodic(0.0, 1.0, 32)]], packed: true);
 
 impl Particle {
     fn drift(&mut self, dt: f64) {
         for d in 0..3 {
-            self.x[d] += self.v[d] * dt;
+            let x = self.x[d] + self.v[d] as f64 * dt;
+            self.x[d] = x - x.floor();
         }
         self.move_state = MoveState::Moved;
         self.kicked = false;
@@ -69,10 +85,11 @@ impl Particle {
 
     fn kick(&mut self, dt: f64) {
         for d in 0..3 {
-            self.a[d] = -self.x[d];
-            self.v[d] += self.a[d] * dt;
+            let x = self.x[d];
+            self.a[d] = (8.0 * x * (1.0 - x) * (1.0 - 2.0 * x)) as Real;
+            self.v[d] = (self.v[d] as f64 + self.a[d] as f64 * dt) as Real;
         }
-        self.u += self.u_dot * dt;
+        self.u = (self.u as f64 + self.u_dot as f64 * dt) as Real;
         self.kicked = true;
     }
 }
@@ -93,10 +110,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut particles = vec![Particle::default(); count];
     let mut state = 1;
     for p in &mut particles {
-        (p.u, p.u_dot, p.mass, p.move_state) = (1.0, -0.1, 1.0 / count as f64, MoveState::NotMoved);
+        (p.u, p.u_dot, p.mass, p.move_state) = (1.0, -0.1, 1.0, MoveState::NotMoved);
         for d in 0..3 {
             p.x[d] = uniform(&mut state);
-            p.v[d] = uniform(&mut state) - 0.5;
+            p.v[d] = (uniform(&mut state) - 0.5) as Real;
         }
     }
 
@@ -105,11 +122,12 @@ fn main() -> Result<(), Box<dyn Error>> {
         particles.iter_mut().for_each(|p| p.drift(dt));
         particles.iter_mut().for_each(|p| p.kick(dt));
     }
-    println!("{} {:.3}", size_of::<Particle>(), start.elapsed().as_secs_f64());
+    println!("{} {:.9}", size_of::<Particle>(), start.elapsed().as_secs_f64());
 
     let mut file = BufWriter::new(File::create(results)?);
     for p in &particles {
-        file.write_all([p.x, p.v].map(|vector| vector.map(f64::to_ne_bytes)).as_flattened().as_flattened())?;
+        let row = [p.x, p.v.map(f64::from)].map(|vector| vector.map(f64::to_ne_bytes));
+        file.write_all(row.as_flattened().as_flattened())?;
     }
     Ok(file.flush()?)
 }
