@@ -14,8 +14,8 @@
 ; RUN: && check '%R poison, !{i32 -1, !"bool"}' 'it has no field -1' \
 ; RUN: && check '%R poison, !{i32 0, !"squeeze"}' 'there is no mark "squeeze"' \
 ; RUN: && check '%R poison, !{i32 0, !"bool", i32 1}' '"bool" takes no arguments' \
-; RUN: && check '%R poison, !{i32 1, !"range", i32 1}' '"range" takes two integers' \
-; RUN: && check '%R poison, !{i32 1, !"range", null, float 1.0}' '"range" takes two integers' \
+; RUN: && check '%R poison, !{i32 1, !"range", i32 1}' 'wrong number of arguments; write pack_range(MIN, MAX)' \
+; RUN: && check '%R poison, !{i32 1, !"range", null, float 1.0}' 'must be integer constant expressions' \
 ; RUN: && check '%R poison, !{i32 1, !"range", i32 2, i32 1}' 'its range is empty' \
 ; RUN: && check '%R poison, !{i32 0, !"range", i32 0, i32 256}' 'its range does not fit its type' \
 ; RUN: && check '%R poison, !{i32 1, !"range", i32 0, i128 u0x7fffffffffffffffffffffffffffffff}' 'does not fit' \
@@ -26,8 +26,8 @@
 ; RUN: && check '%R poison, !{i32 2, !"mantissa", i32 53}' 'keep 1 to 52' \
 ; RUN: && check '%R poison, !{i32 2, !"mantissa", i32 -1}' 'keep 1 to 52' \
 ; RUN: && check '%R poison, !{i32 3, !"bool"}' 'its type is not a bool' \
-; RUN: && check '%R poison, !{i32 2, !"group", !"g"}' 'but is not packed' \
-; RUN: && check '%R poison, !{i32 2, !"rounding", !"up"}' "no rounding mode 'up'" \
+; RUN: && check '%R poison, !{i32 2, !"group", !"g"}' 'only a packed member has a group' \
+; RUN: && check '%R poison, !{i32 2, !"mantissa", i32 5}, !{i32 2, !"rounding", !"up"}' 'its rounding is unknown' \
 ; RUN: && check '%R poison, !{i32 2, !"mantissa", i32 5}, !{i32 2, !"mantissa", i32 6}' 'contradict' \
 ; RUN: && check '%One poison, !{i32 0, !"range", i32 5, i32 5}' 'no bytes of it would be left'
 

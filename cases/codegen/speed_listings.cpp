@@ -9,7 +9,7 @@
 // CHECK: setB: 4
 // CHECK: invertB: 1
 // CHECK: getF: 3
-// CHECK: setF: 4
+// CHECK: setF: 9
 // CHECK: add: 7
 
 struct Flag {

@@ -58,9 +58,23 @@ pub struct Packed {
 #[serde(tag = "kind", rename_all = "lowercase")]
 pub enum Holds {
     Bool,
-    Range { min: i128, max: i128, also: Option<i128> },
-    Enum { values: Vec<i128> },
-    Float { mantissa: u64, exponent: Option<(i32, i32)>, nonnegative: bool, rounding: &'static str },
+    Range {
+        min: i128,
+        max: i128,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        also: Option<i128>,
+    },
+    Enum {
+        values: Vec<i128>,
+    },
+    Float {
+        mantissa: u64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        exponent: Option<(i32, i32)>,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        nonnegative: bool,
+        rounding: &'static str,
+    },
     Fixed(Steps),
     Periodic(Steps),
     Bitset,

@@ -38,8 +38,6 @@ pub struct Conversion {
     pub format: Format,
     pub rounding: Rounding,
     pub native: FloatFormat,
-    /// The bits of a code.
-    pub width: Bits,
 }
 
 /// A module's conversions, by their function.
@@ -127,19 +125,55 @@ impl Conversion {
             Kind::Grid(grid) => Format::Grid(grid),
             Kind::Bool | Kind::Range(..) | Kind::Enum(_) | Kind::Bitset(_) => return None,
         };
-        Some(Conversion {
-            direction,
-            format,
-            rounding: member.rounding(),
-            native: member.kind.native()?,
-            width: member.width(),
-        })
+        Some(Conversion { direction, format, rounding: member.rounding(), native: member.kind.native()? })
     }
 
     /// Whether a store only cuts bits off, so that a missed signalling NaN could become an infinity.
     pub fn only_cuts(self) -> bool {
         self.rounding == Rounding::Truncate
             && matches!(self.format, Format::Float(it) if it.has_native_exponent())
+    }
+
+    /// Whether the code is a `float`, or a value of the declared type.
+    pub fn is_native(self) -> bool {
+        let Format::Float(float) = self.format else { return false };
+        let is_binary32 = float.exponents == Some((-126, 127))
+            && float.width() == Bits(32)
+            && self.rounding == Rounding::Nearest;
+        is_binary32 || float.width() == float.native.width()
+    }
+
+    /// The number of values to convert at once. Narrow ones fill more lanes, unless the processor widens them at once.
+    pub fn lanes(self, processor: Processor) -> usize {
+        match self.format {
+            Format::Float(float)
+                if float.native == FloatFormat::Binary64
+                    && hardware::binary16_scale(float, processor).is_some() =>
+            {
+                4
+            }
+            _ if self.width() > Bits(32) => 4,
+            _ => 8,
+        }
+    }
+
+    fn width(self) -> Bits {
+        match self.format {
+            Format::Float(float) => float.width(),
+            Format::Grid(grid) => grid.width,
+        }
+    }
+
+    /// About how many instructions it takes.
+    pub fn cost(self, processor: Processor) -> i64 {
+        let is_plain = |float: Float| {
+            self.only_cuts() || self.direction == Direction::Decode && float.has_native_exponent()
+        };
+        match self.format {
+            Format::Float(float) if is_plain(float) || self.is_native() && !processor.may_flush => 1,
+            _ if self.direction == Direction::Decode => 3,
+            _ => 6,
+        }
     }
 
     /// Emits the instructions, for the arguments of a call or for vectors of them.
@@ -154,8 +188,7 @@ impl Conversion {
             };
             return b.bit_cast(bits, like(b.module.float(self.native)));
         }
-        // Fast-math makes a NaN poison, which must not spread to the neighbours in a word.
-        let bits = b.bit_cast(b.freeze(arguments[0]), like(b.module.int(self.native.width())));
+        let bits = b.bit_cast(arguments[0], like(b.module.int(self.native.width())));
         let store = Store::new(b, self.rounding, bits, arguments.get(1).copied(), is_quiet);
         match self.format {
             Format::Float(float) => hardware::encode(b, float, bits, store, processor)
@@ -197,7 +230,9 @@ impl Conversions {
     /// yet turn out to be `x * 1.0`, and vanish.
     pub fn takes_quiet(&self, call: Value, is_final: bool) -> bool {
         let is_at_risk = !is_final && self.any(call).is_some_and(Conversion::only_cuts);
-        !is_at_risk && is_quiet(self, call.operand(0), &mut Vec::new())
+        self.get(call, Direction::Encode).is_some()
+            && !is_at_risk
+            && is_quiet(self, call.operand(0), &mut Vec::new())
     }
 
     /// Replaces all calls in a function by instructions. Says whether there were any.

@@ -102,6 +102,14 @@ impl Stepper<'_> {
             true => b.bit_cast(bits, self.floats(bits, grid.native)),
             false => float::to_binary64(b, grid.native, bits),
         };
+        // Wrapping takes all that lies beyond the bounds to 0, as it does the bounds themselves.
+        let wraps_anyway = grid.wraps
+            && grid.is_exact()
+            && store.rounding == Rounding::Nearest
+            && self.fits_mantissa(format_of(value));
+        if wraps_anyway && store.is_quiet && !self.processor.fuses_freely {
+            return value;
+        }
         self.at_most(self.at_least(value, low), high)
     }
 

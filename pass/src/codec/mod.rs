@@ -13,7 +13,7 @@ mod processor;
 
 use tightpack_layout::{Bits, Coding, FloatFormat, Member};
 
-pub use conversion::{Conversion, Conversions, Direction, Format, expand_all};
+pub use conversion::{Conversions, Direction, expand_all};
 pub use processor::Processor;
 
 use crate::{

@@ -6,12 +6,16 @@ use crate::llvm::Value;
 pub struct Processor {
     /// Whether the function may run in any rounding mode, as under `-frounding-math`.
     pub is_strict: bool,
-    /// Whether it converts between binary64 and binary32, subnormals too.
+    /// Whether it converts between binary64 and binary32.
     pub has_binary32: bool,
+    /// Whether that may take subnormals for zero.
+    pub may_flush: bool,
     /// Whether it converts between binary32 and binary16.
     pub has_binary16: bool,
     /// Whether it rounds to an integer in one instruction.
     pub has_round: bool,
+    /// Whether its back end may fuse a product that has two uses with an addition.
+    pub fuses_freely: bool,
 }
 
 /// Fast-math makes a program flush subnormals from its start.
@@ -28,9 +32,11 @@ impl Processor {
         let has = |on_x86| x86 && function.has_feature(on_x86) || arm && function.has_feature("+fp-armv8");
         Processor {
             is_strict,
-            has_binary32: has("+sse2") && !is_strict && !may_flush(function),
+            has_binary32: has("+sse2") && !is_strict,
+            may_flush: may_flush(function),
             has_binary16: has("+f16c") && !is_strict,
             has_round: has("+sse4.1"),
+            fuses_freely: !x86,
         }
     }
 }

@@ -18,6 +18,7 @@ unsafe extern "C" {
     fn tightpack_loop_of(analyses: &Analyses, block: LLVMBasicBlockRef) -> Raw;
     fn tightpack_dominates(analyses: &Analyses, first: LLVMBasicBlockRef, second: LLVMBasicBlockRef) -> bool;
     fn tightpack_may_overwrite(analyses: &Analyses, writer: LLVMValueRef, load: LLVMValueRef) -> bool;
+    fn tightpack_may_alias(analyses: &Analyses, first: LLVMValueRef, second: LLVMValueRef) -> bool;
     fn tightpack_vector_width(analyses: &Analyses) -> u32;
     fn tightpack_formula(analyses: &Analyses, value: LLVMValueRef) -> Raw;
     fn tightpack_formula_start(formula: Raw, the_loop: Raw, step: &mut i64) -> Raw;
@@ -84,6 +85,11 @@ impl Analyses {
     /// Whether `writer` may change anything in the object that `load` reads from.
     pub fn may_overwrite(&self, writer: Value, load: Value) -> bool {
         unsafe { tightpack_may_overwrite(self, writer.0, load.0) }
+    }
+
+    /// Whether two loads or stores may touch the same byte when one follows the other.
+    pub fn may_alias(&self, first: Value, second: Value) -> bool {
+        unsafe { tightpack_may_alias(self, first.0, second.0) }
     }
 
     /// The width of the vector registers that the target prefers.

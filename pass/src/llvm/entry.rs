@@ -8,7 +8,7 @@ use std::{
 use llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
 
 use super::{Analyses, Loop, Module, Optimiser, Value};
-use crate::{codec, tidy};
+use crate::tidy;
 
 unsafe extern "C" {
     fn tightpack_register(builder: *mut c_void);
@@ -73,7 +73,7 @@ function_stages! {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn tightpack_expand(module: LLVMModuleRef) -> bool {
+extern "C" fn tightpack_finish(module: LLVMModuleRef) -> bool {
     let module = Module(module);
-    guarded(module, || codec::expand_all(module))
+    guarded(module, || tidy::finish(module))
 }

@@ -186,6 +186,8 @@ impl Block {
     }
 
     pub fn after_phis(self) -> Value {
-        self.instructions().find(|it| !it.has_opcode(Opcode::LLVMPHI)).expect("a block has a terminator")
+        self.instructions()
+            .find(|it| !matches!(it.opcode(), Some(Opcode::LLVMPHI | Opcode::LLVMLandingPad)))
+            .expect("a block has a terminator")
     }
 }

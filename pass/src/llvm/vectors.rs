@@ -64,12 +64,37 @@ impl Module {
 impl Builder {
     /// A vector of scalars of one type.
     pub fn gather(&self, lanes: &[Value]) -> Value {
-        let insert = |vector: Value, (index, lane): (u64, &Value)| {
-            Value(unsafe {
-                LLVMBuildInsertElement(self.raw(), vector.0, lane.0, self.index(index).0, UNNAMED)
-            })
+        let start = lanes[0].ty().lanes(lanes.len()).poison();
+        lanes.iter().enumerate().fold(start, |vector, (index, &lane)| self.with_lane(vector, index, lane))
+    }
+
+    pub fn with_lane(&self, vector: Value, index: usize, lane: Value) -> Value {
+        Value(unsafe {
+            LLVMBuildInsertElement(self.raw(), vector.0, lane.0, self.index(index as u64).0, UNNAMED)
+        })
+    }
+
+    /// The floating-point operation that all `scalars` are, on vectors, with the fast-math flags that all have.
+    pub fn like(&self, scalars: &[Value], operands: &[Value]) -> Value {
+        use llvm_sys::LLVMOpcode::*;
+        let (first, ty) = (scalars[0], operands[0].ty().with_element(scalars[0].ty()));
+        let result = match first.opcode().expect("it is an instruction") {
+            LLVMCall => {
+                self.apply(first.callee_name().rsplit_once('.').expect("it is overloaded").0, operands)
+            }
+            LLVMFPExt | LLVMFPTrunc => self.float_cast(operands[0], ty),
+            LLVMFNeg => Value(unsafe { LLVMBuildFNeg(self.raw(), operands[0].0, UNNAMED) }),
+            opcode => {
+                Value(unsafe { LLVMBuildBinOp(self.raw(), opcode, operands[0].0, operands[1].0, UNNAMED) })
+            }
         };
-        (0..).zip(lanes).fold(lanes[0].ty().lanes(lanes.len()).poison(), insert)
+        let has_flags =
+            |it: &Value| it.is_instruction() && unsafe { LLVMCanValueUseFastMathFlags(it.0) != 0 };
+        if has_flags(&result) && scalars.iter().all(has_flags) {
+            let flags = scalars.iter().fold(u32::MAX, |all, it| all & unsafe { LLVMGetFastMathFlags(it.0) });
+            unsafe { LLVMSetFastMathFlags(result.0, flags) }
+        }
+        result
     }
 
     /// The lower and the upper 32 bits of a 64-bit integer, or of each lane of a vector.

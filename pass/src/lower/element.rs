@@ -81,7 +81,11 @@ impl<'a> Element<'a> {
         let start = Bits(self.placement.group_start.bits().0 + self.placement.offset.0);
         let position = || b.add(b.mul(self.index, self.member.width()), start);
         let noise = precision::noise::draw(self.program, b, &self.member, manner, position);
-        self.write_code(b, manner, precision::encode(self.program, b, &self.member, native, noise));
+        let code = precision::encode(self.program, b, &self.member, native, noise);
+        // Fast-math makes a NaN poison, which must not spread to the neighbours in a word.
+        let may_spread =
+            self.member.kind.native().is_some() && !words::has_own_bytes(&self.member, self.placement.offset);
+        self.write_code(b, manner, if may_spread { b.freeze(code) } else { code });
     }
 
     /// The number of elements that `size` bytes touch.

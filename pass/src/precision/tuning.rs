@@ -45,8 +45,6 @@ pub fn encode(
     noise: Option<Value>,
 ) -> Value {
     let dropped = b.sub(b.index(float.mantissa.0), kept_bits(program, b, member, float));
-    // Fast-math makes a NaN poison, and all uses must agree on its bits.
-    let native = b.freeze(native);
     let store = Store::new(b, member.rounding(), native, noise, false);
     b.resize(float::encode(b, float, native, store, Some(dropped)), codec::code_width(member))
 }

@@ -9,14 +9,16 @@ mod carried;
 mod columns;
 mod fission;
 mod forward;
+mod lanes;
 mod nest;
 mod prefetch;
 pub mod promise;
+mod rows;
 mod streams;
 mod unroll;
 
 use crate::{
-    codec::Conversions,
+    codec::{self, Conversions, Processor},
     llvm::{Loop, Module, Optimiser, Value},
     metadata, words,
 };
@@ -68,7 +70,7 @@ fn tune_nests(optimiser: &mut Optimiser, conversions: &Conversions) {
         optimiser.run("simplifycfg,loop(loop-rotate,indvars)");
     }
     each_loop(optimiser, |it| {
-        prefetch::prepare(it);
+        prefetch::prepare(conversions, it);
         false
     });
 }
@@ -97,6 +99,13 @@ fn convert(optimiser: &mut Optimiser, is_final: bool) -> bool {
         tune_nests(optimiser, conversions)
     } else {
         carry(optimiser, conversions)
+    }
+    if suits(function) {
+        // What the stages above have brought together.
+        forward::run(conversions, function);
+        let processor = Processor::of(function);
+        optimiser.analyse(|analyses| rows::Rows { analyses, conversions, processor, is_final }.run(function));
+        optimiser.run("adce");
     }
     conversions.expand(function, is_final);
     optimiser.run("adce,early-cse,instcombine<no-verify-fixpoint>");
@@ -129,4 +138,11 @@ pub fn after_vectorisers(optimiser: &mut Optimiser) -> bool {
         optimiser.run("adce");
     }
     each_loop(optimiser, prefetch::run) || has_columns
+}
+
+/// Runs last in every pipeline, and leaves no conversion.
+pub fn finish(module: Module) -> bool {
+    let changed = codec::expand_all(module);
+    has_records(module) && module.functions().fold(changed, |any, function| any | lanes::run(function))
+        || changed
 }

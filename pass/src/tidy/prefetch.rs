@@ -10,6 +10,7 @@ use super::{
     streams::{Access, LINE, Stream},
 };
 use crate::{
+    codec::Conversions,
     llvm::{Builder, Loop, Value},
     words,
 };
@@ -54,7 +55,12 @@ fn records<'a>(the_loop: Loop<'a>) -> impl Iterator<Item = (Stream<'a>, Access)>
 
 /// Notes the size of the records on a loop that streams through them. The prefetches have to wait for the
 /// vectoriser, which they would stop, and by then a step of the loop may be many records.
-pub fn prepare(the_loop: Loop<'_>) {
+pub fn prepare(conversions: &Conversions, the_loop: Loop<'_>) {
+    // A loop that is no longer than one over plain floats overlaps as many misses.
+    let mut all = the_loop.instructions().filter_map(|it| conversions.any(it)).peekable();
+    if all.peek().is_some() && all.all(|it| it.is_native()) {
+        return;
+    }
     // The inner loop of a nest finds its records in the cache.
     if let Some((stream, _)) = records(the_loop).next().filter(|_| the_loop.hint(buffers::HINT) == 0) {
         the_loop.set_hint(HINT, stream.stride.unsigned_abs() as u32);

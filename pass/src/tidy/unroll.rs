@@ -1,7 +1,8 @@
 //! Asks for short loops over the elements of a packed array to be unrolled.
 //!
 //! With a constant index, each shift is a constant and neighbours share their words. LLVM judges a loop by the
-//! size of the run-time formulas, and gives up after a few elements.
+//! size of the run-time formulas, and gives up after a few elements. It also counts each conversion as a call, and so
+//! leaves loops rolled that it would unroll over plain members.
 
 use std::collections::HashSet;
 
@@ -16,6 +17,9 @@ const MAX_BOUNDED_TRIPS: u32 = 17;
 /// The most instructions that the copies may have before they fold. LLVM warns about a request it refuses,
 /// which it does at several times this.
 const MAX_SIZE: usize = 5000;
+
+/// About what LLVM unrolls by itself at `-O3`.
+const MAX_UNPACKED_SIZE: usize = 400;
 
 fn shift_amount(instruction: Value) -> Option<Value> {
     match instruction.opcode()? {
@@ -37,8 +41,19 @@ fn shifts_by_counter(the_loop: Loop<'_>) -> bool {
     })
 }
 
+/// Whether LLVM would unroll a loop but for its conversions.
+fn is_small_unpacked(the_loop: Loop<'_>, trips: u32) -> bool {
+    use Opcode::*;
+    let is_conversion = |it: &Value| it.callee_name().starts_with("tightpack.");
+    let is_free = |it: &Value| {
+        matches!(it.opcode(), Some(LLVMPHI | LLVMGetElementPtr | LLVMBitCast | LLVMFreeze | LLVMBr))
+    };
+    let size = the_loop.instructions().filter(|it| !is_conversion(it) && !is_free(it)).count();
+    the_loop.instructions().any(|it| is_conversion(&it)) && size * trips as usize <= MAX_UNPACKED_SIZE
+}
+
 pub fn run(the_loop: Loop<'_>) {
-    if !the_loop.is_innermost() || the_loop.has_unroll_hint() || the_loop.has_vector_hint() {
+    if the_loop.has_unroll_hint() || the_loop.has_vector_hint() {
         return;
     }
     // The words of a small array may have been loaded ahead of the loop, but then LLVM unrolls by itself.
@@ -53,7 +68,8 @@ pub fn run(the_loop: Loop<'_>) {
     if trips > 1
         && the_loop.instructions().count() * trips as usize <= MAX_SIZE
         && !the_loop.instructions().any(calls_out)
-        && shifts_by_counter(the_loop)
+        && (the_loop.is_innermost() && shifts_by_counter(the_loop)
+            || the_loop.trips() == Some(trips) && is_small_unpacked(the_loop, trips))
     {
         // Unlike `unroll.full`, a count is also obeyed for a loop that may end early.
         the_loop.set_hint("llvm.loop.unroll.count", trips);

@@ -23,7 +23,7 @@ using namespace llvm;
 
 // The stages, in Rust. Each says whether it changed the module.
 extern "C" bool tightpack_lower(LLVMModuleRef Module);
-extern "C" bool tightpack_expand(LLVMModuleRef Module);
+extern "C" bool tightpack_finish(LLVMModuleRef Module);
 extern "C" bool tightpack_before_linking(LLVMValueRef Function, FunctionAnalysisManager &Manager);
 extern "C" bool tightpack_before_vectorisers(LLVMValueRef Function, FunctionAnalysisManager &Manager);
 extern "C" bool tightpack_without_vectorisers(LLVMValueRef Function, FunctionAnalysisManager &Manager);
@@ -90,14 +90,14 @@ void tightpack_register(PassBuilder &Builder) {
         // The linker may not have the plugin, so no conversion can wait for it.
         if (Phase == ThinOrFullLTOPhase::ThinLTOPreLink && trades_size_for_speed(Level))
           Passes.addPass(createModuleToFunctionPassAdaptor(Tune(tightpack_before_linking)));
-        Passes.addPass(Stage(tightpack_expand));
+        Passes.addPass(Stage(tightpack_finish));
       });
   Builder.registerPipelineParsingCallback(
       [](StringRef Name, ModulePassManager &Passes, ArrayRef<PassBuilder::PipelineElement>) {
         if (Name != Stage::name())
           return false;
         Passes.addPass(Stage(tightpack_lower));
-        Passes.addPass(Stage(tightpack_expand));
+        Passes.addPass(Stage(tightpack_finish));
         return true;
       });
 }

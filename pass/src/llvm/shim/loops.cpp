@@ -118,6 +118,11 @@ bool tightpack_may_overwrite(const Analyses &A, LLVMValueRef Writer, LLVMValueRe
   return isModSet(A.Aliases->getModRefInfo(unwrap<Instruction>(Writer), Anywhere));
 }
 
+bool tightpack_may_alias(const Analyses &A, LLVMValueRef First, LLVMValueRef Second) {
+  return !A.Aliases->isNoAlias(MemoryLocation::get(unwrap<Instruction>(First)),
+                               MemoryLocation::get(unwrap<Instruction>(Second)));
+}
+
 unsigned tightpack_vector_width(const Analyses &A) {
   return A.Target->getRegisterBitWidth(TargetTransformInfo::RGK_FixedWidthVector).getFixedValue();
 }

@@ -11,13 +11,37 @@ mod watch;
 
 use std::collections::HashSet;
 
+use tightpack_layout::Bits;
+
 use super::buffers;
-use crate::{llvm::Optimiser, words};
+use crate::{
+    llvm::{Builder, Loop, Optimiser},
+    words,
+};
 
 /// Each nest adds to the stack frame, and costs a fresh analysis of the function.
 const MAX_NESTS: usize = 4;
 
 const REMARK: &str = "UnpackedOnce";
+
+/// LLVM joins the stores that zero a few members into a `memset`, but only stores can be watched.
+fn split_short_fills(outer: Loop<'_>) {
+    const MAX_BYTES: i64 = 64;
+    for fill in Vec::from_iter(outer.instructions().filter(|it| it.callee_name().starts_with("llvm.memset.")))
+    {
+        let length = fill.operand(2).integer().filter(|it| (1..=MAX_BYTES).contains(it));
+        let Some(length) = length.filter(|_| fill.operand(1).is_zero() && fill.operand(3).is_zero()) else {
+            continue;
+        };
+        let (b, mut done) = (&Builder::before(fill), 0);
+        while done < length {
+            let size = 1 << (length - done).min(8).ilog2();
+            b.store(b.module.int(Bits(8 * size)).zero(), b.stray(fill.operand(0), done), false);
+            done += size as i64;
+        }
+        fill.erase();
+    }
+}
 
 /// Says whether it changed anything.
 pub fn run(optimiser: &mut Optimiser) -> bool {
@@ -33,6 +57,7 @@ pub fn run(optimiser: &mut Optimiser) -> bool {
                 {
                     continue;
                 }
+                split_short_fills(outer);
                 match plan::Plan::new(inner, outer) {
                     Ok(plan) => {
                         inner.remark(REMARK, Ok(&plan.describe()));

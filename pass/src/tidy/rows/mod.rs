@@ -1,103 +1,237 @@
-//! Unpacks and packs neighbouring floats of a record together, in loops that stream through records.
+//! Converts neighbouring floats of a record together, with the arithmetic between their loads and their stores.
 //!
-//! Fixed words never stall, but cost several instructions for each member. Where one stretch of code is seen to
-//! read a record and then write it, wider and unaligned accesses are safe too. They touch no byte that the
-//! stretch did not. LLVM's SLP vectoriser then joins up the arithmetic between the two ends.
+//! ```text
+//! store encode(decode(load p[0]) * k), p[0]        v = decode(load <4 x i16> p[0]) * k
+//! store encode(decode(load p[1]) * k), p[1]   ->   store encode(v), p[0]
+//! ...
+//! ```
+//!
+//! Loads move up to the first of them, and stores down to the last, unless they would pass an access to the same
+//! bytes. The new accesses touch no byte that the old ones of that stretch of code did not. LLVM's own SLP
+//! vectoriser cannot do this: it sees words, and fills no vector with three lanes.
 
-mod pack;
-mod unpack;
+mod read;
+mod stretch;
+mod tree;
+mod write;
+
+use std::collections::{HashMap, HashSet};
+
+use indexmap::{IndexMap, IndexSet};
+use tightpack_layout::Bits;
 
 use super::{
+    bits::{self, Piece, Tracer},
     fission,
-    streams::{Access, Stream},
+    streams::Stream,
 };
 use crate::{
-    llvm::{Builder, Loop, Value},
+    codec::{Conversions, Direction, Processor},
+    llvm::{Analyses, Block, Builder, Loop, Use, Value},
     words,
 };
+use read::Read;
+use stretch::Stretch;
+use tree::Trees;
+use write::{Store, Writer};
 
-/// Narrower vectors cannot shift each lane by its own amount on x86.
-const MIN_VECTOR: u64 = 256;
+/// Narrower vectors cannot shuffle bytes, or shift each lane by its own amount, on x86.
+const WIDE: Bits = Bits(256);
+/// The most members of a record that the loop vectoriser loads with whole vectors.
+const MAX_INTERLEAVED: usize = 8;
+/// Each row costs a fresh look at its block.
+const MAX_ROWS: usize = 64;
 
-/// Accesses to one record in one block, in order. Either all of them run or none, and nothing between them
-/// writes memory.
-#[derive(Default)]
-struct Stretch {
-    accesses: Vec<Access>,
-    /// The positions in `accesses` that follow a read of some other memory.
-    foreign_reads: Vec<usize>,
+pub struct Rows<'a> {
+    pub analyses: &'a Analyses,
+    pub conversions: &'a Conversions,
+    pub processor: Processor,
+    pub is_final: bool,
 }
 
-impl Stretch {
-    fn all(the_loop: Loop<'_>) -> Vec<Stretch> {
-        let mut stretches = Vec::new();
-        for block in the_loop.blocks() {
-            for stream in Stream::all(the_loop, block.instructions()).iter().filter(|it| it.is_sparse()) {
-                let (mut accesses, mut open) = (stream.accesses.iter().peekable(), Stretch::default());
-                for instruction in block.instructions() {
-                    if let Some(&access) = accesses.next_if(|it| it.instruction == instruction) {
-                        open.accesses.push(access);
-                    } else if instruction.writes_memory() || !instruction.always_continues() {
-                        stretches.push(std::mem::take(&mut open));
-                    } else if instruction.reads_memory() {
-                        open.foreign_reads.push(open.accesses.len());
-                    }
-                }
-                stretches.push(open);
-            }
-        }
-        stretches.retain(|stretch| stretch.words().next().is_some());
-        stretches
-    }
-
-    /// The accesses to storage, with their positions.
-    fn words(&self) -> impl Iterator<Item = (usize, &Access)> {
-        self.accesses.iter().enumerate().filter(|(_, it)| words::is_marked(it.instruction))
-    }
-
-    fn address(&self, b: &Builder, offset: i64) -> Value {
-        b.stray(self.accesses[0].address, offset - self.accesses[0].offset)
-    }
-}
-
-/// Whether the loop vectoriser, which works across records, is likely to take the loop and do better.
-fn suits_loop_vectoriser(the_loop: Loop<'_>) -> bool {
-    let stores_words = the_loop.instructions().any(|it| it.writes_memory() && words::is_marked(it));
-    if the_loop.has_vector_hint() || !stores_words && the_loop.instructions().any(fission::is_slow) {
-        return true;
-    }
-    let streamed: usize =
-        Stream::all(the_loop, the_loop.instructions()).iter().map(|it| it.accesses.len()).sum();
-    // With wider vectors it turns to gathers and scatters, which are slower than either.
-    stores_words
-        && the_loop.analyses.vector_width().0 == MIN_VECTOR
-        && the_loop.blocks().count() == 1
+/// Whether the loop has a shape that the loop vectoriser takes.
+fn is_regular(the_loop: Loop<'_>, streams: &[Stream<'_>]) -> bool {
+    let streamed: usize = streams.iter().map(|it| it.accesses.len()).sum();
+    the_loop.blocks().count() == 1
         && the_loop.repeats().is_some()
         && the_loop.header().phis().all(|phi| the_loop.progression(phi).is_some())
         && the_loop.instructions().filter(|it| it.reads_memory() || it.writes_memory()).count() == streamed
 }
 
-/// Says whether it changed anything.
-pub fn run(the_loop: Loop<'_>) -> bool {
-    if suits_loop_vectoriser(the_loop) {
-        return false;
+/// Whether a stream's accesses are a few equal ones, that leave no gap.
+fn is_dense(stream: &Stream<'_>) -> bool {
+    let (size, offsets) =
+        (stream.accesses[0].size, HashSet::<_>::from_iter(stream.accesses.iter().map(|it| it.offset)));
+    stream.accesses.iter().all(|it| it.size == size)
+        && offsets.len() <= MAX_INTERLEAVED
+        && offsets.len() as i64 * size == stream.stride.abs()
+}
+
+impl Rows<'_> {
+    /// Whether the loop vectoriser, which works across records, is likely to take the loop and do better.
+    fn suits_loop_vectoriser(&self, the_loop: Loop<'_>) -> bool {
+        let stores_words = the_loop.instructions().any(|it| it.writes_memory() && words::is_marked(it));
+        if the_loop.has_vector_hint() || !stores_words && the_loop.instructions().any(fission::is_slow) {
+            return true;
+        }
+        let streams = Stream::all(the_loop, the_loop.instructions());
+        // It shifts and masks whole words well. With wider vectors it turns to gathers and scatters, which are slow.
+        let mut conversions =
+            the_loop.instructions().filter_map(|it| Some((it, self.conversions.get(it, Direction::Encode)?)));
+        let packs_words = stores_words
+            && self.analyses.vector_width() == WIDE
+            && conversions.all(|(code, it)| it.only_cuts() && !code.ty().lane_width().0.is_multiple_of(8));
+        is_regular(the_loop, &streams) && (packs_words || streams.iter().all(is_dense))
     }
-    let width = Some(the_loop.analyses.vector_width().0).filter(|&width| width >= MIN_VECTOR);
-    let (mut packed, mut unpacked) = (0, 0);
-    if let Some(width) = width {
-        packed = Stretch::all(the_loop).iter().map(|stretch| pack::run(stretch, width)).sum();
+
+    /// The pieces of a store that a vector could hold.
+    fn roots(&self, store: &Store) -> impl Iterator<Item = Piece> {
+        let is_wide = self.analyses.vector_width() >= WIDE;
+        bits::pieces(&store.trace).into_iter().filter(move |piece| {
+            let is_whole =
+                piece.width == store.trace.len() as u64 && piece.width == piece.source.ty().lane_width().0;
+            match self.conversions.get(piece.source, Direction::Encode) {
+                Some(_) => is_wide || [piece.from, piece.to, piece.width].iter().all(|it| it % 8 == 0),
+                None => {
+                    is_whole
+                        && is_wide
+                        && piece.source.is_instruction()
+                        && piece.source.ty().float_format().is_some()
+                }
+            }
+        })
     }
-    let mut changed = packed > 0;
-    for stretch in Stretch::all(the_loop) {
-        let mut fields = unpack::fields(&stretch);
-        unpacked += width.map_or(0, |width| unpack::vectors(&stretch, &mut fields, width));
-        changed |= unpack::scalars(&stretch, &fields);
+
+    /// The first stores to one object that have roots and are not `seen`, as far as all can wait for the last.
+    fn row(&self, stretch: &Stretch<'_>, seen: &HashSet<Value>) -> Vec<Store> {
+        let (mut row, mut tracer) = (Vec::<Store>::new(), Tracer::default());
+        for &access in &stretch.accesses {
+            if row.iter().any(|it| stretch.may_touch(&access, &it.access, &it.access.bytes())) {
+                break;
+            }
+            if access.is_store()
+                && !seen.contains(&access.instruction)
+                && row.first().is_none_or(|it| it.access.object == access.object)
+            {
+                let store = Store { access, trace: tracer.trace(access.instruction.operand(0)) };
+                if store.trace.len() as i64 == 8 * access.size && self.roots(&store).next().is_some() {
+                    row.push(store);
+                }
+            }
+        }
+        row
     }
-    if packed + unpacked > 0 {
-        the_loop.remark(
-            "Vectorised",
-            Ok(&format!("floats unpacked as vectors: {unpacked}; packed as vectors: {packed}")),
-        );
+
+    /// Sorts a row's roots into the lanes of vectors: those that are computed alike, and then the others.
+    fn groups(&self, trees: &Trees<'_>, row: &[Store]) -> Vec<Vec<Value>> {
+        let mut places = IndexMap::new();
+        for store in row {
+            for piece in self.roots(store) {
+                places
+                    .entry(piece.source)
+                    .or_insert(8 * store.access.offset + piece.to as i64 - piece.from as i64);
+            }
+        }
+        places.sort_by_key(|_, &place| place);
+        let mut shapes = HashMap::<_, usize>::new();
+        places.keys().for_each(|&root| *shapes.entry(trees.shape(root)).or_default() += 1);
+        let mut kinds = IndexMap::<_, Vec<_>>::new();
+        for &root in places.keys() {
+            let shape = Some(trees.shape(root)).filter(|shape| shapes[shape] > 1);
+            kinds.entry((root.ty(), root.callee(), shape)).or_default().push(root);
+        }
+        let mut groups = Vec::new();
+        for roots in kinds.values() {
+            let lanes = self.conversions.any(roots[0]).map_or(4, |it| it.lanes(self.processor));
+            let runs =
+                roots.chunk_by(|low, high| places[low] + low.ty().lane_width().0 as i64 == places[high]);
+            let mut open = Vec::new();
+            // A vector takes a second run only if that is too short for one of its own.
+            for run in runs.flat_map(|run| run.chunks(lanes)) {
+                if open.len() + run.len() > if run.len().min(open.len()) <= 2 { lanes } else { 0 } {
+                    groups.push(std::mem::take(&mut open));
+                }
+                open.extend(run);
+            }
+            groups.push(open);
+        }
+        groups.retain(|group| group.len() > 1);
+        // A later group may use the vectors of an earlier one.
+        groups.sort_by_key(|group| trees.ready(group[0]));
+        groups
     }
-    changed || unpacked > 0
+
+    /// Returns the number of floats that are now stored from vectors.
+    fn vectorise(&self, stretch: &Stretch<'_>, row: &[Store]) -> usize {
+        let mut trees = Trees::new(stretch, self.conversions, self.processor, self.is_final);
+        let mut lanes = HashMap::new();
+        for group in self.groups(&trees, row) {
+            let tree = trees.plan(&group);
+            let takes = |store: &&Store| self.roots(store).any(|root| group.contains(&root.source));
+            let is_bytes = row.iter().filter(takes).all(|store| store.is_bytes_of(|_| true));
+            let stores_saved = if is_bytes { group.len() as i64 - 2 } else { -(group.len().min(3) as i64) };
+            // LLVM's own vectorisers treat a binary32 as they do a `float`, but only full vectors are sure to be better.
+            let is_ours = tree.has_conversion || group.len() == 8;
+            if is_ours && tree.gain + stores_saved > 0 {
+                let vector = trees.emit(&tree, &mut HashMap::new());
+                lanes.extend(group.into_iter().enumerate().map(|(lane, scalar)| (scalar, (vector, lane))));
+            }
+        }
+        let last = row[row.len() - 1].access;
+        let writer = Writer { b: &Builder::before(last.instruction), last, lanes };
+        writer.run(row);
+        writer.lanes.len()
+    }
+
+    fn vectorise_block(&self, block: Block) -> usize {
+        let (mut seen, mut count) = (HashSet::new(), 0);
+        for _ in 0..MAX_ROWS {
+            let stretches = Stretch::all(self.analyses, block);
+            let mut rows = stretches.iter().map(|stretch| (stretch, self.row(stretch, &seen)));
+            let Some((stretch, row)) = rows.find(|(_, row)| !row.is_empty()) else { break };
+            seen.extend(row.iter().map(|store| store.access.instruction));
+            count += self.vectorise(stretch, &row);
+        }
+        count
+    }
+
+    /// Reads each code that lies in two words with one load, unless a store to those words may be under way.
+    fn shorten_reads(&self, block: Block, has_stores: bool) {
+        let reads = block
+            .instructions()
+            .filter(|&it| self.conversions.get(it, Direction::Decode).is_some() && !it.is_unused());
+        let (reads, stretches, mut tracer) =
+            (Vec::from_iter(reads), Stretch::all(self.analyses, block), Tracer::default());
+        for call in reads {
+            let plan =
+                |stretch| Some((stretch, Read::plan(stretch, &mut tracer, &[call.operand(0)], false)?));
+            let Some((stretch, read)) = stretches.iter().find_map(plan) else { continue };
+            if (!has_stores || stretch.is_streamed(&read.first))
+                && let Some(code) = read.scalar(&Builder::before(read.first.instruction))
+            {
+                Use { user: call, operand: 0 }.set(code);
+            }
+        }
+    }
+
+    pub fn run(&self, function: Value) {
+        let blocks: IndexSet<_> = self.conversions.calls(function).into_iter().map(Value::block).collect();
+        let stores_words = |it: Value| it.writes_memory() && words::is_marked(it);
+        let function_stores = function.instructions().any(stores_words);
+        for block in blocks {
+            let the_loop = self.analyses.loop_of(block);
+            if the_loop.is_some_and(|it| it.is_innermost() && self.suits_loop_vectoriser(it)) {
+                continue;
+            }
+            let count = self.vectorise_block(block);
+            if let Some(the_loop) = the_loop.filter(|_| count > 0) {
+                the_loop
+                    .remark("Vectorised", Ok(&format!("floats of a record converted as vectors: {count}")));
+            }
+            self.shorten_reads(
+                block,
+                the_loop.map_or(function_stores, |it| it.instructions().any(stores_words)),
+            );
+        }
+    }
 }
