@@ -88,7 +88,8 @@ impl Store {
 /// The code of a finite magnitude, shifted right by all that `cut` has beyond the format's own, or a greater number
 /// if it overflows.
 fn rebiased(fields: Fields<'_>, float: Float, store: Store, cut: Value) -> Value {
-    let (b, magnitude, most) = (fields.b, fields.magnitude(), u128::from(fields.sign.ilog2()));
+    // SSE2 shifts a vector left by converting a power of two to an integer, which for the sign bit is invalid.
+    let (b, magnitude, most) = (fields.b, fields.magnitude(), u128::from(fields.sign.ilog2() - 1));
     let exponent = b.lshr(magnitude, fields.places);
     let lowered = b.least(b.sub(b.greatest(exponent, 1), 1), float.rebias());
     let mut exact = b.sub(magnitude, b.shl(lowered, fields.places));
