@@ -10,7 +10,7 @@ use super::{
     float::{self, Fields, Store},
     integer,
 };
-use crate::llvm::{Builder, FloatPredicate::*, Type, Value};
+use crate::llvm::{Builder, FloatPredicate::*, IntPredicate, Type, Value};
 
 pub struct Stepper<'a> {
     pub b: &'a Builder,
@@ -87,10 +87,21 @@ impl Stepper<'_> {
     /// The value in the type in which the store computes, within the bounds that `Grid::clamp` gives.
     fn clamped(&self, mut bits: Value, store: Store) -> Value {
         let (b, grid, (low, high)) = (self.b, self.grid, self.grid.clamp());
+        // The optimiser moves an operation in front of a choice between its operand and a constant. A widening
+        // would then see a signalling NaN, and a conversion to an integer a value that is too large.
+        let is_converted = self.processor.has_round && !self.fits_mantissa(FloatFormat::Binary64);
         if !store.is_quiet {
             // A comparison would trap on a NaN.
             let least = bits.ty().constant(grid.native.width().mask() & !grid.native.mantissa().mask());
-            bits = b.select(Fields::new(b, grid.native, bits).is_nan(), least, bits);
+            bits = if grid.native == FloatFormat::Binary32
+                || is_converted && grid.native == FloatFormat::Binary64
+            {
+                let nan_sign =
+                    b.and(b.sub(bits.ty().constant(grid.native.infinity()), bits), grid.native.sign());
+                b.least(b.or(bits, nan_sign), least)
+            } else {
+                b.select(Fields::new(b, grid.native, bits).is_nan(), least, bits)
+            };
         }
         // Exact operations give the same in either type, and the narrower one fills twice the lanes.
         let stays_narrow = grid.native == FloatFormat::Binary32
@@ -109,6 +120,10 @@ impl Stepper<'_> {
             && self.fits_mantissa(format_of(value));
         if wraps_anyway && store.is_quiet && !self.processor.fuses_freely {
             return value;
+        }
+        if is_converted {
+            let raised = b.apply("llvm.maxnum", &[value, value.ty().real(low)]);
+            return b.apply("llvm.minnum", &[raised, value.ty().real(high)]);
         }
         self.at_most(self.at_least(value, low), high)
     }
@@ -131,13 +146,18 @@ impl Stepper<'_> {
         }
         let steps = b.float_mul(position, 1.0 / unit);
         let rest = b.float_sub(steps, self.round_ties_even(steps));
-        let (mut is_down, mut is_up) = (b.float_compare(OGT, value, 0.0), b.float_compare(OLT, value, 0.0));
-        if let Some(noise) = store.noise {
+        let (is_down, is_up) = if let Some(noise) = store.noise {
             let fraction = b.and(b.resize(noise, Bits(64)), FloatFormat::Binary64.mantissa().mask());
             let chance = b.float_sub(b.bit_cast(b.or(fraction, u128::from(1f64.to_bits())), rest.ty()), 1.0);
-            is_down = b.float_compare(OGT, b.apply("llvm.fabs", &[rest]), chance);
-            is_up = is_down;
-        }
+            let is_moved = b.float_compare(OGT, b.apply("llvm.fabs", &[rest]), chance);
+            (is_moved, is_moved)
+        } else if grid.origin == 0.0 {
+            (b.float_compare(OGT, value, 0.0), b.float_compare(OLT, value, 0.0))
+        } else {
+            // Here a subnormal lies between two steps, and under fast-math it would compare as 0.
+            let (bits, sign) = (Fields::new(b, grid.native, native).bits, grid.native.sign());
+            (b.compare(IntPredicate::ULT, b.sub(bits, 1), sign - 1), b.compare(IntPredicate::UGT, bits, sign))
+        };
         let [down, up] = [(is_down, OLT), (is_up, OGT)].map(|(is_chosen, side)| {
             b.resize(b.and(is_chosen, b.float_compare(side, rest, 0.0)), grid.width)
         });
@@ -159,7 +179,11 @@ impl Stepper<'_> {
         let count = |width| integer::extend(b, b.resize(code, Bits(width)), grid.width, grid.extension());
         let least = grid.extension().least(grid.width);
         let fits = |bits: u64| least >= -1 << (bits - 1) && least + (1 << grid.width.0) <= 1 << (bits - 1);
-        if fits(32) {
+        if self.processor.is_strict && least >= 0 {
+            // LLVM converts a vector without signs by a subtraction, which gives -0 when rounding downwards.
+            let negated = b.sub(count(64).ty().zero(), count(64));
+            b.float_mul(b.apply("llvm.fabs", &[b.signed_to_float(negated, ty)]), unit)
+        } else if fits(32) {
             b.float_mul(b.signed_to_float(count(32), ty), unit)
         } else if fits(52) && !self.processor.is_strict {
             // Few processors convert vectors of wider integers.
