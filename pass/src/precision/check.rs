@@ -139,8 +139,8 @@ pub fn emit(program: &Program, b: &Builder, member: &Member<'_>, native: Value) 
         Kind::Grid(grid) => test_grid(program, b, grid, fields, native),
         _ => unreachable!("the member is a float"),
     };
-    // Widening a signalling NaN would trap.
-    let shown = if format.width() < Bits(64) { fields.quieted().bits } else { native };
+    // Widening or printing a signalling NaN would trap. Narrowing it makes it quiet.
+    let shown = if format.width() <= Bits(64) { fields.quieted().bits } else { native };
     let shown = b.bit_cast(float::to_binary64(b, format, shown), b.index(0).ty());
     require(program, b, member, Helper::CheckFloat, [fits, message, shown, shown]);
     native
