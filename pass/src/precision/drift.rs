@@ -21,6 +21,11 @@ fn is_alike(a: Value, b: Value, depth: u32) -> bool {
             && a.operands().zip(b.operands()).all(|(a, b)| is_alike(a, b, depth - 1))
 }
 
+/// The operation that a function of this name stands for, if it is one of LLVM's own.
+fn intrinsic(name: &str) -> Option<&str> {
+    name.strip_prefix("llvm.")?.trim_start_matches("experimental.constrained.").split('.').next()
+}
+
 /// Whether `value` is a sum, or if `is_sum` a term of one, with a term that passes the test.
 fn adds_to(value: Value, is_old: &impl Fn(Value) -> bool, is_sum: bool, depth: u32) -> bool {
     let has = |index, is_sum| depth > 0 && adds_to(value.operand(index), is_old, is_sum, depth - 1);
@@ -29,7 +34,14 @@ fn adds_to(value: Value, is_old: &impl Fn(Value) -> bool, is_sum: bool, depth: u
         Some(Opcode::LLVMFAdd) => has(0, true) || has(1, true),
         Some(Opcode::LLVMFSub) => has(0, true),
         Some(Opcode::LLVMFPExt | Opcode::LLVMFPTrunc) => has(0, is_sum),
-        _ => value.callee_name().starts_with("llvm.fmuladd.") && has(2, true),
+        // Under `-frounding-math` each operation is a call.
+        _ => match intrinsic(&value.callee_name()) {
+            Some("fadd") => has(0, true) || has(1, true),
+            Some("fsub") => has(0, true),
+            Some("fpext" | "fptrunc") => has(0, is_sum),
+            Some("fmuladd") => has(2, true),
+            _ => false,
+        },
     }
 }
 
