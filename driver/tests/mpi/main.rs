@@ -80,6 +80,7 @@ fn cxx_shapes(mpi: Mpi) -> Result<()> {
 }
 
 fn c_views(mpi: Mpi) -> Result<()> {
+    build_and_run(mpi, "formats.c", &[])?;
     let last = case("last.c").display().to_string();
     build_and_run(mpi, "views.c", &[&last, "-g"])?;
     build_and_run(mpi, "views.c", &[&last, "-save-temps", "-DPREPROCESSED", "-Wno-gnu-line-marker"])
