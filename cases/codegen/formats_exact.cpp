@@ -156,6 +156,7 @@ template <class T> void check_formats() {
   ROUNDED(true, truncate, (Format::Periodic, 0.1, 0.7, 9), tightpack::periodic(0.1, 0.7, 9))
   ROUNDED(true, truncate, (Format::Fixed, 0.0, 1.0, 23), tightpack::fixed(0.0, 1.0, 23))
   if constexpr (sizeof(T) > 4) {
+    ROUNDED(true, stochastic, (Format::Float, -126, 127, 7), tightpack::bfloat16)
     ROUNDED(true, nearest, (Format::Fixed, -2.0, 2.0, 52), tightpack::fixed(-2.0, 2.0, 52))
     FLOAT(40, -200, 200)
     FLOAT(52, -1022, 1023)

@@ -15,7 +15,7 @@ use super::{
     Processor,
     float::{self, Store},
     grid::Stepper,
-    hardware,
+    hardware, processor,
 };
 use crate::llvm::{Builder, Module, Opcode, Value};
 
@@ -60,6 +60,7 @@ pub fn defer(
     bits: Value,
     noise: Option<Value>,
 ) -> Value {
+    processor::note_flushing(b.position().function());
     let native = member.kind.native().expect("the member is a float");
     let (float, code) = (b.module.float(native), b.module.int(member.width()));
     let (arguments, result, stated_rounding) = match direction {

@@ -18,11 +18,23 @@ pub struct Processor {
     pub fuses_freely: bool,
 }
 
+/// The list that a module has if one of its functions may flush subnormals.
+const FLUSHES: &str = "tightpack.flushes";
+
 /// Fast-math makes a program flush subnormals from its start.
 fn may_flush(function: Value) -> bool {
     let modes = ["denormal-fp-math", "denormal-fp-math-f32"].map(|name| function.text_attribute(name));
     modes.iter().any(|mode| !matches!(mode.as_str(), "" | "ieee" | "ieee,ieee"))
         || function.text_attribute("no-signed-zeros-fp-math") == "true"
+        || !function.module().named_nodes(FLUSHES).is_empty()
+}
+
+/// Keeps what a function's attributes say about flushing. It loses them when one without fast-math is inlined.
+pub fn note_flushing(function: Value) {
+    let module = function.module();
+    if module.named_nodes(FLUSHES).is_empty() && may_flush(function) {
+        module.add_named_node(FLUSHES, module.tuple(&[]));
+    }
 }
 
 impl Processor {
