@@ -55,10 +55,10 @@ impl<V, const N: usize> Storage<V, N> {
         let bytes = unsafe { core::slice::from_raw_parts((&raw const *value).cast::<u8>(), size_of::<T>()) };
         let (member, placement) = (&layout.members[index], &layout.placements[index]);
         let (size, end) = (member.size.0 as usize, size_of::<T>());
-        let mut at = 0;
+        let (skips_zeros, mut at) = (member.encode(0) == 0, 0);
         while at < end {
-            // Zero is stored as zero, and skipping it keeps large arrays cheap for the interpreter.
-            if bytes[at] == 0 {
+            // Skipping what is stored as zero keeps large arrays cheap for the interpreter.
+            if skips_zeros && bytes[at] == 0 {
                 at += 1;
                 continue;
             }

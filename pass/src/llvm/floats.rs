@@ -55,6 +55,12 @@ impl Builder {
     operations!(float_add: LLVMBuildFAdd, float_sub: LLVMBuildFSub, float_mul: LLVMBuildFMul, float_div: LLVMBuildFDiv);
     casts!(float_cast: LLVMBuildFPCast, signed_to_float: LLVMBuildSIToFP, float_to_signed: LLVMBuildFPToSI);
 
+    /// Converts a float to a narrower type, and raises no exception that this conversion does not.
+    pub fn narrow_strictly(&self, value: Value, ty: Type) -> Value {
+        let [rounding, exceptions] = ["round.tonearest", "fpexcept.maytrap"].map(|it| Value(self.module.text_node(it).0));
+        self.call(self.module.intrinsic("llvm.experimental.constrained.fptrunc", &[ty, value.ty()]), &[value, rounding, exceptions])
+    }
+
     pub fn float_compare(&self, predicate: FloatPredicate, left: Value, right: impl Operand) -> Value {
         let right: LLVMValueRef = right.of_type(left.ty()).0;
         Value(unsafe { LLVMBuildFCmp(self.raw(), predicate.into(), left.0, right, UNNAMED) })

@@ -2,8 +2,9 @@
 //!
 //! - The upper part of a float is a lane of its register. One instruction loads or stores that, in place of a move
 //!   through an integer register and a shift.
-//! - LLVM inserts a binary16 into whatever a register holds. The load then waits for the last writer of that register,
-//!   often a sum, and the loads of a loop no longer overlap.
+//! - The conversions of binary16 work on four lanes, and LLVM leaves in the spare ones whatever a register holds. That
+//!   may trap as a signalling NaN. A load also waits for the register's last writer, often a sum, and the loads of a
+//!   loop no longer overlap.
 //!
 //! The optimiser would undo both, so this comes last.
 
@@ -20,40 +21,46 @@ fn load(value: Value) -> Option<Value> {
     (load.is_instruction() && words::is_marked(load) && load.ty().lane_count().is_none()).then_some(load)
 }
 
-/// The loads behind a binary16, or behind a vector of two that the SLP vectoriser has made.
-fn loads(halves: Value) -> Option<Vec<Value>> {
-    let Some(count) = halves.ty().lane_count() else { return Some(vec![load(halves)?]) };
-    let (mut all, mut rest) = (Vec::new(), inside(halves, Opcode::LLVMBitCast).unwrap_or(halves));
-    for lane in [1, 0] {
-        if count != 2
-            || !rest.has_opcode(Opcode::LLVMInsertElement)
-            || rest.operand(2).integer() != Some(lane)
-        {
-            return None;
+/// The lanes of a value that has fewer than a conversion of binary16 takes.
+fn few_lanes(b: &Builder, value: Value) -> Option<Vec<Value>> {
+    let Some(count) = value.ty().lane_count() else { return Some(vec![value]) };
+    let lane = |number: usize| {
+        let mut rest = inside(value, Opcode::LLVMBitCast).filter(|it| it.ty().lane_count() == Some(count)).unwrap_or(value);
+        while rest.has_opcode(Opcode::LLVMInsertElement) && let Some(lane) = rest.operand(2).integer() {
+            if lane == number as i64 {
+                return b.bit_cast(rest.operand(1), value.ty().lane());
+            }
+            rest = rest.operand(0);
         }
-        all.insert(0, load(rest.operand(1))?);
-        rest = rest.operand(0);
-    }
-    Some(all)
+        b.lane(value, number)
+    };
+    (count < 4).then(|| (0..count).map(lane).collect())
 }
 
 fn widen_halves(widening: Value) -> Option<()> {
     let module = widening.function().module();
-    let halves = Some(widening).filter(|it| it.has_opcode(Opcode::LLVMFPExt))?.operand(0);
-    let loads = loads(Some(halves).filter(|it| it.ty().lane() == module.half())?)?;
+    let halves = inside(widening, Opcode::LLVMFPExt).filter(|it| it.ty().lane() == module.half())?;
     let b = &Builder::before(widening);
-    let widen = |&load: &Value| {
-        let code = b.resize(b.bit_cast(load, module.int(Bits(16))), Bits(32));
+    let widen = |half: Value| {
+        let code = b.resize(b.bit_cast(half, module.int(Bits(16))), Bits(32));
         let halves = b.bit_cast(b.with_lane(code.ty().lanes(4).zero(), 0, code), module.half().lanes(8));
-        let floats = b.float_cast(
-            b.shuffle([halves; 2], (0..4).map(Some)),
-            module.float(FloatFormat::Binary32).lanes(4),
-        );
+        let floats = b.float_cast(b.shuffle([halves; 2], (0..4).map(Some)), module.float(FloatFormat::Binary32).lanes(4));
         b.lane(floats, 0)
     };
-    let floats = Vec::from_iter(loads.iter().map(widen));
+    let floats = Vec::from_iter(few_lanes(b, halves)?.into_iter().map(widen));
     let all = if widening.ty().lane_count().is_some() { b.gather(&floats) } else { floats[0] };
     widening.replace_uses(b.float_cast(all, widening.ty()));
+    Some(())
+}
+
+fn narrow_to_halves(narrowing: Value) -> Option<()> {
+    let module = narrowing.function().module();
+    let floats = inside(narrowing, Opcode::LLVMFPTrunc).filter(|_| narrowing.ty().lane() == module.half())?;
+    let b = &Builder::before(narrowing);
+    let lanes = few_lanes(b, Some(floats).filter(|it| it.ty().lane().float_format() == Some(FloatFormat::Binary32))?)?;
+    // Only where exceptions count does the back end clear the spare lanes.
+    let halves = Vec::from_iter(lanes.into_iter().map(|lane| b.narrow_strictly(lane, module.half())));
+    narrowing.replace_uses(if narrowing.ty().lane_count().is_some() { b.gather(&halves) } else { halves[0] });
     Some(())
 }
 
@@ -95,14 +102,16 @@ fn store_top(store: Value) -> Option<()> {
 
 /// Says whether it changed anything.
 pub fn run(function: Value) -> bool {
-    let is_x86 = function.module().triple().starts_with("x86_64");
-    if !is_x86 || function.has_attribute("optnone") || !function.instructions().any(words::is_marked) {
+    type Rule = fn(Value) -> Option<()>;
+    const RULES: [(&str, Rule); 4] =
+        [("+f16c", widen_halves), ("+f16c", narrow_to_halves), ("+avx", load_top), ("+avx", store_top)];
+    let half = function.module().half();
+    let is_relevant = |it: Value| words::is_marked(it) || it.ty().lane() == half;
+    if !function.module().triple().starts_with("x86_64") || !function.instructions().any(is_relevant) {
         return false;
     }
-    let rules: [(_, fn(Value) -> Option<()>); 3] =
-        [("+f16c", widen_halves), ("+avx", load_top), ("+avx", store_top)];
     let instructions = Vec::from_iter(function.instructions());
-    let rules = rules.into_iter().filter(|(feature, _)| function.has_feature(feature));
+    let rules = RULES.into_iter().filter(|(feature, _)| function.has_feature(feature));
     let changed = rules.flat_map(|(_, rule)| instructions.iter().filter_map(move |&it| rule(it))).count() > 0;
     if changed {
         function.run_passes("dce");

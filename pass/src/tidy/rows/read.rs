@@ -110,7 +110,13 @@ impl Read {
         } else if is_rewritten && !stretch.is_streamed(&first) {
             return None;
         } else {
-            stretch.of_object(first.object).flat_map(Access::bytes).collect()
+            let mut touched = BTreeSet::from_iter(stretch.of_object(first.object).flat_map(Access::bytes));
+            // Bytes between two others exist too. What another thread writes to them is dropped, but TSan would object.
+            if values.len() == 1 && !first.instruction.function().has_attribute("sanitize_thread") {
+                let (bytes, least) = (fields[0].bytes(), *touched.first()?);
+                touched.extend((bytes.end - 8).max(least)..bytes.end);
+            }
+            touched
         };
         let readable = &readable - &stored(&stretch.accesses[..start]);
         let largest = if values.len() == 1 { 8 } else { WINDOW };
@@ -150,8 +156,8 @@ impl Read {
                 sources[((number * self.lane - field.bytes().end + byte) / unit) as usize] = Some(byte);
             }
         }
-        // A lane that a field does not fill must not be poison.
-        let start = if self.is_whole() { element.lanes(count).poison() } else { element.lanes(count).zero() };
+        // Spare lanes are zero: what else they held could make an operation trap, or slow.
+        let start = element.lanes(count).zero();
         windows.iter().fold(start, |part, window| {
             let mut loaded = self.load(b, window);
             let pick = |lane: usize| {
@@ -168,6 +174,10 @@ impl Read {
                     0,
                     loaded,
                 );
+            }
+            let in_place = (window.end - window.start) / unit;
+            if part == start && (0..count).all(|lane| pick(lane) == Some(lane).filter(|&it| (it as i64) < in_place)) {
+                return b.bit_cast(loaded, part.ty());
             }
             let picks = (0..count).map(|lane| Some(pick(lane).map_or(lane, |it| count + it)));
             b.shuffle([part, b.bit_cast(loaded, part.ty())], picks)
