@@ -1,12 +1,18 @@
-//! One record's storage and descriptor, as files that C, C++ and Rust programs read too.
+//! The storage and the descriptor of two records, as files. `TIGHTPACK_BLESS=1` rewrites them.
 //!
-//! The programs are `cases/codegen/driver_golden.*`. `TIGHTPACK_BLESS=1` rewrites the files.
+//! The C, C++ and Rust programs `cases/codegen/driver_golden.*` read those of the first record too.
 
-use std::{env, fs, path::Path};
+use std::{env, f64::consts::PI, fs, path::Path};
+
+use tightpack_layout::{
+    Attribute::{Bfloat16, Binary16, Binary32, Fixed, Nonnegative, Periodic},
+    Element, Member, Record, Rounding,
+};
 
 use crate::{
-    model::{DOUBLE, FLOAT, Field, Integer, Scalar},
-    record, storage,
+    also, bare, exponent, float, mantissa,
+    model::{DOUBLE, FLOAT, Field, Integer, Scalar, X87},
+    range, record, record_of, rounding, scalar, steps, storage,
 };
 
 fn sample() -> (Vec<Field>, Vec<Vec<u128>>) {
@@ -28,6 +34,42 @@ fn sample() -> (Vec<Field>, Vec<Vec<u128>>) {
     .unzip()
 }
 
+/// A record with each number format, and its values.
+fn formats() -> (Record, Vec<Vec<u128>>) {
+    let array = |member: Member<'static>, values: Vec<u128>| {
+        (Member { count: values.len() as u64, ..member }, values)
+    };
+    let doubles = |attributes: &[_], values: &[f64]| {
+        array(float(DOUBLE, attributes).unwrap(), values.iter().map(|value| value.to_bits().into()).collect())
+    };
+    let floats = |attributes: &[_], values: &[f32]| {
+        array(float(FLOAT, attributes).unwrap(), values.iter().map(|value| value.to_bits().into()).collect())
+    };
+    let integers = |attributes: &[_], values: &[i32]| {
+        let natives = values.iter().map(|value| value.cast_unsigned().into()).collect();
+        array(scalar(Element::Signed, 4, attributes).unwrap(), natives)
+    };
+    let (members, values): (Vec<_>, _) = [
+        doubles(&[bare(Binary32)], &[0.1]),
+        floats(&[bare(Binary16)], &[-1.5, 6e-8, 1e5]),
+        floats(&[bare(Bfloat16), rounding(Rounding::Truncate)], &[0.1]),
+        array(float(X87, &[bare(Binary16)]).unwrap(), vec![X87.join(false, 16384, 1 << 62)]),
+        doubles(&[steps(Periodic, 0.0, 1.0, 32)], &[0.25, -0.125]),
+        doubles(&[steps(Periodic, -PI, PI, 16), rounding(Rounding::Dithered)], &[-PI / 2.0]),
+        floats(&[steps(Periodic, 0.1, 0.7, 8)], &[0.25]),
+        doubles(&[steps(Fixed, -4.0, 4.0, 20)], &[-1.0, 9.0]),
+        floats(&[steps(Fixed, 1.0, 3.0, 8)], &[1.0, 2.5]),
+        doubles(&[mantissa(10), exponent(-20, 9), bare(Nonnegative)], &[1.0, -1.0]),
+        floats(&[mantissa(3), bare(Nonnegative)], &[0.1]),
+        integers(&[range(0, 1022), also(-1)], &[-1, 1022]),
+        integers(&[range(3, 9), also(-100)], &[-100, 9]),
+        integers(&[range(3, 9), also(0)], &[0, 3]),
+    ]
+    .into_iter()
+    .unzip();
+    (record_of(&members), values)
+}
+
 fn check(name: &str, bytes: &[u8]) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(name);
     let line = |bytes: &[u8]| Vec::from_iter(bytes.iter().map(|byte| format!("{byte:02x}"))).join(" ") + "\n";
@@ -47,4 +89,15 @@ fn storage_has_not_changed() {
 #[test]
 fn descriptor_has_not_changed() {
     check("descriptor.hex", &record(&sample().0).descriptor());
+}
+
+#[test]
+fn storage_of_the_number_formats_has_not_changed() {
+    let (record, values) = formats();
+    check("formats_storage.hex", &storage(&record, &values));
+}
+
+#[test]
+fn descriptor_of_the_number_formats_has_not_changed() {
+    check("formats_descriptor.hex", &formats().0.descriptor());
 }

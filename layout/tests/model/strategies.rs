@@ -37,7 +37,8 @@ fn integer() -> impl Strategy<Value = Integer> {
     (select(&[8, 16, 32, 64]), any::<bool>()).prop_map(|(bits, signed)| Integer { bits, signed })
 }
 
-fn range() -> impl Strategy<Value = Scalar> {
+/// A `Scalar::Range`.
+pub fn range() -> impl Strategy<Value = Scalar> {
     integer().prop_flat_map(|integer| {
         let (least, greatest) = integer.limits();
         let span =
