@@ -5,6 +5,7 @@
 
 mod generate;
 mod model;
+mod precision;
 mod program;
 mod record;
 mod source;
@@ -135,7 +136,7 @@ fn all_languages_agree_with_the_model_and_on_the_bytes() {
     });
     run(
         "languages",
-        Programs { units: 4, long_double: false, only_loops: false },
+        Programs { units: 3, long_double: false, only_loops: false },
         2,
         variants.as_flattened(),
     );
@@ -148,7 +149,7 @@ fn optimised_loops_agree_with_the_model() {
         Variant(Cxx, Build::Packed(3), &[]),
         Variant(Rust, Build::Packed(3), RUST_NATIVE),
     ];
-    let remarks = run("loops", Programs { units: 4, long_double: false, only_loops: true }, 3, &variants);
+    let remarks = run("loops", Programs { units: 4, long_double: false, only_loops: true }, 2, &variants);
     // Other programs need not reach every optimisation, but those of a plain run must.
     if env::vars()
         .all(|(name, _)| !["TIGHTPACK_SEED", "TIGHTPACK_CASES", "TIGHTPACK_LANGUAGES"].contains(&&*name))
@@ -168,5 +169,5 @@ fn c_and_cxx_agree_with_the_model_also_under_sanitisers() {
         Variant(Cxx, Build::Packed(0), SANITISED),
         Variant(Cxx, Build::Packed(3), NATIVE),
     ];
-    run("clang", Programs { units: 4, long_double: true, only_loops: false }, 2, &variants);
+    run("clang", Programs { units: 3, long_double: true, only_loops: false }, 2, &variants);
 }

@@ -1,5 +1,5 @@
 //! Interprets a program, and so says what it must print. A packed member is an ordinary variable here, whose
-//! floats are cut at each store.
+//! floats are rounded at each store.
 
 use std::ops::ControlFlow;
 
@@ -8,7 +8,7 @@ use crate::{
         Call, Class, Condition, Expr, Kernel, Object, Operator, Place, Program, Source, Statement, Unit,
     },
     record::Kind,
-    value::{Value, apply, fit, nearest, truncate},
+    value::{Value, apply, fit},
 };
 
 struct Machine<'a> {
@@ -138,10 +138,10 @@ impl<'a> Machine<'a> {
 
     /// What `member` holds once `value` is stored in it.
     fn stored(&self, member: usize, value: Value) -> Value {
-        match *self.kind(member) {
-            Kind::Float { format, kept } if self.is_packed && self.unit.record.members[member].is_packed => {
-                let round = if self.unit.record.members[member].is_nearest { nearest } else { truncate };
-                Value::Real(round(value.real(), format, kept))
+        let member = &self.unit.record.members[member];
+        match member.kind {
+            Kind::Float { format, precision } if self.is_packed && member.is_packed => {
+                Value::Real(precision.stored(format, member.rounding, value.real()))
             }
             _ => value,
         }

@@ -2,7 +2,10 @@
 //!
 //! A `style` picks one of a language's spellings. It never changes the meaning, so the model ignores it.
 
-use crate::record::{Format, Kind, Record};
+use crate::{
+    precision::Format,
+    record::{Kind, Record},
+};
 
 /// What becomes one source file.
 #[derive(Clone, Debug)]
@@ -148,7 +151,7 @@ pub enum Statement {
         operator: Operator,
         value: Expr,
     },
-    /// Adds or subtracts 1, unless that leaves the range.
+    /// Adds or subtracts 1, unless that leaves the range. The member has no `also`.
     Step {
         place: Place,
         is_up: bool,

@@ -1,6 +1,8 @@
 //! A generated record, and what the format's rules say about its size. Nothing here asks the layout crate.
 
-/// The type of a member's elements, with the arguments of its attribute.
+use crate::precision::{Format, Precision, Rounding};
+
+/// The type of a member's elements, with the arguments of its attributes.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
     Bool,
@@ -13,10 +15,11 @@ pub enum Kind {
         integer: Integer,
         min: i128,
         max: i128,
+        also: Option<i128>,
     },
     Float {
         format: Format,
-        kept: u32,
+        precision: Precision,
     },
 }
 
@@ -26,22 +29,14 @@ pub struct Integer {
     pub is_signed: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Format {
-    Single,
-    Double,
-    /// `long double`. Programs compute in `double`, so the model needs no wider arithmetic.
-    Long,
-}
-
 #[derive(Clone, Debug)]
 pub struct Member {
     pub kind: Kind,
     pub dimensions: Vec<usize>,
     pub is_packed: bool,
     pub group: Option<usize>,
-    /// Whether a packed float rounds to nearest.
-    pub is_nearest: bool,
+    /// The mode that a packed float states.
+    pub rounding: Option<Rounding>,
     /// Picks among the ways to declare it.
     pub style: usize,
 }
@@ -93,8 +88,9 @@ impl Kind {
     pub fn allows_zero(&self) -> bool {
         match self {
             Kind::Enum { values, .. } => values.contains(&0),
-            Kind::Range { min, max, .. } => (*min..=*max).contains(&0),
-            Kind::Bool | Kind::Float { .. } => true,
+            Kind::Range { min, max, also, .. } => (*min..=*max).contains(&0) || *also == Some(0),
+            Kind::Float { precision, .. } => precision.allows_zero(),
+            Kind::Bool => true,
         }
     }
 
@@ -103,10 +99,10 @@ impl Kind {
         let bits = match self {
             Kind::Bool => 1,
             Kind::Enum { values, .. } => to_count(values.len() as u128),
-            Kind::Range { min, max, .. } => to_count((max - min + 1) as u128),
-            Kind::Float { format: Format::Single, kept } => 9 + kept,
-            Kind::Float { format: Format::Double, kept } => 12 + kept,
-            Kind::Float { format: Format::Long, kept } => 16 + kept,
+            Kind::Range { min, max, also, .. } => {
+                to_count((max - min + 1) as u128 + u128::from(also.is_some()))
+            }
+            Kind::Float { format, precision } => precision.width(*format) as u32,
         };
         bits as usize
     }

@@ -1,8 +1,8 @@
-//! The model's values: arithmetic, and the rounding of a store.
+//! The model's values, and their arithmetic.
 
 use crate::{
     program::{Class, Operator},
-    record::{Format, Kind},
+    record::Kind,
 };
 
 /// An integer is sign-extended, and a float has the precision of its class.
@@ -35,32 +35,6 @@ impl Value {
     }
 }
 
-pub fn truncate(value: f64, format: Format, kept: u32) -> f64 {
-    let cut = |count: u32| f64::from_bits(value.to_bits() >> count << count);
-    match format {
-        _ if value.is_nan() => value,
-        Format::Single => f32::from_bits((value as f32).to_bits() >> (23 - kept) << (23 - kept)).into(),
-        Format::Double => cut(52 - kept),
-        // A subnormal double is a normal long double, whose mantissa starts after the first one.
-        Format::Long if value.is_subnormal() => cut(value.abs().to_bits().ilog2().saturating_sub(kept)),
-        Format::Long => cut(52u32.saturating_sub(kept)),
-    }
-}
-
-/// The closer of the two storable values around `value`, and the even one on a tie. It is never made infinite.
-pub fn nearest(value: f64, format: Format, kept: u32) -> f64 {
-    let low = truncate(value, format, kept);
-    let (high, is_odd) = if format == Format::Single {
-        let (bits, step) = ((low as f32).to_bits(), 1 << (23 - kept));
-        (f32::from_bits(bits.wrapping_add(step)).into(), bits & step != 0)
-    } else {
-        let (bits, step) = (low.to_bits(), 1 << (52 - kept));
-        (f64::from_bits(bits.wrapping_add(step)), bits & step != 0)
-    };
-    let (down, up) = ((value - low).abs(), (high - value).abs());
-    if up < down || up == down && is_odd { high } else { low }
-}
-
 /// Maps any integer to one that `kind` allows.
 pub fn fit(kind: &Kind, value: Value) -> Value {
     let pick = |count: i128| i128::from(value.integer()) % count;
@@ -68,6 +42,7 @@ pub fn fit(kind: &Kind, value: Value) -> Value {
         Kind::Float { .. } => return value,
         Kind::Bool => pick(2),
         Kind::Enum { values, .. } => values[pick(values.len() as i128) as usize],
+        Kind::Range { also: Some(also), .. } if pick(7) == 0 => *also,
         Kind::Range { min, max, .. } => min + pick(max - min + 1),
     } as u64)
 }

@@ -2,10 +2,11 @@
 
 use super::{Dice, values::Scope};
 use crate::{
+    precision::Format,
     program::{
         Arrays, Call, Class, Condition, Expr, Kernel, Object, Operator, Place, Source, Statement, Unit,
     },
-    record::{Format, Kind, Record},
+    record::{Kind, Record},
 };
 
 const KERNELS: usize = 5;
@@ -13,7 +14,10 @@ const KERNELS: usize = 5;
 pub(super) fn unit(dice: &mut Dice, record: Record, only_loops: bool) -> Unit {
     // Long enough for vector loops with a remainder, and now and then for more than one tile of records.
     let pool = if only_loops { dice.pick(&[22, 46, 46, 150, 300]) } else { dice.within(2..=12) };
-    let kernels = (0..KERNELS).map(|_| kernel(dice, &record, pool, only_loops)).collect();
+    // Chance alone seldom meets all conditions of the optimisations for pair forces, so one kernel aims at them.
+    let kernels = (0..KERNELS)
+        .map(|number| kernel(dice, &record, pool, only_loops, only_loops && number == 0))
+        .collect();
     let fill = each_element(&record, |place, class| {
         vec![Statement::Assign { place, source: Source::Fitted(Expr::Random(class)), style: 0 }]
     });
@@ -51,25 +55,26 @@ fn each_element(record: &Record, visit: impl Fn(Place, Class) -> Vec<Statement>)
     members.collect()
 }
 
-fn kernel(dice: &mut Dice, record: &Record, pool: usize, is_regular: bool) -> Kernel {
+fn kernel(dice: &mut Dice, record: &Record, pool: usize, is_regular: bool, is_ideal: bool) -> Kernel {
     let arrays = dice.pick(&[Arrays::One, Arrays::MayOverlap, Arrays::Disjoint]);
     let calls = (0..3).map(|number| call(dice, arrays, pool, number)).collect();
     let all: Vec<_> = (0..record.members.len()).collect();
     let (mut readable, mut writable) = (all.clone(), all.clone());
-    if is_regular && all.len() > 1 && !dice.one_in(4) {
+    if is_regular && all.len() > 1 && (is_ideal || !dice.one_in(4)) {
         // A loop that does not write what it reads may be unpacked ahead.
         let written = dice.pick(&all);
         (writable, readable) = all.iter().partition(|&&member| member == written || dice.one_in(4));
-        if readable.is_empty() || dice.one_in(5) {
+        if readable.is_empty() || !is_ideal && dice.one_in(5) {
             readable.push(written);
         }
     }
     let mut scope = Scope { dice, record, arrays, loops: Vec::new(), readable, writable, is_regular };
     let body = match is_regular {
+        true if is_ideal => vec![scope.force_loop(true)],
         true => match scope.dice.below(6) {
             0 => vec![scope.pair_loop()],
             1 => vec![scope.over_records(|scope| scope.block(5, 1))],
-            2 | 3 => vec![scope.force_loop()],
+            2 => vec![scope.force_loop(false)],
             _ => vec![scope.row_loop()],
         },
         false => scope.block(10, 2),
@@ -173,7 +178,7 @@ impl Scope<'_> {
                     self.dice.pick(&[Operator::Add, Operator::Add, Operator::Subtract, Operator::Multiply]);
                 Statement::Update { place, operator, value: self.expr(Class::of(kind), 2) }
             }
-            Kind::Range { .. } if self.dice.one_in(3) => {
+            Kind::Range { also: None, .. } if self.dice.one_in(3) => {
                 Statement::Step { place, is_up: self.dice.one_in(2), style }
             }
             _ => Statement::Assign { place, source: self.source(member), style },

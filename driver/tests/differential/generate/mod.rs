@@ -1,5 +1,6 @@
 //! The proptest strategy for programs. A failing program shrinks by losing units, kernels, calls and statements.
 
+mod floats;
 mod kernels;
 mod physics;
 mod records;

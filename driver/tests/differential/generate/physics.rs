@@ -3,8 +3,9 @@
 
 use super::values::Scope;
 use crate::{
+    precision::Format,
     program::{Arrays, Class, Condition, Expr, Object, Operator, Place, Source, Statement},
-    record::{Format, Kind},
+    record::Kind,
 };
 
 impl Scope<'_> {
@@ -81,7 +82,8 @@ impl Scope<'_> {
     }
 
     /// Each record sums terms over all others. What it writes may be what later records read.
-    pub fn force_loop(&mut self) -> Statement {
+    /// An ideal loop writes only the sum, and makes the promise where it holds.
+    pub fn force_loop(&mut self, is_ideal: bool) -> Statement {
         let (own, other) = (Object::A(Expr::Counter(0)), self.other(Expr::Counter(1)));
         let objects = [own.clone(), other.clone(), other];
         let force = |scope: &mut Self, class| {
@@ -114,13 +116,15 @@ impl Scope<'_> {
                 steps.push(Statement::Assign { place, source, style: 0 });
             }
             let mut is_constant = !outer.readable.contains(&member);
-            if outer.dice.one_in(3) {
+            if !is_ideal && outer.dice.one_in(3) {
                 let any = outer.dice.below(outer.record.members.len());
                 is_constant &= !outer.readable.contains(&any);
                 steps.insert(outer.dice.below(2), outer.write(any));
             }
-            steps
-                .extend((is_constant && (is_skipping || outer.dice.one_in(4))).then_some(Statement::Promise));
+            steps.extend(
+                (is_constant && (is_ideal || is_skipping || outer.dice.one_in(4)))
+                    .then_some(Statement::Promise),
+            );
             steps
         })
     }

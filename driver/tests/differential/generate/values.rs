@@ -152,6 +152,7 @@ impl<'a> Scope<'a> {
     pub fn allowed(&mut self, member: usize) -> i128 {
         match self.kind(member) {
             Kind::Enum { values, .. } => self.dice.pick(values),
+            Kind::Range { also: Some(also), .. } if self.dice.one_in(3) => *also,
             Kind::Range { min, max, .. } => self.dice.between(*min, *max),
             Kind::Bool | Kind::Float { .. } => self.dice.between(0, 1),
         }

@@ -160,6 +160,10 @@ impl Declared<'_> {
             (Source::Fitted(expr), Kind::Enum { values, .. }) => {
                 format!("all{}_{member}[{} % {}]", self.id, self.expr(expr), values.len())
             }
+            (Source::Fitted(expr), &Kind::Range { min, max, also: Some(also), .. }) => {
+                let numbers = list([min, max - min + 1, also].map(|number| format!("{}U", number as u64)));
+                format!("({})in_range_or({}, {numbers})", self.element_type(member), self.expr(expr))
+            }
             (Source::Fitted(expr), Kind::Range { min, max, .. }) => {
                 let reduce =
                     u64::try_from(max - min + 1).map(|count| format!(" % {count}U")).unwrap_or_default();

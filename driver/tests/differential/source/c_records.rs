@@ -2,8 +2,14 @@
 
 use std::ops::Range;
 
-use super::{indent, list};
-use crate::record::{Format, Integer, Kind, Record, Shape};
+use super::{
+    attributes::{Argument, Attribute, attributes},
+    indent, list,
+};
+use crate::{
+    precision::Format,
+    record::{Integer, Kind, Record, Shape},
+};
 
 /// A record as one language declares it. Its names end in `id`, as C has no namespaces.
 pub struct Declared<'a> {
@@ -87,27 +93,41 @@ impl Declared<'_> {
         ))
     }
 
+    fn attribute(&self, (name, arguments): Attribute, style: usize) -> String {
+        let dependent = if self.shape() == Shape::Generic { "Zero + " } else { "" };
+        let is_annotation = style % 7 < 2;
+        let arguments = list(arguments.into_iter().map(|argument| match argument {
+            Argument::Integer(value) => format!("{dependent}{}", integer(value)),
+            Argument::Real(value) => format!("{dependent}{value:?}"),
+            Argument::Word(word) if is_annotation => format!("{word:?}"),
+            Argument::Word(word) => word,
+        }));
+        let scope = if ["pack", "pack_range", "mantissa"].contains(&name) { "clang" } else { "tightpack" };
+        match (is_annotation, arguments.is_empty()) {
+            (true, true) => format!("__attribute__((annotate(\"tightpack.{name}\"))) "),
+            (true, false) => format!("__attribute__((annotate(\"tightpack.{name}\", {arguments}))) "),
+            (false, true) => format!("[[{scope}::{name}]] "),
+            _ if name == "mantissa" && style % 7 == 2 => {
+                format!("[[clang::truncate_mantissa({arguments})]] ")
+            }
+            (false, false) => format!("[[{scope}::{name}({arguments})]] "),
+        }
+    }
+
     fn field(&self, number: usize) -> String {
         let member = &self.record.members[number];
-        let dependent = if self.shape() == Shape::Generic { "Zero + " } else { "" };
-        let (name, arguments) = match member.kind {
-            Kind::Bool | Kind::Enum { .. } => ("pack", vec![]),
-            Kind::Range { min, max, .. } => ("pack_range", vec![min, max]),
-            Kind::Float { kept, .. } => ("mantissa", vec![kept.into()]),
+        // With the second style, the two spellings stand side by side.
+        let style = |name| {
+            if member.style % 7 == 1 && ["group", "rounding"].contains(&name) { 3 } else { member.style }
         };
-        let arguments = list(arguments.into_iter().map(|value| format!("{dependent}{}", integer(value))));
-        let attribute = match (member.style % 7, arguments.is_empty()) {
-            _ if !member.is_packed => String::new(),
-            (0, true) => format!("__attribute__((annotate(\"tightpack.{name}\"))) "),
-            (0, false) => format!("__attribute__((annotate(\"tightpack.{name}\", {arguments}))) "),
-            (_, true) => format!("[[clang::{name}]] "),
-            (1, false) if name == "mantissa" => format!("[[clang::truncate_mantissa({arguments})]] "),
-            (_, false) => format!("[[clang::{name}({arguments})]] "),
+        let spell = |attribute: Attribute| {
+            let style = style(attribute.0);
+            self.attribute(attribute, style)
         };
-        let group = member.group.map(|group| format!("[[tightpack::group(g{group})]] ")).unwrap_or_default();
-        let rounding = if member.is_nearest { "[[tightpack::rounding(nearest)]] " } else { "" };
+        let mut all: Vec<_> = attributes(member).into_iter().map(spell).collect();
+        all.sort_by_key(|text| !text.starts_with('['));
         let default = if self.is_cxx && member.style.is_multiple_of(4) { "{}" } else { "" };
-        format!("{group}{rounding}{attribute}{}{default};", self.declaration(number))
+        format!("{}{}{default};", all.concat(), self.declaration(number))
     }
 
     fn declaration(&self, number: usize) -> String {

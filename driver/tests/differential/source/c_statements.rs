@@ -28,6 +28,8 @@ impl Declared<'_> {
             return format!("{{ {name} t{{}}; {}{object} = t; }}", stores.collect::<String>());
         }
         let members = values.iter().enumerate().map(|(member, values)| {
+            // What is left out becomes zero bytes, which mean something else where 0 cannot be held.
+            let is_zero = |value| is_zero(value) && self.record.members[member].kind.allows_zero();
             let elements = values.iter().map(|value| (!is_zero(value)).then(|| self.source(member, value)));
             let dimensions = &self.record.members[member].dimensions;
             (!values.iter().all(is_zero))

@@ -1,5 +1,6 @@
 //! Writes a program as source text.
 
+mod attributes;
 mod c;
 mod c_records;
 mod c_statements;

@@ -20,6 +20,10 @@ static uint64_t random_uint64_t(uint64_t k) {
   return state ^ state >> 29;
 }
 
+static uint64_t in_range_or(uint64_t value, uint64_t min, uint64_t count, uint64_t also) {
+  return value % 7 == 0 ? also : min + value % count;
+}
+
 static double tame(uint64_t bits) { return (double)(bits >> 11) / 0x1p50 - 4.0; }
 
 OPAQUE float random_float(uint64_t k) {

@@ -14,6 +14,10 @@ fn random_u64(_k: u64) -> u64 {
     state ^ state >> 29
 }
 
+fn in_range_or(value: u64, min: u64, count: u64, also: u64) -> u64 {
+    if value % 7 == 0 { also } else { min.wrapping_add(value % count) }
+}
+
 fn tame(bits: u64) -> f64 {
     (bits >> 11) as f64 / (1u64 << 50) as f64 - 4.0
 }

@@ -1,6 +1,7 @@
 //! Writes a program in Rust: its records, and the calls of its kernels.
 
 use super::{
+    attributes::{Argument, Attribute, attributes},
     indent, list,
     rust_kernels::{Access, element_type, function, parameters},
 };
@@ -22,30 +23,31 @@ pub fn program(program: &Program) -> String {
     )
 }
 
+fn attribute((name, arguments): Attribute) -> String {
+    let arguments = list(arguments.into_iter().map(|argument| match argument {
+        Argument::Integer(value) => value.to_string(),
+        Argument::Real(value) => format!("{value:?}"),
+        Argument::Word(word) => word,
+    }));
+    if arguments.is_empty() { format!("#[{name}] ") } else { format!("#[{name}({arguments})] ") }
+}
+
 fn definitions(record: &Record) -> Vec<String> {
     let (mut items, mut fields) = (Vec::new(), Vec::new());
     for (number, member) in record.members.iter().enumerate() {
-        let attribute = match &member.kind {
-            Kind::Bool => "pack".into(),
-            Kind::Enum { integer, values } => {
-                let repr = element_type(&Kind::Range { integer: *integer, min: 0, max: 0 }, 0);
-                let variants =
-                    list(values.iter().enumerate().map(|(index, value)| format!("V{index} = {value}")));
-                let all = list((0..values.len()).map(|index| format!("E{number}::V{index}")));
-                items.push(format!("#[derive(Clone, Copy, PartialEq, tightpack::Pack)] #[repr({repr})]"));
-                items.push(format!("enum E{number} {{ {variants} }}"));
-                items.push(format!("static ALL{number}: [E{number}; {}] = [{all}];", values.len()));
-                "pack".into()
-            }
-            Kind::Range { min, max, .. } => format!("pack_range({min}, {max})"),
-            Kind::Float { kept, .. } => format!("mantissa({kept})"),
-        };
-        let attribute = if member.is_packed { format!("#[{attribute}] ") } else { String::new() };
-        let rounding = if member.is_nearest { "#[rounding(nearest)] " } else { "" };
-        let group = member.group.map(|group| format!("#[group(g{group})] ")).unwrap_or_default();
+        if let Kind::Enum { integer, values } = &member.kind {
+            let repr = element_type(&Kind::Range { integer: *integer, min: 0, max: 0, also: None }, 0);
+            let variants =
+                list(values.iter().enumerate().map(|(index, value)| format!("V{index} = {value}")));
+            let all = list((0..values.len()).map(|index| format!("E{number}::V{index}")));
+            items.push(format!("#[derive(Clone, Copy, PartialEq, tightpack::Pack)] #[repr({repr})]"));
+            items.push(format!("enum E{number} {{ {variants} }}"));
+            items.push(format!("static ALL{number}: [E{number}; {}] = [{all}];", values.len()));
+        }
+        let attributes: String = attributes(member).into_iter().map(attribute).collect();
         let element = element_type(&member.kind, number);
         let ty = member.dimensions.iter().rfold(element, |ty, size| format!("[{ty}; {size}]"));
-        fields.push(format!("{attribute}{group}{rounding}m{number}: {ty},"));
+        fields.push(format!("{attributes}m{number}: {ty},"));
     }
     let (repr, parameters, arguments) = match record.shape {
         Shape::Flat => ("#[repr(C)] ", "", ""),

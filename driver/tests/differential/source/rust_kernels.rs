@@ -2,8 +2,9 @@
 
 use super::{indent, list, styled};
 use crate::{
+    precision::Format,
     program::{Arrays, Class, Condition, Expr, Kernel, Object, Operator, Place, Source, Statement},
-    record::{Format, Kind, Record},
+    record::{Kind, Record},
 };
 
 fn class_name(class: Class) -> &'static str {
@@ -172,6 +173,10 @@ impl Writer<'_> {
             (Source::Fitted(expr), Kind::Bool) => format!("{} % 2 == 1", self.expr(expr)),
             (Source::Fitted(expr), Kind::Enum { values, .. }) => {
                 format!("ALL{member}[({} % {}) as usize]", self.expr(expr), values.len())
+            }
+            (Source::Fitted(expr), &Kind::Range { min, max, also: Some(also), .. }) => {
+                let numbers = list([min, max - min + 1, also].map(|number| (number as u64).to_string()));
+                format!("in_range_or({}, {numbers}) as {}", self.expr(expr), element_type(kind, member))
             }
             (Source::Fitted(expr), Kind::Range { min, max, .. }) => {
                 let reduce =
