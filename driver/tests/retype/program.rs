@@ -1,5 +1,7 @@
 //! Makes up a struct, and a program that does ordinary things with it.
 
+use Argument::{Integer, Real, Word};
+
 use crate::scenes::{PRELUDE, SCENES};
 
 const SCENES_IN_A_PROGRAM: usize = 6;
@@ -27,10 +29,36 @@ impl Random {
     }
 }
 
+#[derive(Clone, Copy)]
+enum Argument {
+    Integer(i64),
+    Real(f64),
+    Word(&'static str),
+}
+
+/// The name and the arguments of an annotation.
+type Mark = (&'static str, Vec<Argument>);
+
+/// A format that holds the quarters between -128 and 128.
+fn float_marks(random: &mut Random, bits: i64) -> Vec<Mark> {
+    let (mantissa, steps) =
+        (("mantissa", vec![Integer(bits)]), vec![Real(-128.0), Real(128.0), Integer(bits)]);
+    let mut marks = match random.below(7) {
+        0 => vec![mantissa, ("exponent", vec![Integer(-(random.below(20) as i64)), Integer(7)])],
+        1 => vec![(random.pick(&["binary16", "binary32"]), vec![])],
+        2 => vec![("fixed", steps)],
+        3 => vec![("periodic", steps)],
+        _ => vec![mantissa],
+    };
+    let mode = random.pick(&[None, None, Some("nearest"), Some("truncate")]);
+    marks.extend(mode.map(|mode| ("rounding", vec![Word(mode)])));
+    marks
+}
+
 struct Member {
     ty: &'static str,
-    /// The name and the arguments of its annotation, if it is packed.
-    mark: Option<(&'static str, Vec<i64>)>,
+    /// Its annotations. A plain member has none.
+    marks: Vec<Mark>,
     /// An expression in `N`, a number that is not negative, for a value that the member can hold.
     value: String,
     length: Option<usize>,
@@ -42,35 +70,49 @@ pub struct Program {
 }
 
 impl Member {
-    fn new(random: &mut Random, values: Values, is_packed: bool) -> Member {
-        let (ty, mark, value) = match random.below(5) {
+    fn new(random: &mut Random, formats: &mut Random, values: Values, is_packed: bool) -> Member {
+        let (ty, marks, value) = match random.below(5) {
             0 | 1 => {
                 let (ty, most) = random.pick(&[("float", 23), ("double", 52), ("double", 30)]);
                 let divisor = if values == Values::Exact { "4.0" } else { "7.0" };
-                let bits = 10 + random.below(most - 9);
-                (ty, ("mantissa", vec![bits as i64]), format!("((N) % 901 - 450) / {divisor}"))
+                let mut marks = float_marks(formats, 10 + random.below(most - 9) as i64);
+                let is_nonnegative = marks[0].0 == "mantissa" && formats.below(4) == 0;
+                marks.extend(is_nonnegative.then(|| ("nonnegative", vec![])));
+                let middle = if is_nonnegative && values == Values::Exact { 0 } else { 450 };
+                (ty, marks, format!("((N) % 901 - {middle}) / {divisor}"))
             }
-            2 => ("_Bool", ("pack", vec![]), "(N) % 3 == 1".into()),
+            2 => ("_Bool", vec![("pack", vec![])], "(N) % 3 == 1".into()),
             _ => {
                 let ty = random.pick(&["int8_t", "short", "int", "int", "long"]);
                 let (min, count) =
                     (-(random.below(2) as i64) * random.below(40) as i64, 42 + random.below(80));
-                let range = ("pack_range", vec![min, min + count as i64 - 1]);
-                (ty, range, format!("(N) % {count} + {min}"))
+                let range = ("pack_range", vec![Integer(min), Integer(min + count as i64 - 1)]);
+                let value = format!("(N) % {count} + {min}");
+                match formats.below(3) {
+                    0 => (ty, vec![range, ("also", vec![Integer(127)])], format!("(N) % 5 ? {value} : 127")),
+                    _ => (ty, vec![range], value),
+                }
             }
         };
         Member {
             ty,
-            mark: is_packed.then_some(mark),
+            marks: if is_packed { marks } else { Vec::new() },
             value,
             length: random.pick(&[None, None, None, Some(2), Some(3), Some(5)]),
         }
     }
 
     fn annotation(&self) -> String {
-        let Some((name, arguments)) = &self.mark else { return String::new() };
-        let arguments: String = arguments.iter().map(|argument| format!(", {argument}")).collect();
-        format!("__attribute__((annotate(\"tightpack.{name}\"{arguments}))) ")
+        let argument = |argument: &Argument| match argument {
+            Integer(value) => format!(", {value}"),
+            Real(value) => format!(", {value:?}"),
+            Word(word) => format!(", {word:?}"),
+        };
+        let annotation = |(name, arguments): &Mark| {
+            let arguments: String = arguments.iter().map(argument).collect();
+            format!("__attribute__((annotate(\"tightpack.{name}\"{arguments}))) ")
+        };
+        self.marks.iter().map(annotation).collect()
     }
 
     fn value(&self, number: &str) -> String {
@@ -80,12 +122,13 @@ impl Member {
 
 impl Program {
     pub fn new(seed: u64, values: Values) -> Program {
-        let mut random = Random(seed);
+        // Formats have numbers of their own, so that a seed keeps its struct and its scenes when one is added.
+        let (mut random, mut formats) = (Random(seed), Random(!seed));
         let count = 1 + random.below(7);
         let surely_packed = random.below(count);
         let member = |index| {
             let is_packed = index == surely_packed || random.below(3) > 0;
-            Member::new(&mut random, values, is_packed)
+            Member::new(&mut random, &mut formats, values, is_packed)
         };
         let members = (0..count).map(member).collect();
         let mut left = SCENES.to_vec();
@@ -119,13 +162,19 @@ impl Program {
 
     /// IR that says in metadata what the annotations say.
     pub fn metadata(&self) -> String {
-        let mark = |(index, member): (usize, &Member)| {
-            let (name, arguments) = member.mark.as_ref()?;
-            let name = name.strip_prefix("pack_").unwrap_or(name).replace("pack", "bool");
-            let arguments: String = arguments.iter().map(|argument| format!(", i64 {argument}")).collect();
-            Some(format!(", !{{i32 {index}, !\"{name}\"{arguments}}}"))
+        let argument = |argument: &Argument| match argument {
+            Integer(value) => format!(", i64 {value}"),
+            Real(value) => format!(", double {value:?}"),
+            Word(word) => format!(", !{word:?}"),
         };
-        let marks: String = self.members.iter().enumerate().filter_map(mark).collect();
+        let mut marks = String::new();
+        for (index, member) in self.members.iter().enumerate() {
+            for (name, arguments) in &member.marks {
+                let name = name.strip_prefix("pack_").unwrap_or(name).replace("pack", "bool");
+                let arguments: String = arguments.iter().map(argument).collect();
+                marks += &format!(", !{{i32 {index}, !\"{name}\"{arguments}}}");
+            }
+        }
         format!("!tightpack = !{{!999999}}\n!999999 = !{{%struct.R poison{marks}}}\n")
     }
 
