@@ -28,7 +28,7 @@ void report(int);
 // CODE-DAG: vmovdqu{{(64)? %[yz]mm}}
 // CODE: .Lfunc_end
 void stream(Body *all, int count, double factor) {
-  // CHECK-DAG: :[[@LINE+2]]:{{.*}} floats unpacked as vectors: 1{{[56]}}; packed as vectors: 1{{[4-6]}}
+  // CHECK-DAG: :[[@LINE+2]]:{{.*}} floats of a record converted as vectors: 16
   // CHECK-DAG: :[[@LINE+1]]:{{.*}} prefetching records of 88 bytes
   for (int i = 0; i < count; ++i)
     // CHECK-DAG: :[[@LINE+1]]:{{.*}} unrolled the loop over 16 packed elements

@@ -57,8 +57,12 @@ impl Builder {
 
     /// Converts a float to a narrower type, and raises no exception that this conversion does not.
     pub fn narrow_strictly(&self, value: Value, ty: Type) -> Value {
-        let [rounding, exceptions] = ["round.tonearest", "fpexcept.maytrap"].map(|it| Value(self.module.text_node(it).0));
-        self.call(self.module.intrinsic("llvm.experimental.constrained.fptrunc", &[ty, value.ty()]), &[value, rounding, exceptions])
+        let [rounding, exceptions] =
+            ["round.tonearest", "fpexcept.maytrap"].map(|it| Value(self.module.text_node(it).0));
+        self.call(
+            self.module.intrinsic("llvm.experimental.constrained.fptrunc", &[ty, value.ty()]),
+            &[value, rounding, exceptions],
+        )
     }
 
     pub fn float_compare(&self, predicate: FloatPredicate, left: Value, right: impl Operand) -> Value {

@@ -25,8 +25,12 @@ fn load(value: Value) -> Option<Value> {
 fn few_lanes(b: &Builder, value: Value) -> Option<Vec<Value>> {
     let Some(count) = value.ty().lane_count() else { return Some(vec![value]) };
     let lane = |number: usize| {
-        let mut rest = inside(value, Opcode::LLVMBitCast).filter(|it| it.ty().lane_count() == Some(count)).unwrap_or(value);
-        while rest.has_opcode(Opcode::LLVMInsertElement) && let Some(lane) = rest.operand(2).integer() {
+        let mut rest = inside(value, Opcode::LLVMBitCast)
+            .filter(|it| it.ty().lane_count() == Some(count))
+            .unwrap_or(value);
+        while rest.has_opcode(Opcode::LLVMInsertElement)
+            && let Some(lane) = rest.operand(2).integer()
+        {
             if lane == number as i64 {
                 return b.bit_cast(rest.operand(1), value.ty().lane());
             }
@@ -44,7 +48,10 @@ fn widen_halves(widening: Value) -> Option<()> {
     let widen = |half: Value| {
         let code = b.resize(b.bit_cast(half, module.int(Bits(16))), Bits(32));
         let halves = b.bit_cast(b.with_lane(code.ty().lanes(4).zero(), 0, code), module.half().lanes(8));
-        let floats = b.float_cast(b.shuffle([halves; 2], (0..4).map(Some)), module.float(FloatFormat::Binary32).lanes(4));
+        let floats = b.float_cast(
+            b.shuffle([halves; 2], (0..4).map(Some)),
+            module.float(FloatFormat::Binary32).lanes(4),
+        );
         b.lane(floats, 0)
     };
     let floats = Vec::from_iter(few_lanes(b, halves)?.into_iter().map(widen));
@@ -57,7 +64,10 @@ fn narrow_to_halves(narrowing: Value) -> Option<()> {
     let module = narrowing.function().module();
     let floats = inside(narrowing, Opcode::LLVMFPTrunc).filter(|_| narrowing.ty().lane() == module.half())?;
     let b = &Builder::before(narrowing);
-    let lanes = few_lanes(b, Some(floats).filter(|it| it.ty().lane().float_format() == Some(FloatFormat::Binary32))?)?;
+    let lanes = few_lanes(
+        b,
+        Some(floats).filter(|it| it.ty().lane().float_format() == Some(FloatFormat::Binary32))?,
+    )?;
     // Only where exceptions count does the back end clear the spare lanes.
     let halves = Vec::from_iter(lanes.into_iter().map(|lane| b.narrow_strictly(lane, module.half())));
     narrowing.replace_uses(if narrowing.ty().lane_count().is_some() { b.gather(&halves) } else { halves[0] });

@@ -176,7 +176,9 @@ impl Read {
                 );
             }
             let in_place = (window.end - window.start) / unit;
-            if part == start && (0..count).all(|lane| pick(lane) == Some(lane).filter(|&it| (it as i64) < in_place)) {
+            if part == start
+                && (0..count).all(|lane| pick(lane) == Some(lane).filter(|&it| (it as i64) < in_place))
+            {
                 return b.bit_cast(loaded, part.ty());
             }
             let picks = (0..count).map(|lane| Some(pick(lane).map_or(lane, |it| count + it)));

@@ -244,7 +244,9 @@ impl<'a> Trees<'a> {
         b.move_before(self.instructions[place]);
         let vector = match &node.way {
             Way::Gather if scalars.iter().all(|&it| it == first) => b.gather(&Vec::from_iter(padded())),
-            Way::Gather => (0..).zip(scalars).fold(first.ty().lanes(lanes).zero(), |all, (at, &it)| b.with_lane(all, at, it)),
+            Way::Gather => (0..)
+                .zip(scalars)
+                .fold(first.ty().lanes(lanes).zero(), |all, (at, &it)| b.with_lane(all, at, it)),
             Way::Shuffle(vector) => b.shuffle([*vector; 2], padded().map(|it| Some(extracted(it)?.1))),
             Way::Read(read) => b.bit_cast(read.vector(b, lanes), first.ty().lanes(lanes)),
             Way::Operate(_) => match self.conversions.any(first) {
