@@ -36,8 +36,11 @@ check clang-format each '*.c' '*.cpp' '*.h' '*.hpp' -- "$bin/clang-format" --dry
 check shellcheck each '*.sh' .ci/run -- shellcheck {}
 check clippy cargo clippy --locked --quiet --workspace --all-targets --all-features -- --deny warnings
 check "the SPH solver" scripts/sph.sh lint
+# clippy has run the build script that generates rust.h.
+generated=$(find "${CARGO_TARGET_DIR:-target}" -path '*/build/tightpack-clang-*/out/rust.h' -printf '%T@ %h\n' |
+  sort -n | tail -n 1 | cut -d ' ' -f 2-)
 check "clang-tidy of the plugin" each annotate/clang/cpp/all.cpp 'pass/*.cpp' -- \
-  "${tidy[@]}" -std=c++20 -fno-access-control -fno-rtti -fno-exceptions -DNDEBUG -isystem "$include"
+  "${tidy[@]}" -std=c++20 -fno-access-control -fno-rtti -fno-exceptions -DNDEBUG -isystem "$include" -isystem "$generated"
 # The cases in cases/codegen are left out: most need the flags and the files that their RUN lines make.
 # clang-tidy does not load the plugin, so these stand in for it.
 read -ra mpi <<<"$(mpicc.mpich -show | grep -o -e '-I[^ ]*' | sed 's/^-I/-isystem/' | xargs)"

@@ -8,7 +8,7 @@
 //! #[derive(Clone, Copy, Debug)]
 //! struct Particle {
 //!     x: [f64; 3],
-//!     #[mantissa(23)] v: [f64; 3],
+//!     #[binary32] v: [f64; 3],
 //!     #[pack] state: State,
 //!     #[pack_range(0, 63)] level: i32,
 //! }
