@@ -195,6 +195,29 @@ impl Rows<'_> {
         count
     }
 
+    /// Decodes a few whole codes of one record at once, though what uses them stays scalar.
+    fn share_decodings(&self, block: Block) {
+        for stretch in Stretch::all(self.analyses, block) {
+            let mut groups = IndexMap::<_, Vec<_>>::new();
+            for call in block.instructions().filter(|it| !it.is_unused()) {
+                let is_slow = self
+                    .conversions
+                    .get(call, Direction::Decode)
+                    .is_some_and(|it| it.lanes(self.processor) == 4 && it.cost(self.processor) > 1);
+                if let Some(position) = is_slow.then(|| stretch.position(call.operand(0))).flatten() {
+                    groups.entry((call.callee(), stretch.accesses[position].object)).or_default().push(call);
+                }
+            }
+            let mut trees = Trees::new(&stretch, self.conversions, self.processor, self.is_final);
+            for group in groups.values().flat_map(|it| it.chunks(4)).filter(|it| it.len() > 2) {
+                let tree = trees.plan(group);
+                if tree.gain > group.len() as i64 {
+                    trees.emit(&tree, &mut HashMap::new());
+                }
+            }
+        }
+    }
+
     /// Reads each code that lies in two words with one load, unless a store to those words may be under way.
     fn shorten_reads(&self, block: Block, has_stores: bool) {
         let reads = block
@@ -228,6 +251,7 @@ impl Rows<'_> {
                 the_loop
                     .remark("Vectorised", Ok(&format!("floats of a record converted as vectors: {count}")));
             }
+            self.share_decodings(block);
             self.shorten_reads(
                 block,
                 the_loop.map_or(function_stores, |it| it.instructions().any(stores_words)),

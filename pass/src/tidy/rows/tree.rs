@@ -243,10 +243,7 @@ impl<'a> Trees<'a> {
         let b = &Builder::before(first_instruction(scalars).unwrap_or(self.instructions[place]));
         b.move_before(self.instructions[place]);
         let vector = match &node.way {
-            Way::Gather if scalars.iter().all(|&it| it == first) => b.gather(&Vec::from_iter(padded())),
-            Way::Gather => (0..)
-                .zip(scalars)
-                .fold(first.ty().lanes(lanes).zero(), |all, (at, &it)| b.with_lane(all, at, it)),
+            Way::Gather => b.gather(&Vec::from_iter(padded())),
             Way::Shuffle(vector) => b.shuffle([*vector; 2], padded().map(|it| Some(extracted(it)?.1))),
             Way::Read(read) => b.bit_cast(read.vector(b, lanes), first.ty().lanes(lanes)),
             Way::Operate(_) => match self.conversions.any(first) {
