@@ -16,7 +16,7 @@ use std::{
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 
-use crate::{measure::number_after, results};
+use crate::results;
 
 #[derive(Args)]
 pub struct Options {
@@ -77,17 +77,13 @@ impl Lab<'_> {
         // A page without a place for the result should fail before the work, not after it.
         self.options.page.iter().try_for_each(|page| table::splice(page, name, "").map(drop))?;
         println!("## {name}\n");
-        let mut report = match experiment {
+        let report = match experiment {
             Experiment::Accuracy => accuracy::run(self),
             Experiment::Orbit => orbit::run(self),
             Experiment::PingPong => ping_pong::run(self),
             Experiment::Throughput => throughput::run(self),
             Experiment::Scaling => scaling::run(self),
         }?;
-        if !matches!(experiment, Experiment::Accuracy) {
-            let (load, cores) = (number_after("/proc/loadavg", "")?, std::thread::available_parallelism()?);
-            report += &format!("\nThe load average at the end was {load:.1}, on {cores} cores.\n");
-        }
         println!("{report}");
         let (path, text) = match &self.options.page {
             Some(page) => (page.clone(), table::splice(page, name, &report)?),
@@ -132,20 +128,19 @@ struct Rounds<const N: usize>(Vec<[[f64; N]; 2]>);
 impl<const N: usize> Rounds<N> {
     /// The median of one number, for each build.
     fn medians(&self, number: usize) -> [f64; 2] {
-        [0, 1].map(|build| sorted(self.0.iter().map(|round| round[build][number]))[self.0.len() / 2])
+        [0, 1].map(|build| median(self.0.iter().map(|round| round[build][number])))
     }
 
-    /// Packed over unpacked: the median of the rounds, and their range.
-    fn ratio(&self, number: usize) -> String {
-        let ratios = sorted(self.0.iter().map(|[unpacked, packed]| packed[number] / unpacked[number]));
-        format!("{:.2} ({:.2} to {:.2})", ratios[ratios.len() / 2], ratios[0], ratios[ratios.len() - 1])
+    /// Packed over unpacked: the median of the rounds.
+    fn ratio(&self, number: usize) -> f64 {
+        median(self.0.iter().map(|[unpacked, packed]| packed[number] / unpacked[number]))
     }
 }
 
-fn sorted(values: impl Iterator<Item = f64>) -> Vec<f64> {
+fn median(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<_> = values.collect();
     values.sort_by(f64::total_cmp);
-    values
+    values[values.len() / 2]
 }
 
 /// What a command prints. If it fails, the error has what it complained of.

@@ -27,7 +27,7 @@ pub fn run(lab: &Lab) -> Result<String> {
         let time = lab.compare::<1>(&format!("orbit {depth} {timed}"), 9)?.ratio(0);
         let ratio = packed / unpacked;
         rows.push(format!(
-            "{depth} | {unpacked:.0} | {ratio:.2} | {paper_instructions:.2} | {time} | {paper_time:.2}"
+            "{depth} | {unpacked:.0} | {ratio:.2} | {paper_instructions:.2} | {time:.2} | {paper_time:.2}"
         ));
     }
     let ([_, unpacked], [_, packed]) = (lab.measure(PAIR[0], "sizes")?, lab.measure(PAIR[1], "sizes")?);

@@ -16,7 +16,7 @@ pub fn run(lab: &Lab) -> Result<String> {
         let [large, small] = rounds.medians(1).map(|bytes| bytes / particles);
         let ratio = rounds.ratio(0);
         rows.push(format!(
-            "{dimension}D | {particles} | {unpacked:.0} | {packed:.0} | {ratio} | {large:.0} | {small:.0}"
+            "{dimension}D | {particles} | {unpacked:.0} | {packed:.0} | {ratio:.2} | {large:.0} | {small:.0}"
         ));
     }
     let heading =

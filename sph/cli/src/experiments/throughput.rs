@@ -26,7 +26,7 @@ pub fn run(lab: &Lab) -> Result<String> {
                 let rounds =
                     lab.compare::<2>(&format!("--threads {threads} throughput {kernel} {particles}"), 5)?;
                 let cells = [0, 1].map(|access| {
-                    format!("{:.1} | {}", 1e-6 * rounds.medians(access)[0], rounds.ratio(access))
+                    format!("{:.1} | {:.2}", 1e-6 * rounds.medians(access)[0], rounds.ratio(access))
                 });
                 rows.push(format!("{kernel} | {threads} | {particles} | {}", cells.join(" | ")));
                 measured.push((f64::from(particles), rounds));
