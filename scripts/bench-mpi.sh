@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Times a ping-pong of particles between two ranks on this machine, and prints the tables of docs/mpi.md.
+# Times a ping-pong of particles between two ranks on this machine, for the MPI figures of docs/performance.md.
 # Usage: scripts/bench-mpi.sh [openmpi] [mpich]. It needs two idle cores, and `scripts/setup.sh --tests`.
 set -euo pipefail
 cd "$(dirname "$0")/.."

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Times the pass on plain IR at one and at ten times the size. Usage: scripts/bench-opt.sh [UNITS]
+# Times the pass on plain IR at one and at ten times the size, for docs/performance.md.
+# Usage: scripts/bench-opt.sh [UNITS]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 units=${1:-500}

@@ -28,6 +28,8 @@ Options that choose the build:
 Examples:
   scripts/sph.sh run noh --precision m23 --resolution 128 --t-end 0.1 --out noh --ranks 2
   scripts/sph.sh run noh/final.hdf5 --t-end 0.2 --out later
+  scripts/sph.sh experiments accuracy --out docs/sph --page docs/sph-experiments.md
+  scripts/sph.sh experiments orbit ping-pong throughput scaling --out docs/sph --page docs/performance.md
 END
 }
 
