@@ -37,6 +37,8 @@ unsafe extern "C" {
 /// A function in the hands of the pass manager.
 pub struct Optimiser {
     pub function: Value,
+    /// Whether the linker will not optimise the function again.
+    pub is_final: bool,
     pub(super) manager: Raw,
 }
 

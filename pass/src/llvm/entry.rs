@@ -58,9 +58,9 @@ extern "C" fn tightpack_hint(analyses: &Analyses, raw: *mut c_void) {
 macro_rules! function_stages {
     ($($name:ident: $stage:path),* $(,)?) => {$(
         #[unsafe(no_mangle)]
-        extern "C" fn $name(function: LLVMValueRef, manager: *mut c_void) -> bool {
+        extern "C" fn $name(function: LLVMValueRef, manager: *mut c_void, is_final: bool) -> bool {
             let function = Value(function);
-            guarded(function.module(), || $stage(&mut Optimiser { function, manager }))
+            guarded(function.module(), || $stage(&mut Optimiser { function, is_final, manager }))
         }
     )*};
 }

@@ -81,15 +81,15 @@ fn carry(optimiser: &mut Optimiser, conversions: &Conversions) {
     }
 }
 
-/// Runs the stages that work on conversions, and then expands those. `is_final` unless the linker optimises again.
-fn convert(optimiser: &mut Optimiser, is_final: bool) -> bool {
-    let function = optimiser.function;
+/// Runs the stages that work on conversions, and then expands those.
+fn convert(optimiser: &mut Optimiser, has_vectorisers: bool) -> bool {
+    let Optimiser { function, is_final, .. } = *optimiser;
     if !has_records(function.module()) {
         return false;
     }
     let conversions = &Conversions::of(function.module());
     let (has_calls, has_nests) =
-        (!conversions.calls(function).is_empty(), is_final && is_worth_tuning(optimiser));
+        (!conversions.calls(function).is_empty(), has_vectorisers && is_worth_tuning(optimiser));
     if !has_calls && !has_nests {
         return false;
     }
@@ -126,7 +126,7 @@ pub fn before_linking(optimiser: &mut Optimiser) -> bool {
 /// Runs in its place at `-O1`, and when optimising for size.
 pub fn without_vectorisers(optimiser: &mut Optimiser) -> bool {
     let function = optimiser.function;
-    has_records(function.module()) && Conversions::of(function.module()).expand(function, true)
+    has_records(function.module()) && Conversions::of(function.module()).expand(function, optimiser.is_final)
 }
 
 pub fn after_vectorisers(optimiser: &mut Optimiser) -> bool {

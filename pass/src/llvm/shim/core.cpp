@@ -24,10 +24,9 @@ using namespace llvm;
 // The stages, in Rust. Each says whether it changed the module.
 extern "C" bool tightpack_lower(LLVMModuleRef Module);
 extern "C" bool tightpack_finish(LLVMModuleRef Module);
-extern "C" bool tightpack_before_linking(LLVMValueRef Function, FunctionAnalysisManager &Manager);
-extern "C" bool tightpack_before_vectorisers(LLVMValueRef Function, FunctionAnalysisManager &Manager);
-extern "C" bool tightpack_without_vectorisers(LLVMValueRef Function, FunctionAnalysisManager &Manager);
-extern "C" bool tightpack_after_vectorisers(LLVMValueRef Function, FunctionAnalysisManager &Manager);
+using FunctionStage = bool(LLVMValueRef Function, FunctionAnalysisManager &Manager, bool IsFinal);
+extern "C" FunctionStage tightpack_before_linking, tightpack_before_vectorisers,
+    tightpack_without_vectorisers, tightpack_after_vectorisers;
 extern "C" void tightpack_hint(const Analyses &Known, Loop &L);
 
 namespace {
@@ -44,12 +43,15 @@ struct Stage : PassInfoMixin<Stage> {
 };
 
 struct Tune : PassInfoMixin<Tune> {
-  bool (*Run)(LLVMValueRef, FunctionAnalysisManager &);
+  FunctionStage *Run;
+  bool IsFinal;
 
-  explicit Tune(bool (*Run)(LLVMValueRef, FunctionAnalysisManager &)) : Run(Run) {}
+  Tune(FunctionStage *Run, ThinOrFullLTOPhase Phase)
+      : Run(Run),
+        IsFinal(Phase != ThinOrFullLTOPhase::ThinLTOPreLink && Phase != ThinOrFullLTOPhase::FullLTOPreLink) {}
   static StringRef name() { return "tightpack-tune"; }
   PreservedAnalyses run(Function &F, FunctionAnalysisManager &Manager) const {
-    return Run(wrap(&F), Manager) ? PreservedAnalyses::none() : PreservedAnalyses::all();
+    return Run(wrap(&F), Manager, IsFinal) ? PreservedAnalyses::none() : PreservedAnalyses::all();
   }
 };
 
@@ -77,19 +79,24 @@ void tightpack_register(PassBuilder &Builder) {
     if (trades_size_for_speed(Level))
       Passes.addPass(Hint());
   });
-  Builder.registerVectorizerStartEPCallback([](FunctionPassManager &Passes, OptimizationLevel Level) {
+  // The callbacks around the vectorisers are not told the phase.
+  const auto Current = std::make_shared<ThinOrFullLTOPhase>(ThinOrFullLTOPhase::None);
+  Builder.registerOptimizerEarlyEPCallback(
+      [Current](ModulePassManager &, OptimizationLevel, ThinOrFullLTOPhase Phase) { *Current = Phase; });
+  Builder.registerVectorizerStartEPCallback([Current](FunctionPassManager &Passes, OptimizationLevel Level) {
     Passes.addPass(
-        Tune(trades_size_for_speed(Level) ? tightpack_before_vectorisers : tightpack_without_vectorisers));
+        Tune(trades_size_for_speed(Level) ? tightpack_before_vectorisers : tightpack_without_vectorisers,
+             *Current));
   });
-  Builder.registerVectorizerEndEPCallback([](FunctionPassManager &Passes, OptimizationLevel Level) {
+  Builder.registerVectorizerEndEPCallback([Current](FunctionPassManager &Passes, OptimizationLevel Level) {
     if (trades_size_for_speed(Level))
-      Passes.addPass(Tune(tightpack_after_vectorisers));
+      Passes.addPass(Tune(tightpack_after_vectorisers, *Current));
   });
   Builder.registerOptimizerLastEPCallback(
       [](ModulePassManager &Passes, OptimizationLevel Level, ThinOrFullLTOPhase Phase) {
         // The linker may not have the plugin, so no conversion can wait for it.
         if (Phase == ThinOrFullLTOPhase::ThinLTOPreLink && trades_size_for_speed(Level))
-          Passes.addPass(createModuleToFunctionPassAdaptor(Tune(tightpack_before_linking)));
+          Passes.addPass(createModuleToFunctionPassAdaptor(Tune(tightpack_before_linking, Phase)));
         Passes.addPass(Stage(tightpack_finish));
       });
   Builder.registerPipelineParsingCallback(
