@@ -144,6 +144,14 @@ impl Conversion {
         is_binary32 || float.width() == float.native.width()
     }
 
+    /// Whether the code 0 stands for 0.
+    pub fn keeps_zero(self) -> bool {
+        match self.format {
+            Format::Float(_) => true,
+            Format::Grid(grid) => grid.origin == 0.0 && (grid.first..=grid.last).contains(&0),
+        }
+    }
+
     /// The number of values to convert at once. Narrow ones fill more lanes, unless the processor widens them at once.
     pub fn lanes(self, processor: Processor) -> usize {
         match self.format {

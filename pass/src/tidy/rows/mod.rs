@@ -173,7 +173,7 @@ impl Rows<'_> {
             // LLVM's own vectorisers treat a binary32 as they do a `float`, but only full vectors are sure to be better.
             let is_ours = tree.has_conversion || group.len() == 8;
             if is_ours && tree.gain + stores_saved > 0 {
-                let vector = trees.emit(&tree, &mut HashMap::new());
+                let vector = trees.emit(&tree);
                 lanes.extend(group.into_iter().enumerate().map(|(lane, scalar)| (scalar, (vector, lane))));
             }
         }
@@ -212,7 +212,7 @@ impl Rows<'_> {
             for group in groups.values().flat_map(|it| it.chunks(4)).filter(|it| it.len() > 2) {
                 let tree = trees.plan(group);
                 if tree.gain > group.len() as i64 {
-                    trees.emit(&tree, &mut HashMap::new());
+                    trees.emit(&tree);
                 }
             }
         }

@@ -1,4 +1,7 @@
 //! Turns scalars that are computed alike into one vector, from the stored values up to the loads.
+//!
+//! Some programs trap floating-point exceptions. So spare lanes are zero in every operand, and no operation moves in
+//! front of a call that may guard it.
 
 use std::{
     cell::RefCell,
@@ -7,10 +10,11 @@ use std::{
 };
 
 use indexmap::IndexSet;
+use tightpack_layout::FloatFormat;
 
 use super::{read::Read, stretch::Stretch};
 use crate::{
-    codec::{Conversions, Processor},
+    codec::{Conversions, Direction, Processor},
     llvm::{Block, Builder, Opcode, Use, Value},
     tidy::bits::Tracer,
 };
@@ -41,6 +45,17 @@ enum Way {
     Operate(Vec<Node>),
 }
 
+impl Node {
+    /// Whether it computes with binary32s, which x86 does in four lanes at least.
+    fn needs_four_lanes(&self) -> bool {
+        let (Way::Operate(operands), first) = (&self.way, self.scalars[0]) else { return false };
+        let is_cast = matches!(first.opcode(), Some(Opcode::LLVMFPExt | Opcode::LLVMFPTrunc));
+        let is_binary32 = |it: Value| it.ty().float_format() == Some(FloatFormat::Binary32);
+        !is_cast && (is_binary32(first) || is_binary32(first.operand(0)))
+            || operands.iter().any(Node::needs_four_lanes)
+    }
+}
+
 pub struct Trees<'a> {
     stretch: &'a Stretch<'a>,
     conversions: &'a Conversions,
@@ -51,9 +66,13 @@ pub struct Trees<'a> {
     instructions: Vec<Value>,
     /// For each value of the block, the first of those in front of which it can be used.
     ready: HashMap<Value, usize>,
+    /// The `ready` of each instruction after which the next may not run, in order.
+    guards: Vec<usize>,
     tracer: Tracer,
     shapes: RefCell<HashMap<(Value, u32), u64>>,
     nodes: usize,
+    /// The length of the vectors of the tree that was planned last.
+    lanes: usize,
 }
 
 fn is_commutative(value: Value) -> bool {
@@ -82,6 +101,8 @@ impl<'a> Trees<'a> {
         let instructions =
             Vec::from_iter(std::iter::successors(Some(block.after_phis()), |it| it.next_instruction()));
         let ready = instructions.iter().copied().zip(1..).collect();
+        let guards =
+            instructions.iter().zip(1..).filter(|it| !it.0.always_continues()).map(|it| it.1).collect();
         Trees {
             stretch,
             conversions,
@@ -90,9 +111,11 @@ impl<'a> Trees<'a> {
             block,
             instructions,
             ready,
+            guards,
             tracer: Tracer::default(),
             shapes: RefCell::default(),
             nodes: 0,
+            lanes: 0,
         }
     }
 
@@ -155,13 +178,17 @@ impl<'a> Trees<'a> {
     }
 
     pub fn plan(&mut self, scalars: &[Value]) -> Node {
-        (self.nodes, self.tracer) = Default::default();
-        self.node(scalars.into(), MAX_DEPTH)
+        let mut with_lanes = |lanes| {
+            (self.nodes, self.tracer, self.lanes) = (0, Tracer::default(), lanes);
+            self.node(scalars.into(), MAX_DEPTH)
+        };
+        let tree = with_lanes(scalars.len().next_power_of_two());
+        if scalars.len() == 2 && tree.needs_four_lanes() { with_lanes(4) } else { tree }
     }
 
     fn node(&mut self, scalars: Vec<Value>, depth: u32) -> Node {
         self.nodes += 1;
-        let (first, count, is_padded) = (scalars[0], scalars.len() as i64, !scalars.len().is_power_of_two());
+        let (first, count, is_padded) = (scalars[0], scalars.len() as i64, scalars.len() < self.lanes);
         let leaf = |scalars, way, gain| Node { scalars, way, gain, has_conversion: false };
         let own: IndexSet<_> =
             scalars.iter().filter(|it| it.is_instruction() && it.block() == self.block).collect();
@@ -219,36 +246,75 @@ impl<'a> Trees<'a> {
         }
     }
 
-    /// Emits a node as early as it can be, and returns its vector.
-    pub fn emit(&mut self, node: &Node, done: &mut HashMap<Vec<Value>, Value>) -> Value {
+    /// The first place at which all scalars are sure to be computed.
+    fn past_guards(&self, scalars: &[Value]) -> usize {
+        let last = scalars.iter().map(|&it| self.ready(it)).max().unwrap_or(0);
+        self.guards[..self.guards.partition_point(|&it| it < last)].last().copied().unwrap_or(0)
+    }
+
+    /// Emits the tree that was planned last, and returns its vector.
+    pub fn emit(&mut self, tree: &Node) -> Value {
+        self.emit_node(tree, None, &mut HashMap::new())
+    }
+
+    /// Emits a node as early as it can be. All but the root have a `user`.
+    fn emit_node(
+        &mut self,
+        node: &Node,
+        user: Option<&Node>,
+        done: &mut HashMap<Vec<Value>, Value>,
+    ) -> Value {
         if let Some(&vector) = done.get(&node.scalars) {
             return vector;
         }
-        let (scalars, first, lanes) =
-            (&node.scalars, node.scalars[0], node.scalars.len().next_power_of_two());
-        let padded = || (0..lanes).map(|lane| scalars[lane.min(scalars.len() - 1)]);
+        let (scalars, first, lanes) = (&node.scalars, node.scalars[0], self.lanes);
         // Once the operands are vectors, it no longer shows where they come from.
         let is_quiet = self.conversions.any(first).is_some()
             && scalars.iter().all(|&it| self.conversions.takes_quiet(it, self.is_final));
-        let inputs = match &node.way {
+        let mut inputs = match &node.way {
             Way::Gather => scalars.clone(),
             Way::Shuffle(vector) => vec![*vector],
             Way::Read(_) => vec![],
-            Way::Operate(operands) => operands.iter().map(|it| self.emit(it, done)).collect(),
+            Way::Operate(operands) => {
+                operands.iter().map(|it| self.emit_node(it, Some(node), done)).collect()
+            }
         };
+        let past_inputs = inputs.iter().map(|&it| self.ready(it)).max().unwrap_or(0);
         let place = match &node.way {
             Way::Read(read) => self.ready(read.first.instruction) - 1,
-            _ => inputs.iter().map(|&it| self.ready(it)).max().unwrap_or(0),
+            Way::Operate(_) => past_inputs.max(self.past_guards(scalars)),
+            // The back end would draw the operation up to its operands.
+            Way::Gather | Way::Shuffle(_) => past_inputs.max(self.past_guards(&user.unwrap_or(node).scalars)),
         };
         let b = &Builder::before(first_instruction(scalars).unwrap_or(self.instructions[place]));
         b.move_before(self.instructions[place]);
+        let is_padded = scalars.len() < lanes;
+        let pick = |vector: Value, picks: &dyn Fn(usize) -> Option<usize>| {
+            let source = |lane| if lane < scalars.len() { picks(lane) } else { vector.ty().lane_count() };
+            b.shuffle([vector, vector.ty().zero()], (0..lanes).map(source))
+        };
+        let clear = |vector| if is_padded { pick(vector, &Some) } else { vector };
+        // The optimiser leaves anything in a lane that nothing uses. A fence uses all, and costs no instruction.
+        let pin = |vector| {
+            if is_padded && user.is_none() { b.apply("llvm.arithmetic.fence", &[vector]) } else { vector }
+        };
         let vector = match &node.way {
-            Way::Gather => b.gather(&Vec::from_iter(padded())),
-            Way::Shuffle(vector) => b.shuffle([*vector; 2], padded().map(|it| Some(extracted(it)?.1))),
+            Way::Gather if scalars.iter().all(|&it| it == first) => clear(b.gather(&vec![first; lanes])),
+            Way::Gather => (0..)
+                .zip(scalars)
+                .fold(first.ty().lanes(lanes).zero(), |all, (at, &it)| b.with_lane(all, at, it)),
+            Way::Shuffle(vector) => pick(*vector, &|lane| Some(extracted(scalars[lane])?.1)),
             Way::Read(read) => b.bit_cast(read.vector(b, lanes), first.ty().lanes(lanes)),
             Way::Operate(_) => match self.conversions.any(first) {
-                Some(conversion) => conversion.emit(b, self.processor, &inputs, is_quiet),
-                None => b.like(scalars, &inputs),
+                Some(conversion) if conversion.direction == Direction::Encode => {
+                    inputs[0] = pin(inputs[0]);
+                    conversion.emit(b, self.processor, &inputs, is_quiet)
+                }
+                Some(conversion) => {
+                    let floats = conversion.emit(b, self.processor, &inputs, is_quiet);
+                    pin(if conversion.keeps_zero() { floats } else { clear(floats) })
+                }
+                None => pin(b.like(scalars, &inputs)),
             },
         };
         // Folding may give a value that was there before.
