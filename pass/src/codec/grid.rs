@@ -119,7 +119,8 @@ impl Stepper<'_> {
             && store.rounding == Rounding::Nearest
             && self.fits_mantissa(format_of(value));
         if wraps_anyway && store.is_quiet && !self.processor.fuses_freely {
-            return value;
+            // The payload of a NaN would become the code.
+            return self.at_least(value, low);
         }
         if is_converted {
             let raised = b.apply("llvm.maxnum", &[value, value.ty().real(low)]);
