@@ -11,7 +11,7 @@
 
 struct Body {
   double x;
-  [[clang::mantissa(23)]] double mass, a, rest[16];
+  [[clang::mantissa(23), tightpack::rounding(truncate)]] double mass, a, rest[16];
 };
 
 [[gnu::always_inline]] inline double pull(const Body &p, const Body &q) {

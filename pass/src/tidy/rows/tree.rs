@@ -1,7 +1,7 @@
 //! Turns scalars that are computed alike into one vector, from the stored values up to the loads.
 //!
-//! Some programs trap floating-point exceptions. So spare lanes are zero in every operand, and no operation moves in
-//! front of a call that may guard it.
+//! Some programs trap floating-point exceptions. So spare lanes repeat the last one, or are zero throughout where that
+//! is cheaper, and no operation moves in front of a call that may guard it.
 
 use std::{
     cell::RefCell,
@@ -73,6 +73,10 @@ pub struct Trees<'a> {
     nodes: usize,
     /// The length of the vectors of the tree that was planned last.
     lanes: usize,
+    /// Whether their spare lanes are zero.
+    has_zeros: bool,
+    /// For each vector so far, the lanes in use, and whether the others are zero.
+    paddings: HashMap<Value, (usize, bool)>,
 }
 
 fn is_commutative(value: Value) -> bool {
@@ -116,6 +120,8 @@ impl<'a> Trees<'a> {
             shapes: RefCell::default(),
             nodes: 0,
             lanes: 0,
+            has_zeros: false,
+            paddings: HashMap::new(),
         }
     }
 
@@ -252,8 +258,38 @@ impl<'a> Trees<'a> {
         self.guards[..self.guards.partition_point(|&it| it < last)].last().copied().unwrap_or(0)
     }
 
+    /// If a node is an earlier vector as it stands, whether the spare lanes of that are zero.
+    fn reuses(&self, node: &Node, vector: Value) -> Option<bool> {
+        let is_in_order =
+            node.scalars.iter().enumerate().all(|(lane, &it)| extracted(it) == Some((vector, lane)));
+        let (used, has_zeros) = *self.paddings.get(&vector)?;
+        (is_in_order && used == node.scalars.len() && vector.ty().lane_count() == Some(self.lanes))
+            .then_some(has_zeros)
+    }
+
+    /// Whether spare lanes that are read as zero stay so, at most multiplied by a common factor.
+    fn keeps_zeros(&self, node: &Node, is_factor: bool) -> bool {
+        let first = node.scalars[0];
+        match &node.way {
+            Way::Read(_) => true,
+            Way::Gather => is_factor && node.scalars.iter().all(|&it| it == first),
+            Way::Shuffle(vector) => self.reuses(node, *vector) == Some(true),
+            Way::Operate(operands) => {
+                let multiplies =
+                    first.has_opcode(Opcode::LLVMFMul) || first.callee_name().starts_with("llvm.fmuladd.");
+                let is_product = multiplies && !operands[..2].iter().all(|it| matches!(it.way, Way::Gather));
+                self.conversions.any(first).is_none_or(|it| it.keeps_zero())
+                    && operands
+                        .iter()
+                        .enumerate()
+                        .all(|(index, it)| self.keeps_zeros(it, is_product && index < 2))
+            }
+        }
+    }
+
     /// Emits the tree that was planned last, and returns its vector.
     pub fn emit(&mut self, tree: &Node) -> Value {
+        self.has_zeros = self.keeps_zeros(tree, false);
         self.emit_node(tree, None, &mut HashMap::new())
     }
 
@@ -289,31 +325,26 @@ impl<'a> Trees<'a> {
         let b = &Builder::before(first_instruction(scalars).unwrap_or(self.instructions[place]));
         b.move_before(self.instructions[place]);
         let is_padded = scalars.len() < lanes;
-        let pick = |vector: Value, picks: &dyn Fn(usize) -> Option<usize>| {
-            let source = |lane| if lane < scalars.len() { picks(lane) } else { vector.ty().lane_count() };
-            b.shuffle([vector, vector.ty().zero()], (0..lanes).map(source))
-        };
-        let clear = |vector| if is_padded { pick(vector, &Some) } else { vector };
+        let padded = || (0..lanes).map(|lane| scalars[lane.min(scalars.len() - 1)]);
         // The optimiser leaves anything in a lane that nothing uses. A fence uses all, and costs no instruction.
         let pin = |vector| {
             if is_padded && user.is_none() { b.apply("llvm.arithmetic.fence", &[vector]) } else { vector }
         };
         let vector = match &node.way {
-            Way::Gather if scalars.iter().all(|&it| it == first) => clear(b.gather(&vec![first; lanes])),
-            Way::Gather => (0..)
-                .zip(scalars)
-                .fold(first.ty().lanes(lanes).zero(), |all, (at, &it)| b.with_lane(all, at, it)),
-            Way::Shuffle(vector) => pick(*vector, &|lane| Some(extracted(scalars[lane])?.1)),
-            Way::Read(read) => b.bit_cast(read.vector(b, lanes), first.ty().lanes(lanes)),
+            Way::Gather => b.gather(&Vec::from_iter(padded())),
+            Way::Shuffle(vector) if self.reuses(node, *vector) == Some(self.has_zeros) => *vector,
+            Way::Shuffle(vector) => b.shuffle([*vector; 2], padded().map(|it| Some(extracted(it)?.1))),
+            Way::Read(read) => {
+                let codes = b.bit_cast(read.vector(b, lanes), first.ty().lanes(lanes));
+                let repeated = (0..lanes).map(|lane| Some(lane.min(scalars.len() - 1)));
+                if is_padded && !self.has_zeros { b.shuffle([codes; 2], repeated) } else { codes }
+            }
             Way::Operate(_) => match self.conversions.any(first) {
                 Some(conversion) if conversion.direction == Direction::Encode => {
                     inputs[0] = pin(inputs[0]);
                     conversion.emit(b, self.processor, &inputs, is_quiet)
                 }
-                Some(conversion) => {
-                    let floats = conversion.emit(b, self.processor, &inputs, is_quiet);
-                    pin(if conversion.keeps_zero() { floats } else { clear(floats) })
-                }
+                Some(conversion) => pin(conversion.emit(b, self.processor, &inputs, is_quiet)),
                 None => pin(b.like(scalars, &inputs)),
             },
         };
@@ -323,6 +354,9 @@ impl<'a> Trees<'a> {
         }
         if matches!(node.way, Way::Operate(_)) && self.ready(vector) == place {
             self.extract(b, scalars, vector);
+        }
+        if matches!(node.way, Way::Operate(_)) {
+            self.paddings.insert(vector, (scalars.len(), self.has_zeros));
         }
         done.insert(scalars.clone(), vector);
         vector
