@@ -1,7 +1,7 @@
 //! Makes the lowered code fast. The stages here run inside LLVM's pipeline, at `-O2` and above.
 //!
-//! The lowering leaves correct code, so all of this is optional. Each stage proves its change from the
-//! instructions alone: the mark on storage accesses only says where to look.
+//! The lowering leaves correct code, so only the expansion of conversions is needed. Each other stage proves its change
+//! from the instructions alone: the mark on storage accesses only says where to look.
 
 mod bits;
 mod buffers;
