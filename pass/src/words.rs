@@ -27,9 +27,9 @@ pub fn mark(access: Value) {
 }
 
 /// Says of a load that no access to storage, and by its tag none to the user's types, changes what it reads.
-pub fn set_apart(load: Value, manner: Manner) {
+pub fn set_apart(load: Value, flags: AccessFlags) {
     load.set_metadata("noalias", scopes(load.function().module()));
-    manner.tag.inspect(|&tag| load.set_metadata("tbaa", tag));
+    flags.tag.inspect(|&tag| load.set_metadata("tbaa", tag));
 }
 
 /// Whether each element of a member that starts at this bit is an integer of its own.
@@ -71,7 +71,7 @@ pub fn is_marked(instruction: Value) -> bool {
 
 /// What the original access asks of the ones that replace it.
 #[derive(Clone, Copy, Default)]
-pub struct Manner {
+pub struct AccessFlags {
     pub volatile: bool,
     /// The type-based alias tag for storage words.
     pub tag: Option<Node>,
@@ -94,23 +94,23 @@ pub struct Words<'a> {
     pub builder: &'a Builder,
     pub start: Value,
     pub size: Bytes,
-    pub manner: Manner,
+    pub flags: AccessFlags,
 }
 
 impl Words<'_> {
     fn tagged(&self, access: Value) -> Value {
-        self.manner.tag.inspect(|&tag| access.set_metadata("tbaa", tag));
+        self.flags.tag.inspect(|&tag| access.set_metadata("tbaa", tag));
         mark(access);
         access
     }
 
     fn load(&self, address: Value, width: Bits) -> Value {
         let b = self.builder;
-        self.tagged(b.load(b.module.int(width), address, self.manner.volatile))
+        self.tagged(b.load(b.module.int(width), address, self.flags.volatile))
     }
 
     fn store(&self, address: Value, word: Value) {
-        self.tagged(self.builder.store(word, address, self.manner.volatile));
+        self.tagged(self.builder.store(word, address, self.flags.volatile));
     }
 
     /// The word that holds a bit, as its first bit and its width.

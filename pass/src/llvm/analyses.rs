@@ -20,13 +20,13 @@ unsafe extern "C" {
     fn tightpack_may_overwrite(analyses: &Analyses, writer: LLVMValueRef, load: LLVMValueRef) -> bool;
     fn tightpack_may_alias(analyses: &Analyses, first: LLVMValueRef, second: LLVMValueRef) -> bool;
     fn tightpack_vector_width(analyses: &Analyses) -> u32;
-    fn tightpack_formula(analyses: &Analyses, value: LLVMValueRef) -> Raw;
-    fn tightpack_formula_start(formula: Raw, the_loop: Raw, step: &mut i64) -> Raw;
-    fn tightpack_formula_is_constant(formula: Raw) -> bool;
-    fn tightpack_formula_is_invariant(analyses: &Analyses, formula: Raw, the_loop: Raw) -> bool;
-    fn tightpack_formula_distance(analyses: &Analyses, from: Raw, to: Raw, distance: &mut i64) -> bool;
-    fn tightpack_formula_can_emit(analyses: &Analyses, formula: Raw, before: LLVMValueRef) -> bool;
-    fn tightpack_formula_emit(analyses: &Analyses, formula: Raw, before: LLVMValueRef) -> LLVMValueRef;
+    fn tightpack_scev(analyses: &Analyses, value: LLVMValueRef) -> Raw;
+    fn tightpack_scev_start(scev: Raw, the_loop: Raw, step: &mut i64) -> Raw;
+    fn tightpack_scev_is_constant(scev: Raw) -> bool;
+    fn tightpack_scev_is_invariant(analyses: &Analyses, scev: Raw, the_loop: Raw) -> bool;
+    fn tightpack_scev_distance(analyses: &Analyses, from: Raw, to: Raw, distance: &mut i64) -> bool;
+    fn tightpack_scev_can_emit(analyses: &Analyses, scev: Raw, before: LLVMValueRef) -> bool;
+    fn tightpack_scev_emit(analyses: &Analyses, scev: Raw, before: LLVMValueRef) -> LLVMValueRef;
     fn tightpack_writes_memory(instruction: LLVMValueRef) -> bool;
     fn tightpack_reads_memory(instruction: LLVMValueRef) -> bool;
     fn tightpack_always_continues(instruction: LLVMValueRef) -> bool;
@@ -48,7 +48,7 @@ pub struct Analyses([Raw; 5]);
 
 /// A closed form for an integer or a pointer: LLVM's scalar evolution.
 #[derive(Clone, Copy)]
-pub struct Formula<'a> {
+pub struct Scev<'a> {
     raw: Raw,
     analyses: &'a Analyses,
 }
@@ -99,44 +99,44 @@ impl Analyses {
         Bits(unsafe { tightpack_vector_width(self) }.into())
     }
 
-    pub fn formula(&self, value: Value) -> Option<Formula<'_>> {
-        Formula::new(unsafe { tightpack_formula(self, value.0) }, self)
+    pub fn scev(&self, value: Value) -> Option<Scev<'_>> {
+        Scev::new(unsafe { tightpack_scev(self, value.0) }, self)
     }
 }
 
-impl<'a> Formula<'a> {
+impl<'a> Scev<'a> {
     pub(super) fn new(raw: Raw, analyses: &'a Analyses) -> Option<Self> {
-        (!raw.is_null()).then_some(Formula { raw, analyses })
+        (!raw.is_null()).then_some(Scev { raw, analyses })
     }
 
     /// The first value and the constant step, if each iteration of a loop adds one.
-    pub fn progression(self, the_loop: Loop<'_>) -> Option<(Formula<'a>, i64)> {
+    pub fn recurrence(self, the_loop: Loop<'_>) -> Option<(Scev<'a>, i64)> {
         let mut step = 0;
-        let start = unsafe { tightpack_formula_start(self.raw, the_loop.raw, &mut step) };
-        Some((Formula::new(start, self.analyses)?, step))
+        let start = unsafe { tightpack_scev_start(self.raw, the_loop.raw, &mut step) };
+        Some((Scev::new(start, self.analyses)?, step))
     }
 
     pub fn is_constant(self) -> bool {
-        unsafe { tightpack_formula_is_constant(self.raw) }
+        unsafe { tightpack_scev_is_constant(self.raw) }
     }
 
     pub fn is_invariant(self, the_loop: Loop<'_>) -> bool {
-        unsafe { tightpack_formula_is_invariant(self.analyses, self.raw, the_loop.raw) }
+        unsafe { tightpack_scev_is_invariant(self.analyses, self.raw, the_loop.raw) }
     }
 
     /// What must be added to this to get `other`, if that is a constant.
-    pub fn distance_to(self, other: Formula<'_>) -> Option<i64> {
+    pub fn distance_to(self, other: Scev<'_>) -> Option<i64> {
         let mut distance = 0;
-        unsafe { tightpack_formula_distance(self.analyses, self.raw, other.raw, &mut distance) }
+        unsafe { tightpack_scev_distance(self.analyses, self.raw, other.raw, &mut distance) }
             .then_some(distance)
     }
 
     pub fn can_emit(self, before: Value) -> bool {
-        unsafe { tightpack_formula_can_emit(self.analyses, self.raw, before.0) }
+        unsafe { tightpack_scev_can_emit(self.analyses, self.raw, before.0) }
     }
 
     pub fn emit(self, builder: &Builder) -> Value {
-        Value(unsafe { tightpack_formula_emit(self.analyses, self.raw, builder.position().0) })
+        Value(unsafe { tightpack_scev_emit(self.analyses, self.raw, builder.position().0) })
     }
 }
 

@@ -8,7 +8,7 @@ use std::{
 
 use llvm_sys::{core::*, prelude::*};
 
-use super::{Analyses, Block, Formula, Opcode, Value, c_text};
+use super::{Analyses, Block, Opcode, Scev, Value, c_text};
 
 type Raw = *mut c_void;
 
@@ -127,22 +127,22 @@ impl<'a> Loop<'a> {
     }
 
     /// The number of iterations, if it is a constant.
-    pub fn trips(self) -> Option<u32> {
+    pub fn trip_count(self) -> Option<u32> {
         Some(unsafe { tightpack_loop_trips(self.analyses, self.raw, false) }).filter(|&trips| trips > 0)
     }
 
-    pub fn most_trips(self) -> Option<u32> {
+    pub fn max_trip_count(self) -> Option<u32> {
         Some(unsafe { tightpack_loop_trips(self.analyses, self.raw, true) }).filter(|&trips| trips > 0)
     }
 
     /// The number of iterations after the first.
-    pub fn repeats(self) -> Option<Formula<'a>> {
-        Formula::new(unsafe { tightpack_loop_repeats(self.analyses, self.raw) }, self.analyses)
+    pub fn backedge_count(self) -> Option<Scev<'a>> {
+        Scev::new(unsafe { tightpack_loop_repeats(self.analyses, self.raw) }, self.analyses)
     }
 
     /// The first value and the step of a value that grows by a constant in each iteration.
-    pub fn progression(self, value: Value) -> Option<(Formula<'a>, i64)> {
-        self.analyses.formula(value)?.progression(self)
+    pub fn recurrence(self, value: Value) -> Option<(Scev<'a>, i64)> {
+        self.analyses.scev(value)?.recurrence(self)
     }
 
     /// Tells the user what was done to the loop, or what stood in the way.

@@ -22,7 +22,7 @@ mod types;
 mod value;
 mod vectors;
 
-pub use analyses::{Analyses, Formula, Optimiser};
+pub use analyses::{Analyses, Optimiser, Scev};
 pub use builder::Builder;
 pub use function::Block;
 pub use inkwell::{FloatPredicate, IntPredicate};

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     codec,
     llvm::{Builder, Node, Type, Value},
-    words::Manner,
+    words::AccessFlags,
 };
 
 /// A type-based alias tag that sets storage apart from every type but `char`, in the type tree that `access`
@@ -33,8 +33,8 @@ fn storage_tag(builder: &Builder, access: Value) -> Option<Node> {
     (access.metadata("tbaa")?.items()?[1] != below_root).then(|| module.tuple(&[storage, storage, zero]))
 }
 
-fn manner(builder: &Builder, access: Value) -> Manner {
-    Manner { volatile: access.is_volatile(), tag: storage_tag(builder, access) }
+fn flags(builder: &Builder, access: Value) -> AccessFlags {
+    AccessFlags { volatile: access.is_volatile(), tag: storage_tag(builder, access) }
 }
 
 fn is_one_element(element: &Element<'_>, ty: Type) -> bool {
@@ -50,37 +50,37 @@ fn staging(builder: &Builder, element: &Element<'_>, ty: Type) -> (Value, Value)
 
 pub fn load(places: &Places<'_>, load: Value) -> Option<Value> {
     let b = &Builder::before(load);
-    let (manner, ty) = (manner(b, load), load.ty());
+    let (flags, ty) = (flags(b, load), load.ty());
     places.dispatch(b, load.operand(0), &|pointee| {
         let Pointee::Packed(element) = pointee else { return Some(b.copy_of(load)) };
         if is_one_element(&element, ty) {
-            return Some(b.bit_cast(element.read(b, manner), ty));
+            return Some(b.bit_cast(element.read(b, flags), ty));
         }
         let (slot, count) = staging(b, &element, ty);
-        transfer::elements(b, manner, Pointee::Plain(slot), pointee, count);
+        transfer::elements(b, flags, Pointee::Plain(slot), pointee, count);
         Some(b.load(ty, slot, false))
     })
 }
 
 pub fn store(places: &Places<'_>, store: Value) -> Option<Value> {
     let b = &Builder::before(store);
-    let (manner, value) = (manner(b, store), store.operand(0));
+    let (flags, value) = (flags(b, store), store.operand(0));
     places.dispatch(b, store.operand(1), &|pointee| {
         match pointee {
             Pointee::Packed(element) if is_one_element(&element, value.ty()) => {
                 element.write(
                     b,
-                    manner,
+                    flags,
                     b.bit_cast(value, b.module.int(codec::native_width(&element.member))),
                 );
             }
             Pointee::Packed(element) => {
                 let (slot, count) = staging(b, &element, value.ty());
                 if !b.module.stored_size(value.ty()).0.is_multiple_of(element.member.size.0) {
-                    transfer::elements(b, manner, Pointee::Plain(slot), pointee, count);
+                    transfer::elements(b, flags, Pointee::Plain(slot), pointee, count);
                 }
                 b.store(value, slot, false);
-                transfer::elements(b, manner, pointee, Pointee::Plain(slot), count);
+                transfer::elements(b, flags, pointee, Pointee::Plain(slot), count);
             }
             _ => _ = b.copy_of(store),
         }

@@ -7,7 +7,7 @@ use crate::{
     llvm::{Builder, IntPredicate, Value},
     precision,
     program::Program,
-    words::{self, Manner, Run, Words},
+    words::{self, AccessFlags, Run, Words},
 };
 
 #[derive(Clone, Copy)]
@@ -25,9 +25,9 @@ impl<'a> Element<'a> {
         Element { index: builder.add_no_wrap(self.index, count), ..self }
     }
 
-    pub fn words<'b>(&self, builder: &'b Builder, manner: Manner) -> Words<'b> {
+    pub fn words<'b>(&self, builder: &'b Builder, flags: AccessFlags) -> Words<'b> {
         let start = builder.advance(self.storage, self.placement.group_start);
-        Words { builder, start, size: self.placement.group_size, manner }
+        Words { builder, start, size: self.placement.group_size, flags }
     }
 
     /// The element's bits in pieces of up to 64, each with its position in the code. An index that is known to
@@ -56,8 +56,8 @@ impl<'a> Element<'a> {
         (0..width.0).step_by(64).map(run).collect()
     }
 
-    pub fn read_code(&self, b: &Builder, manner: Manner) -> Value {
-        let (words, width) = (self.words(b, manner), codec::code_width(&self.member));
+    pub fn read_code(&self, b: &Builder, flags: AccessFlags) -> Value {
+        let (words, width) = (self.words(b, flags), codec::code_width(&self.member));
         let pieces = self
             .runs(b)
             .into_iter()
@@ -65,27 +65,27 @@ impl<'a> Element<'a> {
         pieces.reduce(|low, high| b.or(low, high)).unwrap_or(b.module.int(width).zero())
     }
 
-    pub fn write_code(&self, b: &Builder, manner: Manner, code: Value) {
-        let words = self.words(b, manner);
+    pub fn write_code(&self, b: &Builder, flags: AccessFlags, code: Value) {
+        let words = self.words(b, flags);
         for (run, position) in self.runs(b) {
             words.write(&run, b.resize(b.lshr(code, position), Bits(64)));
         }
     }
 
     /// The element's native bits.
-    pub fn read(&self, builder: &Builder, manner: Manner) -> Value {
-        precision::decode(self.program, builder, &self.member, self.read_code(builder, manner))
+    pub fn read(&self, builder: &Builder, flags: AccessFlags) -> Value {
+        precision::decode(self.program, builder, &self.member, self.read_code(builder, flags))
     }
 
-    pub fn write(&self, b: &Builder, manner: Manner, native: Value) {
+    pub fn write(&self, b: &Builder, flags: AccessFlags, native: Value) {
         let start = Bits(self.placement.group_start.bits().0 + self.placement.offset.0);
         let position = || b.add(b.mul(self.index, self.member.width()), start);
-        let noise = precision::noise::draw(self.program, b, &self.member, manner, position);
+        let noise = precision::noise::draw(self.program, b, &self.member, flags, position);
         let code = precision::encode(self.program, b, &self.member, native, noise);
         // Fast-math makes a NaN poison, which must not spread to the neighbours in a word.
         let may_spread =
             self.member.kind.native().is_some() && !words::has_own_bytes(&self.member, self.placement.offset);
-        self.write_code(b, manner, if may_spread { b.freeze(code) } else { code });
+        self.write_code(b, flags, if may_spread { b.freeze(code) } else { code });
     }
 
     /// The number of elements that `size` bytes touch.

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     expose::StandIn,
     llvm::{Builder, IntPredicate, Use, Value},
-    words::Manner,
+    words::AccessFlags,
 };
 
 /// Made-up addresses start here, far from real ones.
@@ -75,7 +75,7 @@ fn table_entry(b: &Builder, element: &Element<'_>) -> Value {
     };
     let values = (0..=member.total_width().mask())
         .flat_map(|all| (0..member.count).map(move |index| decode(all, index)));
-    let all = element.words(b, Manner::default()).read_fixed(placement.offset, member.total_width());
+    let all = element.words(b, AccessFlags::default()).read_fixed(placement.offset, member.total_width());
     let table = b.pointer_cast(program.table(values, member.size.bits()), b.module.pointer());
     b.advance(table, b.add(b.mul(all, member.total_size()), b.mul(element.index, member.size)))
 }
@@ -86,7 +86,7 @@ fn copy(b: &Builder, first: Element<'_>, size: Bytes, alignment: Bytes) -> Value
     let slot = b.stack_slot(Bytes(size.0 + first.member.size.0), alignment.max(declared));
     transfer::elements(
         b,
-        Manner::default(),
+        AccessFlags::default(),
         Pointee::Plain(slot),
         Pointee::Packed(first),
         b.index(first.covering(size)),

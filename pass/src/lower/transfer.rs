@@ -6,7 +6,7 @@ use super::place::{Places, Pointee};
 use crate::{
     codec,
     llvm::{Builder, IntPredicate, Value},
-    words::Manner,
+    words::AccessFlags,
 };
 
 /// Up to this many elements are moved without a loop.
@@ -25,27 +25,27 @@ fn packed_member<'a>(to: Pointee<'a>, from: Pointee<'a>) -> Option<Member<'a>> {
 }
 
 /// Copies `count` elements. At least one side is packed, and the two may overlap.
-pub fn elements(b: &Builder, manner: Manner, to: Pointee<'_>, from: Pointee<'_>, count: Value) {
+pub fn elements(b: &Builder, flags: AccessFlags, to: Pointee<'_>, from: Pointee<'_>, count: Value) {
     let Some(member) = packed_member(to, from).filter(|member| member.size.0 > 0) else { return };
     // Between members of one kind, the stored bits need no conversion.
     let same_code =
         matches!((to, from), (Pointee::Packed(a), Pointee::Packed(b)) if a.member.kind == b.member.kind);
     let address = |start, index| b.advance(start, b.mul_no_wrap(index, member.size));
     let read = |index| match from {
-        Pointee::Packed(first) if same_code => first.after(b, index).read_code(b, manner),
+        Pointee::Packed(first) if same_code => first.after(b, index).read_code(b, flags),
         Pointee::Packed(first) => {
-            b.resize(first.after(b, index).read(b, manner), codec::native_width(&member))
+            b.resize(first.after(b, index).read(b, flags), codec::native_width(&member))
         }
         Pointee::Plain(start) | Pointee::Whole(start) => {
-            b.load(b.module.int(codec::native_width(&member)), address(start, index), manner.volatile)
+            b.load(b.module.int(codec::native_width(&member)), address(start, index), flags.volatile)
         }
     };
     let write = |index, value| match to {
-        Pointee::Packed(first) if same_code => first.after(b, index).write_code(b, manner, value),
-        Pointee::Packed(first) => first.after(b, index).write(b, manner, value),
+        Pointee::Packed(first) if same_code => first.after(b, index).write_code(b, flags, value),
+        Pointee::Packed(first) => first.after(b, index).write(b, flags, value),
         // Padding becomes zero, so that copies of equal values have equal bytes.
         Pointee::Plain(start) | Pointee::Whole(start) => {
-            b.store(b.resize(value, member.size.bits()), address(start, index), manner.volatile);
+            b.store(b.resize(value, member.size.bits()), address(start, index), flags.volatile);
         }
     };
     if let Some(indices) = unrolled(b, count) {
@@ -65,10 +65,10 @@ pub fn elements(b: &Builder, manner: Manner, to: Pointee<'_>, from: Pointee<'_>,
     });
 }
 
-/// The manner of a memory intrinsic, and the number of elements that it covers.
-fn extent(b: &Builder, call: Value, member: &Member<'_>) -> (Manner, Value) {
+/// The flags of a memory intrinsic, and the number of elements that it covers.
+fn extent(b: &Builder, call: Value, member: &Member<'_>) -> (AccessFlags, Value) {
     let count = b.divide(b.resize(call.operand(2), Bits(64)), u128::from(member.size.0.max(1)));
-    (Manner { volatile: !call.operand(3).is_zero(), tag: None }, count)
+    (AccessFlags { volatile: !call.operand(3).is_zero(), tag: None }, count)
 }
 
 pub fn copy(places: &Places<'_>, call: Value) -> Option<Value> {
@@ -77,8 +77,8 @@ pub fn copy(places: &Places<'_>, call: Value) -> Option<Value> {
         places.dispatch(b, call.operand(1), &|from| {
             match packed_member(to, from) {
                 Some(member) => {
-                    let (manner, count) = extent(b, call, &member);
-                    elements(b, manner, to, from, count);
+                    let (flags, count) = extent(b, call, &member);
+                    elements(b, flags, to, from, count);
                 }
                 None => _ = b.copy_of(call),
             }
@@ -92,10 +92,10 @@ pub fn fill(places: &Places<'_>, call: Value) -> Option<Value> {
     places.dispatch(b, call.operand(0), &|to| {
         match to {
             Pointee::Packed(first) if first.member.size.0 > 0 => {
-                let (manner, count) = extent(b, call, &first.member);
+                let (flags, count) = extent(b, call, &first.member);
                 let native =
                     b.mul(b.resize(call.operand(1), codec::native_width(&first.member)), u128::MAX / 0xff);
-                let write = |index| first.after(b, index).write(b, manner, native);
+                let write = |index| first.after(b, index).write(b, flags, native);
                 match unrolled(b, count) {
                     Some(indices) => indices.into_iter().for_each(write),
                     None => b.repeat(count, write),

@@ -7,7 +7,7 @@ use crate::{
     llvm::{Builder, Module, Value},
     markers,
     program::Program,
-    words::{self, Manner},
+    words::{self, AccessFlags},
 };
 
 /// What `TIGHTPACK_DITHER` and `tightpack::dither!` call.
@@ -38,7 +38,7 @@ pub fn draw(
     program: &Program,
     b: &Builder,
     member: &Member<'_>,
-    manner: Manner,
+    flags: AccessFlags,
     position: impl Fn() -> Value,
 ) -> Option<Value> {
     match member.rounding() {
@@ -52,7 +52,7 @@ pub fn draw(
         }
         Rounding::Dithered => {
             let key = b.load(b.module.int(Bits(32)), key(b.module), false).assume_aligned(Bits(32).bytes());
-            words::set_apart(key, manner);
+            words::set_apart(key, flags);
             Some(b.add(key, b.mul(b.add(b.resize(position(), Bits(32)), 1), 0x9e37_79b9)))
         }
     }

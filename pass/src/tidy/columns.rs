@@ -76,7 +76,7 @@ fn read_together(columns: [&Column; 2], stream: &HashMap<Value, Access>) -> bool
     let Some(first) = common_place(&columns.map(|it| it.loads).concat(), stream) else { return false };
     let b = &Builder::before(first.instruction);
     let pairs = columns[0].offsets().map(|offset| {
-        let address = b.stray(first.address, offset - first.offset);
+        let address = b.advance_wrapping(first.address, offset - first.offset);
         let pair = b.load(b.module.int(Bits(64)).lanes(2), address, false);
         words::mark(pair);
         pair

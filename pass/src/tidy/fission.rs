@@ -49,7 +49,7 @@ fn plan(the_loop: Loop<'_>) -> Option<Split> {
     if the_loop.has_vector_hint() || the_loop.instructions().any(Value::writes_memory) {
         return None;
     }
-    let is_counter = |value| the_loop.progression(value).is_some();
+    let is_counter = |value| the_loop.recurrence(value).is_some();
     let sums = dependants(the_loop, the_loop.header().phis().filter(|&phi| !is_counter(phi)));
     let is_ordered = |it: &Value| {
         let is_choice = matches!(it.opcode(), Some(Opcode::LLVMPHI | Opcode::LLVMSelect));

@@ -77,7 +77,7 @@ pub fn run(the_loop: Loop<'_>) -> bool {
     for (stream, anchor) in records(the_loop).filter(|(stream, _)| stream.stride % record == 0) {
         let (size, offsets) = (stream.stride.abs(), offsets(&stream, record));
         let steps = (BYTES_AHEAD.max(MIN_RECORDS_AHEAD * record) / size).max(1);
-        let is_short = the_loop.most_trips().is_some_and(|trips| i64::from(trips) <= steps);
+        let is_short = the_loop.max_trip_count().is_some_and(|trips| i64::from(trips) <= steps);
         if is_short || offsets.len() as i64 > MAX_LINES * (size / record) {
             continue;
         }
@@ -89,7 +89,7 @@ pub fn run(the_loop: Loop<'_>) -> bool {
             Vec::from_iter(std::iter::successors(Some(anchor.instruction), |it| it.next_instruction()));
         for (number, &offset) in offsets.iter().enumerate() {
             b.move_before(rest[number * rest.len() / offsets.len()]);
-            let address = b.stray(anchor.address, steps * stream.stride + offset - anchor.offset);
+            let address = b.advance_wrapping(anchor.address, steps * stream.stride + offset - anchor.offset);
             b.call(prefetch, &[address, read, keep, data]);
         }
         changed = true;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::llvm::{Formula, Loop, Opcode, Value};
+use crate::llvm::{Loop, Opcode, Scev, Value};
 
 /// The bytes in a cache line.
 pub const LINE: i64 = 64;
@@ -35,7 +35,7 @@ impl Access {
 /// Loads and stores that advance by the same number of bytes in each iteration, and lie close together.
 pub struct Stream<'a> {
     /// The address of the lowest access in the first iteration.
-    pub start: Formula<'a>,
+    pub start: Scev<'a>,
     pub stride: i64,
     pub accesses: Vec<Access>,
 }
@@ -47,7 +47,7 @@ impl<'a> Stream<'a> {
         let mut streams: Vec<Stream<'a>> = Vec::new();
         for instruction in instructions {
             let Some((address, ty)) = instruction.accessed() else { continue };
-            let Some((start, stride)) = the_loop.progression(address) else { continue };
+            let Some((start, stride)) = the_loop.recurrence(address) else { continue };
             if address.ty() != module.pointer() || ty.is_irregular() || stride.unsigned_abs() > MAX_STRIDE {
                 continue;
             }
@@ -59,7 +59,7 @@ impl<'a> Stream<'a> {
         streams
     }
 
-    fn join(&mut self, start: Formula<'a>, access: Access) -> bool {
+    fn join(&mut self, start: Scev<'a>, access: Access) -> bool {
         let is_near = |offset: &i64| offset.unsigned_abs() < self.stride.unsigned_abs();
         let Some(offset) = self.start.distance_to(start).filter(is_near) else { return false };
         self.accesses.push(Access { offset, ..access });

@@ -30,7 +30,7 @@ fn shift_amount(instruction: Value) -> Option<Value> {
 
 /// Whether a shift in the loop would have a constant amount in each copy.
 fn shifts_by_counter(the_loop: Loop<'_>) -> bool {
-    let is_counter = |&phi: &Value| the_loop.progression(phi).is_some_and(|(start, _)| start.is_constant());
+    let is_counter = |&phi: &Value| the_loop.recurrence(phi).is_some_and(|(start, _)| start.is_constant());
     let mut known: HashSet<_> = the_loop.header().phis().filter(is_counter).collect();
     the_loop.instructions().any(|instruction| {
         let is_known = |operand: Value| operand.integer().is_some() || known.contains(&operand);
@@ -60,8 +60,10 @@ pub fn run(the_loop: Loop<'_>) {
     if !the_loop.instructions().any(words::is_marked) || !the_loop.can_copy() {
         return;
     }
-    let bound = || the_loop.most_trips().filter(|&trips| trips <= MAX_BOUNDED_TRIPS);
-    let Some(trips) = the_loop.trips().filter(|&trips| trips <= MAX_TRIPS).or_else(bound) else { return };
+    let bound = || the_loop.max_trip_count().filter(|&trips| trips <= MAX_BOUNDED_TRIPS);
+    let Some(trips) = the_loop.trip_count().filter(|&trips| trips <= MAX_TRIPS).or_else(bound) else {
+        return;
+    };
     let calls_out = |it: Value| {
         it.is_call() && !["llvm.", "tightpack."].iter().any(|ours| it.callee_name().starts_with(ours))
     };
@@ -69,7 +71,7 @@ pub fn run(the_loop: Loop<'_>) {
         && the_loop.instructions().count() * trips as usize <= MAX_SIZE
         && !the_loop.instructions().any(calls_out)
         && (the_loop.is_innermost() && shifts_by_counter(the_loop)
-            || the_loop.trips() == Some(trips) && is_small_unpacked(the_loop, trips))
+            || the_loop.trip_count() == Some(trips) && is_small_unpacked(the_loop, trips))
     {
         // Unlike `unroll.full`, a count is also obeyed for a loop that may end early.
         the_loop.set_hint("llvm.loop.unroll.count", trips);

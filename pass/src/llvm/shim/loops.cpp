@@ -72,12 +72,12 @@ bool tightpack_dominates(const Analyses &A, LLVMBasicBlockRef First, LLVMBasicBl
   return A.Dominators->dominates(unwrap(First), unwrap(Second));
 }
 
-const SCEV *tightpack_formula(const Analyses &A, LLVMValueRef Of) {
+const SCEV *tightpack_scev(const Analyses &A, LLVMValueRef Of) {
   return A.Evolution->isSCEVable(unwrap(Of)->getType()) ? A.Evolution->getSCEV(unwrap(Of)) : nullptr;
 }
 
-const SCEV *tightpack_formula_start(const SCEV *Formula, const Loop &L, int64_t &Step) {
-  const auto *Recurrence = dyn_cast<SCEVAddRecExpr>(Formula);
+const SCEV *tightpack_scev_start(const SCEV *Expression, const Loop &L, int64_t &Step) {
+  const auto *Recurrence = dyn_cast<SCEVAddRecExpr>(Expression);
   if (!Recurrence || Recurrence->getLoop() != &L || !Recurrence->isAffine())
     return nullptr;
   const auto *Constant = dyn_cast<SCEVConstant>(Recurrence->getOperand(1));
@@ -87,13 +87,13 @@ const SCEV *tightpack_formula_start(const SCEV *Formula, const Loop &L, int64_t 
   return Recurrence->getStart();
 }
 
-bool tightpack_formula_is_constant(const SCEV *Formula) { return isa<SCEVConstant>(Formula); }
+bool tightpack_scev_is_constant(const SCEV *Expression) { return isa<SCEVConstant>(Expression); }
 
-bool tightpack_formula_is_invariant(const Analyses &A, const SCEV *Formula, const Loop &L) {
-  return A.Evolution->isLoopInvariant(Formula, &L);
+bool tightpack_scev_is_invariant(const Analyses &A, const SCEV *Expression, const Loop &L) {
+  return A.Evolution->isLoopInvariant(Expression, &L);
 }
 
-bool tightpack_formula_distance(const Analyses &A, const SCEV *From, const SCEV *To, int64_t &Distance) {
+bool tightpack_scev_distance(const Analyses &A, const SCEV *From, const SCEV *To, int64_t &Distance) {
   if (From->getType() != To->getType())
     return false;
   const auto Difference = A.Evolution->computeConstantDifference(To, From);
@@ -101,12 +101,12 @@ bool tightpack_formula_distance(const Analyses &A, const SCEV *From, const SCEV 
   return Difference.has_value();
 }
 
-bool tightpack_formula_can_emit(const Analyses &A, const SCEV *Formula, LLVMValueRef Before) {
-  return SCEVExpander(*A.Evolution, "").isSafeToExpandAt(Formula, unwrap<Instruction>(Before));
+bool tightpack_scev_can_emit(const Analyses &A, const SCEV *Expression, LLVMValueRef Before) {
+  return SCEVExpander(*A.Evolution, "").isSafeToExpandAt(Expression, unwrap<Instruction>(Before));
 }
 
-LLVMValueRef tightpack_formula_emit(const Analyses &A, const SCEV *Formula, LLVMValueRef Before) {
-  return wrap(SCEVExpander(*A.Evolution, "").expandCodeFor(Formula, nullptr, unwrap<Instruction>(Before)));
+LLVMValueRef tightpack_scev_emit(const Analyses &A, const SCEV *Expression, LLVMValueRef Before) {
+  return wrap(SCEVExpander(*A.Evolution, "").expandCodeFor(Expression, nullptr, unwrap<Instruction>(Before)));
 }
 
 // Alias scopes may hold for one iteration only, so this leaves them out.

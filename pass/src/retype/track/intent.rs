@@ -258,10 +258,10 @@ impl<'a> Tracker<'a> {
         let is_implicit = is_initial || is_whole && is_passing(user);
         let is_selected = self.owner(&leaf.cursor)? == Some(record.native) && !is_implicit;
         // The optimiser moves accesses away from their annotation, but not out of its function.
-        let is_stray = Tag::of(user).is_some_and(|tag| tag.names_member())
+        let is_only_tagged = Tag::of(user).is_some_and(|tag| tag.names_member())
             && !self.intent.functions.contains(&(user.function(), (record.native, leaf.field)));
 
-        if annotated && (is_selected || is_stray) && !self.is_annotated_at(&leaf.cursor, field.start) {
+        if annotated && (is_selected || is_only_tagged) && !self.is_annotated_at(&leaf.cursor, field.start) {
             return Err(Fault::Unannotated.into());
         }
         if is_write(edge) { self.check_intended_write(user, leaf, (0, length), is_whole) } else { Ok(()) }

@@ -79,7 +79,7 @@ pub struct Tracker<'a> {
     /// The types of which some pointer steps from one record to another.
     stepped: RefCell<IndexSet<Id>>,
     /// The allocations with room for several records that end in an array.
-    roomy: RefCell<Vec<(Id, Value)>>,
+    array_allocations: RefCell<Vec<(Id, Value)>>,
 }
 
 /// Whether a root points to no object.

@@ -98,7 +98,7 @@ impl<'a> Tracker<'a> {
         }
         let is_one = library::constant_product(user, operands) == Some(self.records[record].size);
         if !is_one && self.records[record].ends_in_array() {
-            self.roomy.borrow_mut().push((record, user));
+            self.array_allocations.borrow_mut().push((record, user));
         }
         self.edit(Edit::Scale(Use { user, operand }, record));
         Ok(())
@@ -107,7 +107,7 @@ impl<'a> Tracker<'a> {
     /// Refuses room for several records that end in an array, if nothing ever steps to a second one. That room is for the array.
     pub(super) fn check_spare_room(&self) {
         for (record, user) in
-            self.roomy.take().into_iter().filter(|it| !self.stepped.borrow().contains(&it.0))
+            self.array_allocations.take().into_iter().filter(|it| !self.stepped.borrow().contains(&it.0))
         {
             self.note(record, user, Err(Fault::Flexible.into()));
         }

@@ -46,7 +46,7 @@ impl<'a> Tracker<'a> {
         self.numbers.forget();
         self.edits.take();
         self.faults.take();
-        self.roomy.take();
+        self.array_allocations.take();
         self.intent.unannotated.take();
         self.queue.borrow_mut().extend(self.states.borrow().keys().rev());
         for &Seed { pointer, anchor, user } in exact {
@@ -70,7 +70,7 @@ pub fn run(
     marks: &Marks,
     typed: &[Typed],
 ) -> Result<Vec<Edit>, Vec<Refusal>> {
-    let (numbers, bounds, states, queue, changed, is_settled, edits, faults, stepped, roomy) =
+    let (numbers, bounds, states, queue, changed, is_settled, edits, faults, stepped, array_allocations) =
         Default::default();
     let intent = Intent::new(graph, marks);
     let tracker = Tracker {
@@ -86,7 +86,7 @@ pub fn run(
         edits,
         faults,
         stepped,
-        roomy,
+        array_allocations,
     };
     let (mut exact, mut vague) = seeds(records, marks, typed);
     for all in [&mut exact, &mut vague] {

@@ -36,7 +36,7 @@ fn split_short_fills(outer: Loop<'_>) {
         let (b, mut done) = (&Builder::before(fill), 0);
         while done < length {
             let size = 1 << (length - done).min(8).ilog2();
-            b.store(b.module.int(Bits(8 * size)).zero(), b.stray(fill.operand(0), done), false);
+            b.store(b.module.int(Bits(8 * size)).zero(), b.advance_wrapping(fill.operand(0), done), false);
             done += size as i64;
         }
         fill.erase();

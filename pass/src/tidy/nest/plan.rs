@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use indexmap::{IndexMap, IndexSet};
 
 use crate::{
-    llvm::{Formula, Loop, Opcode, Shape, Value},
+    llvm::{Loop, Opcode, Scev, Shape, Value},
     tidy::{
         bits::{self, Bit, Tracer},
         buffers, promise,
@@ -27,7 +27,7 @@ type Obstacle = &'static str;
 /// A store in the inner loop, which is checked once ahead of it.
 pub struct InnerStore<'a> {
     pub store: Value,
-    pub start: Formula<'a>,
+    pub start: Scev<'a>,
     /// Zero for a store that stays in one place.
     pub stride: i64,
     /// The bits that it may change. The others it copies from its own place, or from `initial`.
@@ -40,7 +40,7 @@ pub struct Plan<'a> {
     pub shape: Shape,
     /// The end of the outer loop's preheader.
     pub entry: Value,
-    pub repeats: Formula<'a>,
+    pub repeats: Scev<'a>,
     pub streams: Vec<Stream<'a>>,
     /// The loads and the operations that depend on the record alone, in order.
     pub steps: IndexSet<Value>,
@@ -90,9 +90,9 @@ fn needed_bits(steps: &IndexSet<Value>, buffered: &[Value]) -> IndexMap<Value, u
 
 impl<'a> InnerStore<'a> {
     fn new(inner: Loop<'a>, shape: &Shape, store: Value) -> Option<Self> {
-        let (value, address) = (store.operand(0), inner.analyses.formula(store.operand(1))?);
+        let (value, address) = (store.operand(0), inner.analyses.scev(store.operand(1))?);
         let (start, stride) =
-            if address.is_invariant(inner) { (address, 0) } else { address.progression(inner)? };
+            if address.is_invariant(inner) { (address, 0) } else { address.recurrence(inner)? };
         if !start.can_emit(shape.preheader.terminator()) || !(0..=MAX_STRIDE).contains(&stride) {
             return None;
         }
@@ -100,7 +100,7 @@ impl<'a> InnerStore<'a> {
         let trace = Tracer::default().trace(value);
         let copied = |source| bits::mask(&trace, |at, bit| bit == Bit::Of(source, at));
         let is_here = |source: Value| {
-            let from = source.accessed().and_then(|(from, _)| inner.analyses.formula(from));
+            let from = source.accessed().and_then(|(from, _)| inner.analyses.scev(from));
             from.and_then(|from| from.distance_to(address)) == Some(0)
         };
         // The check of `initial` reads the word, which only a store that is sure to happen allows.
@@ -158,11 +158,11 @@ impl<'a> Plan<'a> {
         const MOVING: Obstacle = "it does not visit the same records in each pass";
         let shape = inner.shape().filter(|_| inner.can_copy()).ok_or(IRREGULAR)?;
         let (repeats, entry) =
-            (inner.repeats().ok_or(IRREGULAR)?, outer.preheader().ok_or(IRREGULAR)?.terminator());
+            (inner.backedge_count().ok_or(IRREGULAR)?, outer.preheader().ok_or(IRREGULAR)?.terminator());
         if !inner.instructions().all(Value::always_continues) {
             return Err("it calls a function that may not return");
         }
-        let is_fixed = |formula: Formula<'_>| formula.is_invariant(outer) && formula.can_emit(entry);
+        let is_fixed = |scev: Scev<'_>| scev.is_invariant(outer) && scev.can_emit(entry);
         if !is_fixed(repeats) {
             return Err(MOVING);
         }
@@ -194,12 +194,14 @@ impl<'a> Plan<'a> {
         let row: u64 =
             buffered.iter().filter_map(|it| buffers::element_size(it.ty())).map(|size| size.0).sum();
         let capacity = (buffers::BUDGET.0 / row.max(1))
-            .min(inner.most_trips().map_or(MAX_TRIPS, u64::from))
+            .min(inner.max_trip_count().map_or(MAX_TRIPS, u64::from))
             .min(MAX_TRIPS);
-        if capacity < MIN_TRIPS || outer.most_trips().is_some_and(|trips| u64::from(trips) < MIN_TRIPS / 2) {
+        if capacity < MIN_TRIPS
+            || outer.max_trip_count().is_some_and(|trips| u64::from(trips) < MIN_TRIPS / 2)
+        {
             return Err("too few iterations would profit");
         }
-        if inner.trips().is_some_and(|trips| u64::from(trips) > capacity) {
+        if inner.trip_count().is_some_and(|trips| u64::from(trips) > capacity) {
             return Err("its records do not fit into buffers on the stack; split it into blocks");
         }
         let needed = needed_bits(&steps, &buffered);

@@ -53,8 +53,8 @@ pub struct Rows<'a> {
 fn is_regular(the_loop: Loop<'_>, streams: &[Stream<'_>]) -> bool {
     let streamed: usize = streams.iter().map(|it| it.accesses.len()).sum();
     the_loop.blocks().count() == 1
-        && the_loop.repeats().is_some()
-        && the_loop.header().phis().all(|phi| the_loop.progression(phi).is_some())
+        && the_loop.backedge_count().is_some()
+        && the_loop.header().phis().all(|phi| the_loop.recurrence(phi).is_some())
         && the_loop.instructions().filter(|it| it.reads_memory() || it.writes_memory()).count() == streamed
 }
 

@@ -2,7 +2,7 @@
 
 use std::{collections::HashMap, ops::Range};
 
-use crate::llvm::{Analyses, Block, Builder, Formula, Opcode, Value};
+use crate::llvm::{Analyses, Block, Builder, Opcode, Scev, Value};
 
 /// Beyond this many objects in one block, further ones are not told apart.
 const MAX_OBJECTS: usize = 64;
@@ -31,7 +31,7 @@ impl Access {
 
     /// The address of another byte of the same object.
     pub fn address(&self, b: &Builder, offset: i64) -> Value {
-        b.stray(self.instruction.accessed().expect("it is an access").0, offset - self.offset)
+        b.advance_wrapping(self.instruction.accessed().expect("it is an access").0, offset - self.offset)
     }
 }
 
@@ -45,17 +45,17 @@ pub struct Stretch<'a> {
 impl<'a> Stretch<'a> {
     pub fn all(analyses: &'a Analyses, block: Block) -> Vec<Stretch<'a>> {
         let module = block.function().module();
-        let mut objects: Vec<Formula<'_>> = Vec::new();
+        let mut objects: Vec<Scev<'_>> = Vec::new();
         let mut locate = |instruction: Value| {
             let (address, ty) =
                 instruction.accessed().filter(|it| it.0.ty() == module.pointer() && !it.1.is_irregular())?;
-            let formula = analyses.formula(address)?;
+            let scev = analyses.scev(address)?;
             let distance =
-                |start: &Formula<'_>| start.distance_to(formula).filter(|it| it.unsigned_abs() < 1 << 32);
+                |start: &Scev<'_>| start.distance_to(scev).filter(|it| it.unsigned_abs() < 1 << 32);
             let known =
                 objects.iter().enumerate().find_map(|(object, start)| Some((object, distance(start)?)));
             let (object, offset) = known.or_else(|| {
-                (objects.len() < MAX_OBJECTS).then(|| objects.push(formula)).map(|()| (objects.len() - 1, 0))
+                (objects.len() < MAX_OBJECTS).then(|| objects.push(scev)).map(|()| (objects.len() - 1, 0))
             })?;
             Some(Access { instruction, object, offset, size: module.stored_size(ty).0 as i64 })
         };
@@ -98,6 +98,6 @@ impl<'a> Stretch<'a> {
     pub fn is_streamed(&self, access: &Access) -> bool {
         let (the_loop, address) =
             (self.analyses.loop_of(access.instruction.block()), access.instruction.accessed());
-        the_loop.zip(address).is_some_and(|(the_loop, (address, _))| the_loop.progression(address).is_some())
+        the_loop.zip(address).is_some_and(|(the_loop, (address, _))| the_loop.recurrence(address).is_some())
     }
 }
