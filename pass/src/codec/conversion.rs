@@ -7,7 +7,7 @@
 //!
 //! `FORMAT` is the descriptor of a record with that one member, in hexadecimal.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use tightpack_layout::{Bits, Float, FloatFormat, Grid, Kind, Member, Rounding, descriptor};
 
@@ -208,13 +208,23 @@ impl Conversion {
 }
 
 impl Conversions {
-    pub fn of(module: Module) -> Conversions {
+    fn of(module: Module) -> Conversions {
         Conversions(
             module
                 .functions_named("tightpack.")
                 .filter_map(|it| Some((it, Conversion::named(&it.name())?)))
                 .collect(),
         )
+    }
+
+    /// Those that one function calls. Unlike `of`, this takes no longer in a large module.
+    pub fn called_by(function: Value) -> Conversions {
+        let callees: HashSet<_> = function.instructions().filter_map(Value::callee).collect();
+        Conversions(callees.into_iter().filter_map(|it| Some((it, Conversion::named(&it.name())?))).collect())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     /// What `value` does, if it is a call of a conversion in this direction.

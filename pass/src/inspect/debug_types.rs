@@ -3,12 +3,17 @@
 //! DWARF cannot describe a float with fewer bits. So each such field covers the record's whole storage, and has a
 //! type that `printer.py` knows. This needs no descriptor: a module may hold a record without touching a member.
 
+use tightpack_layout::descriptor;
+
+use super::gdb;
 use crate::llvm::{Module, inspecting::DebugNode};
 
 /// The name of the type of every packed member.
 const TYPE_NAME: &str = "tightpack_packed";
 /// The storage of a C or C++ record.
 const CLANG_STORAGE: &str = "__tightpack";
+/// Part of the name of a constant in which a front end leaves a descriptor for debuggers.
+const DESCRIPTOR_NOTE: &str = "__tightpack_debug_descriptor";
 
 /// A field's name and type.
 type Field = (String, DebugNode);
@@ -57,6 +62,19 @@ fn rewrite(record: DebugNode) -> bool {
 }
 
 /// Rewrites every record, and says whether there were any.
-pub fn show_members(module: Module) -> bool {
+fn show_members(module: Module) -> bool {
     module.debug_composites().into_iter().fold(false, |any, record| any | rewrite(record))
+}
+
+pub fn run(module: Module) -> bool {
+    let has_members = gdb::is_served(module) && show_members(module);
+    if has_members {
+        gdb::add_printer(module);
+        // A record that only constants fill has no marker.
+        let notes = module.globals().filter(|global| global.name().contains(DESCRIPTOR_NOTE));
+        let descriptors: Vec<_> = notes.filter_map(|note| note.constant_contents()?.bytes(module)).collect();
+        let records = descriptors.iter().flat_map(|bytes| descriptor::read(bytes));
+        records.for_each(|record| gdb::add_layout(module, &record));
+    }
+    has_members
 }

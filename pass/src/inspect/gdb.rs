@@ -2,7 +2,7 @@
 
 use tightpack_layout::{Coding, FloatFormat, Member, Record};
 
-use crate::llvm::Module;
+use crate::{llvm::Module, metadata};
 
 const SECTION: &str = ".debug_gdb_scripts";
 /// Opens an entry that holds Python text.
@@ -85,4 +85,14 @@ pub fn add_layout(module: Module, record: &Record) {
     let script =
         format!("import gdb\nvars(gdb.current_objfile()).setdefault('tightpack', []).extend([\n{rows}])\n");
     add_script(module, &format!("{:016x}", record.fingerprint()), &script);
+}
+
+/// Adds the layouts of the records that were lowered.
+pub fn run(module: Module) -> bool {
+    if !is_served(module) {
+        return false;
+    }
+    let records = module.named_nodes(metadata::KIND).into_iter().flat_map(metadata::read_record);
+    records.for_each(|record| add_layout(module, &record));
+    true
 }

@@ -30,7 +30,7 @@ fn view_line(view: &View) -> String {
     )
 }
 
-pub fn append(module: Module) {
+fn append(module: Module) {
     let Some(path) = env::var_os("TIGHTPACK_REPORT").filter(|path| !path.is_empty()) else { return };
     let notes = module.globals().filter(|global| global.name().contains(NOTE));
     let mut lines: Vec<u8> =
@@ -44,4 +44,9 @@ pub fn append(module: Module) {
     if let Err(error) = file.and_then(|mut file| file.write_all(&lines)) {
         module.error(&format!("tightpack: cannot write the report '{}': {error}", path.display()));
     }
+}
+
+pub fn run(module: Module) -> bool {
+    append(module);
+    false
 }

@@ -8,7 +8,7 @@ use std::{
 use llvm_sys::{core::*, prelude::*};
 use tightpack_layout::{Bits, Bytes};
 
-use super::{Block, Builder, Loop, Opcode, Type, Value, c_text};
+use super::{Block, Builder, Loop, Opcode, Position, Type, Value, c_text};
 
 type Raw = *mut c_void;
 
@@ -37,8 +37,7 @@ unsafe extern "C" {
 /// A function in the hands of the pass manager.
 pub struct Optimiser {
     pub function: Value,
-    /// Whether the linker will not optimise the function again.
-    pub is_final: bool,
+    pub position: Position,
     pub(super) manager: Raw,
 }
 

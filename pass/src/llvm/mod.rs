@@ -1,4 +1,4 @@
-//! LLVM behind safe functions. All `unsafe` of the pass is here.
+//! LLVM behind safe functions. All `unsafe` of the pass is here, and nothing here knows the rest of the pass.
 //!
 //! Handles are untyped and `Copy`, because the pass walks arbitrary instructions. Every `unsafe` block rests on
 //! two invariants: a handle is not used after its object was erased, and a method for one kind of value is only
@@ -17,6 +17,7 @@ pub mod inspecting;
 mod loops;
 mod metadata;
 mod module;
+mod pipeline;
 pub mod retyping;
 mod types;
 mod value;
@@ -24,12 +25,15 @@ mod vectors;
 
 pub use analyses::{Analyses, Optimiser, Scev};
 pub use builder::Builder;
+pub(crate) use entry::export;
+pub use entry::{Plugin, PluginInfo};
 pub use function::Block;
 pub use inkwell::{FloatPredicate, IntPredicate};
 pub use llvm_sys::{LLVMLinkage as Linkage, LLVMOpcode as Opcode};
 pub use loops::{Loop, Shape};
 pub use metadata::Node;
 pub use module::Module;
+pub use pipeline::{Passes, Point, Position};
 pub use types::Type;
 pub use value::{Use, Value};
 

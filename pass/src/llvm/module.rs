@@ -30,6 +30,12 @@ impl Module {
         producers.any(|producer| producer.starts_with("rustc "))
     }
 
+    /// Runs LLVM's verifier, which prints what is wrong.
+    pub fn is_valid(self) -> bool {
+        use llvm_sys::analysis::{LLVMVerifierFailureAction::LLVMPrintMessageAction, LLVMVerifyModule};
+        unsafe { LLVMVerifyModule(self.0, LLVMPrintMessageAction, std::ptr::null_mut()) == 0 }
+    }
+
     pub fn is_little_endian(self) -> bool {
         unsafe { LLVMByteOrder(self.layout()) == LLVMByteOrdering::LLVMLittleEndian }
     }

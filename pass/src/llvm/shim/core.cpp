@@ -1,11 +1,6 @@
-// What LLVM's C API lacks: pass registration, a few transformation utilities, and located diagnostics.
+// What LLVM's C API lacks: a few transformation utilities, and located diagnostics.
 
-#include "loops.h"
-
-#include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/InlineCost.h"
-#include "llvm/Analysis/ScalarEvolution.h"
-#include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/IR/DIBuilder.h"
 #include "llvm/IR/DiagnosticInfo.h"
 #include "llvm/IR/Dominators.h"
@@ -13,7 +8,6 @@
 #include "llvm/IR/Module.h"
 #include "llvm/MC/MCSubtargetInfo.h"
 #include "llvm/MC/TargetRegistry.h"
-#include "llvm/Passes/PassBuilder.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Cloning.h"
 #include "llvm/Transforms/Utils/Local.h"
@@ -21,111 +15,7 @@
 
 using namespace llvm;
 
-// The stages, in Rust. Each says whether it changed the module.
-extern "C" bool tightpack_lower(LLVMModuleRef Module);
-extern "C" bool tightpack_finish(LLVMModuleRef Module);
-using FunctionStage = bool(LLVMValueRef Function, FunctionAnalysisManager &Manager, bool IsFinal);
-extern "C" FunctionStage tightpack_before_linking, tightpack_before_vectorisers,
-    tightpack_without_vectorisers, tightpack_after_vectorisers;
-extern "C" void tightpack_hint(const Analyses &Known, Loop &L);
-
-namespace {
-
-struct Stage : PassInfoMixin<Stage> {
-  bool (*Run)(LLVMModuleRef);
-
-  explicit Stage(bool (*Run)(LLVMModuleRef)) : Run(Run) {}
-  static StringRef name() { return "tightpack"; }
-  static bool isRequired() { return true; }
-  PreservedAnalyses run(Module &M, ModuleAnalysisManager & /*Analyses*/) const {
-    return Run(wrap(&M)) ? PreservedAnalyses::none() : PreservedAnalyses::all();
-  }
-};
-
-struct Tune : PassInfoMixin<Tune> {
-  FunctionStage *Run;
-  bool IsFinal;
-
-  Tune(FunctionStage *Run, ThinOrFullLTOPhase Phase)
-      : Run(Run),
-        IsFinal(Phase != ThinOrFullLTOPhase::ThinLTOPreLink && Phase != ThinOrFullLTOPhase::FullLTOPreLink) {}
-  static StringRef name() { return "tightpack-tune"; }
-  PreservedAnalyses run(Function &F, FunctionAnalysisManager &Manager) const {
-    return Run(wrap(&F), Manager, IsFinal) ? PreservedAnalyses::none() : PreservedAnalyses::all();
-  }
-};
-
-struct Hint : PassInfoMixin<Hint> {
-  static StringRef name() { return "tightpack-hint"; }
-  static PreservedAnalyses run(Loop &L, LoopAnalysisManager & /*Manager*/, LoopStandardAnalysisResults &Known,
-                               LPMUpdater & /*Updater*/) {
-    tightpack_hint({&Known.AA, &Known.DT, &Known.LI, &Known.SE, &Known.TTI}, L);
-    return PreservedAnalyses::all();
-  }
-};
-
-bool trades_size_for_speed(OptimizationLevel Level) {
-  return Level.getSpeedupLevel() >= 2 && !Level.isOptimizingForSize();
-}
-
-} // namespace
-
 extern "C" {
-
-void tightpack_register(PassBuilder &Builder) {
-  Builder.registerPipelineStartEPCallback(
-      [](ModulePassManager &Passes, OptimizationLevel) { Passes.addPass(Stage(tightpack_lower)); });
-  Builder.registerLateLoopOptimizationsEPCallback([](LoopPassManager &Passes, OptimizationLevel Level) {
-    if (trades_size_for_speed(Level))
-      Passes.addPass(Hint());
-  });
-  // The callbacks around the vectorisers are not told the phase.
-  const auto Current = std::make_shared<ThinOrFullLTOPhase>(ThinOrFullLTOPhase::None);
-  Builder.registerOptimizerEarlyEPCallback(
-      [Current](ModulePassManager &, OptimizationLevel, ThinOrFullLTOPhase Phase) { *Current = Phase; });
-  Builder.registerVectorizerStartEPCallback([Current](FunctionPassManager &Passes, OptimizationLevel Level) {
-    Passes.addPass(
-        Tune(trades_size_for_speed(Level) ? tightpack_before_vectorisers : tightpack_without_vectorisers,
-             *Current));
-  });
-  Builder.registerVectorizerEndEPCallback([Current](FunctionPassManager &Passes, OptimizationLevel Level) {
-    if (trades_size_for_speed(Level))
-      Passes.addPass(Tune(tightpack_after_vectorisers, *Current));
-  });
-  Builder.registerOptimizerLastEPCallback(
-      [](ModulePassManager &Passes, OptimizationLevel Level, ThinOrFullLTOPhase Phase) {
-        // The linker may not have the plugin, so no conversion can wait for it.
-        if (Phase == ThinOrFullLTOPhase::ThinLTOPreLink && trades_size_for_speed(Level))
-          Passes.addPass(createModuleToFunctionPassAdaptor(Tune(tightpack_before_linking, Phase)));
-        Passes.addPass(Stage(tightpack_finish));
-      });
-  Builder.registerPipelineParsingCallback(
-      [](StringRef Name, ModulePassManager &Passes, ArrayRef<PassBuilder::PipelineElement>) {
-        if (Name != Stage::name())
-          return false;
-        Passes.addPass(Stage(tightpack_lower));
-        Passes.addPass(Stage(tightpack_finish));
-        return true;
-      });
-}
-
-void tightpack_analyse(LLVMValueRef Owner, FunctionAnalysisManager &Manager, Analyses &Known) {
-  Function &F = *unwrap<Function>(Owner);
-  Manager.invalidate(F, PreservedAnalyses::none());
-  Known = {&Manager.getResult<AAManager>(F), &Manager.getResult<DominatorTreeAnalysis>(F),
-           &Manager.getResult<LoopAnalysis>(F), &Manager.getResult<ScalarEvolutionAnalysis>(F),
-           &Manager.getResult<TargetIRAnalysis>(F)};
-}
-
-// Unlike the C API's way to run passes, this one knows the target.
-bool tightpack_run_passes(LLVMValueRef Owner, FunctionAnalysisManager &Manager, const char *Names) {
-  FunctionPassManager Passes;
-  if (errorToBool(PassBuilder().parsePassPipeline(Passes, Names)))
-    return false;
-  Manager.invalidate(*unwrap<Function>(Owner), PreservedAnalyses::none());
-  Passes.run(*unwrap<Function>(Owner), Manager);
-  return true;
-}
 
 bool tightpack_is_inline_viable(LLVMValueRef Callee) {
   return isInlineViable(*unwrap<Function>(Callee)).isSuccess();

@@ -13,7 +13,7 @@ use std::collections::HashSet;
 
 use tightpack_layout::Bits;
 
-use super::buffers;
+use super::{common::buffers, will_be_vectorised};
 use crate::{
     llvm::{Builder, Loop, Optimiser},
     words,
@@ -24,9 +24,11 @@ const MAX_NESTS: usize = 4;
 
 const REMARK: &str = "UnpackedOnce";
 
-/// LLVM joins the stores that zero a few members into a `memset`, but only stores can be watched.
-fn split_short_fills(outer: Loop<'_>) {
+/// LLVM joins the stores that zero a few members into a `memset`, but only stores can be watched. Says whether
+/// there was one.
+fn split_short_fills(outer: Loop<'_>) -> bool {
     const MAX_BYTES: i64 = 64;
+    let mut changed = false;
     for fill in Vec::from_iter(outer.instructions().filter(|it| it.callee_name().starts_with("llvm.memset.")))
     {
         let length = fill.operand(2).integer().filter(|it| (1..=MAX_BYTES).contains(it));
@@ -40,13 +42,17 @@ fn split_short_fills(outer: Loop<'_>) {
             done += size as i64;
         }
         fill.erase();
+        changed = true;
     }
+    changed
 }
 
-/// Says whether it changed anything.
 pub fn run(optimiser: &mut Optimiser) -> bool {
+    if !will_be_vectorised(optimiser) {
+        return false;
+    }
     let function = optimiser.function;
-    let mut seen = HashSet::new();
+    let (mut seen, mut has_split_fills) = (HashSet::new(), false);
     let mut rewrite_one = || {
         optimiser.analyse(|analyses| {
             for inner in analyses.innermost_loops(function) {
@@ -57,7 +63,7 @@ pub fn run(optimiser: &mut Optimiser) -> bool {
                 {
                     continue;
                 }
-                split_short_fills(outer);
+                has_split_fills |= split_short_fills(outer);
                 match plan::Plan::new(inner, outer) {
                     Ok(plan) => {
                         inner.remark(REMARK, Ok(&plan.describe()));
@@ -75,5 +81,9 @@ pub fn run(optimiser: &mut Optimiser) -> bool {
             false
         })
     };
-    (0..MAX_NESTS).take_while(|_| rewrite_one()).count() > 0
+    if (0..MAX_NESTS).take_while(|_| rewrite_one()).count() == 0 {
+        return has_split_fills;
+    }
+    optimiser.run("sroa,early-cse,instcombine<no-verify-fixpoint>,adce,loop-mssa(licm)");
+    true
 }

@@ -9,10 +9,10 @@
 //!
 //! The other way round, a member that is copied to one of the same format is not converted at all.
 
-use super::bits::{self, Tracer};
+use super::common::bits::{self, Tracer};
 use crate::{
     codec::{Conversions, Direction},
-    llvm::{Use, Value},
+    llvm::{Optimiser, Use, Value},
 };
 
 /// The one value that has exactly the bits of `code`, if it is of the same type.
@@ -22,7 +22,8 @@ pub fn source(tracer: &mut Tracer, code: Value) -> Option<Value> {
     (piece.source.ty() == code.ty() && piece.width == trace.len() as u64).then_some(piece.source)
 }
 
-pub fn run(conversions: &Conversions, function: Value) {
+/// Leaves the instructions that are no longer used.
+pub fn bypass_words(conversions: &Conversions, function: Value) {
     let mut tracer = Tracer::default();
     for call in conversions.calls(function) {
         let operand = call.operand(0);
@@ -35,4 +36,11 @@ pub fn run(conversions: &Conversions, function: Value) {
             Use { user: call, operand: 0 }.set(code);
         }
     }
+}
+
+pub fn run(optimiser: &mut Optimiser) -> bool {
+    bypass_words(&Conversions::called_by(optimiser.function), optimiser.function);
+    // The stages that follow count on this form of loops.
+    optimiser.run("adce,loop-simplify,lcssa");
+    true
 }

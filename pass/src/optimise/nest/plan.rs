@@ -6,10 +6,13 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::{
     llvm::{Loop, Opcode, Scev, Shape, Value},
-    tidy::{
-        bits::{self, Bit, Tracer},
-        buffers, promise,
-        streams::Stream,
+    optimise::{
+        common::{
+            bits::{self, Bit, Tracer},
+            buffers,
+            streams::Stream,
+        },
+        unpack_once,
     },
     words,
 };
@@ -179,7 +182,7 @@ impl<'a> Plan<'a> {
         if !has_records(&streams_of(&|_| true)) {
             return Err(MOVING);
         }
-        let is_promised = promise::holds_for(outer);
+        let is_promised = unpack_once::holds_for(outer);
         let streams = streams_of(&|load| is_promised || inner.analyses.dominates(load.block(), shape.latch));
         if !has_records(&streams) {
             return Err(

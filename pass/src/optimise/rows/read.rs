@@ -7,7 +7,7 @@ use tightpack_layout::Bits;
 use super::stretch::{Access, Stretch};
 use crate::{
     llvm::{Builder, Value},
-    tidy::bits::{self, Tracer},
+    optimise::common::bits::{self, Tracer},
     words,
 };
 

@@ -21,13 +21,15 @@ use indexmap::{IndexMap, IndexSet};
 use tightpack_layout::Bits;
 
 use super::{
-    bits::{self, Piece, Tracer},
-    fission,
-    streams::Stream,
+    common::{
+        bits::{self, Piece, Tracer},
+        streams::Stream,
+    },
+    fission, forward, suits,
 };
 use crate::{
     codec::{Conversions, Direction, Processor},
-    llvm::{Analyses, Block, Builder, Loop, Use, Value},
+    llvm::{Analyses, Block, Builder, Loop, Optimiser, Use, Value},
     words,
 };
 use read::Read;
@@ -42,11 +44,11 @@ const MAX_INTERLEAVED: usize = 8;
 /// Each row costs a fresh look at its block.
 const MAX_ROWS: usize = 64;
 
-pub struct Rows<'a> {
-    pub analyses: &'a Analyses,
-    pub conversions: &'a Conversions,
-    pub processor: Processor,
-    pub is_final: bool,
+struct Rows<'a> {
+    analyses: &'a Analyses,
+    conversions: &'a Conversions,
+    processor: Processor,
+    is_final: bool,
 }
 
 /// Whether the loop has a shape that the loop vectoriser takes.
@@ -237,7 +239,7 @@ impl Rows<'_> {
         }
     }
 
-    pub fn run(&self, function: Value) {
+    fn run(&self, function: Value) {
         let blocks: IndexSet<_> = self.conversions.calls(function).into_iter().map(Value::block).collect();
         let stores_words = |it: Value| it.writes_memory() && words::is_marked(it);
         let function_stores = function.instructions().any(stores_words);
@@ -258,4 +260,17 @@ impl Rows<'_> {
             );
         }
     }
+}
+
+pub fn run(optimiser: &mut Optimiser) -> bool {
+    let (function, is_final) = (optimiser.function, optimiser.position.is_final());
+    if !suits(function) {
+        return false;
+    }
+    let (conversions, processor) = (&Conversions::called_by(function), Processor::of(function));
+    // The stages since `forward` have brought more stores and loads together.
+    forward::bypass_words(conversions, function);
+    optimiser.analyse(|analyses| Rows { analyses, conversions, processor, is_final }.run(function));
+    optimiser.run("adce");
+    true
 }

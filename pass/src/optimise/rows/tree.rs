@@ -16,7 +16,7 @@ use super::{read::Read, stretch::Stretch};
 use crate::{
     codec::{Conversions, Direction, Processor},
     llvm::{Block, Builder, Opcode, Use, Value},
-    tidy::bits::Tracer,
+    optimise::common::bits::{self, Tracer},
 };
 
 const MAX_DEPTH: u32 = 24;
@@ -140,9 +140,7 @@ impl<'a> Trees<'a> {
             LLVMCall if SIMPLE.iter().any(|name| value.callee_name().starts_with(name)) => Some(1),
             _ => self.conversions.any(value).map(|it| it.cost(self.processor)),
         }
-        .filter(|_| {
-            arguments(value).into_iter().chain([value]).all(|it| crate::tidy::bits::width(it.ty()).is_some())
-        })
+        .filter(|_| arguments(value).into_iter().chain([value]).all(|it| bits::width(it.ty()).is_some()))
     }
 
     /// A number that is the same for values that are computed alike.

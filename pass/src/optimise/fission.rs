@@ -8,7 +8,10 @@ use std::collections::HashSet;
 use indexmap::IndexSet;
 use tightpack_layout::Bytes;
 
-use super::buffers::{self, Buffer};
+use super::{
+    common::buffers::{self, Buffer},
+    will_be_vectorised,
+};
 use crate::llvm::{Builder, Loop, Opcode, Optimiser, Shape, Value};
 
 /// A division or a square root takes about as long as this many additions.
@@ -45,7 +48,7 @@ fn dependants(the_loop: Loop<'_>, roots: impl Iterator<Item = Value>) -> HashSet
 
 fn plan(the_loop: Loop<'_>) -> Option<Split> {
     let capacity = u64::from(the_loop.hint(buffers::HINT));
-    let shape = the_loop.shape().filter(|_| capacity > buffers::SETTLED.into())?;
+    let shape = the_loop.shape()?;
     if the_loop.has_vector_hint() || the_loop.instructions().any(Value::writes_memory) {
         return None;
     }
@@ -93,21 +96,28 @@ fn apply(Split { mut shape, terms, capacity }: Split) {
     }
 }
 
-/// Says whether it changed anything.
 pub fn run(optimiser: &mut Optimiser) -> bool {
+    if !will_be_vectorised(optimiser) {
+        return false;
+    }
     let function = optimiser.function;
-    let splits: Vec<_> = optimiser.analyse(|analyses| {
-        let buffered =
-            analyses.innermost_loops(function).into_iter().filter(|it| it.hint(buffers::HINT) != 0);
+    let plans: Vec<_> = optimiser.analyse(|analyses| {
+        let is_new = |it: &Loop<'_>| it.hint(buffers::HINT) > buffers::SETTLED;
         let settle = |the_loop: Loop<'_>| {
             let split = plan(the_loop);
             the_loop.set_hint(buffers::HINT, buffers::SETTLED);
             let message = "split off the sums, which keep their order, so that their terms can be vectorised";
             split.inspect(|_| the_loop.remark("SumsSplitOff", Ok(message)))
         };
-        buffered.filter_map(settle).collect()
+        analyses.innermost_loops(function).into_iter().filter(is_new).map(settle).collect()
     });
-    let changed = !splits.is_empty();
-    splits.into_iter().for_each(apply);
-    changed
+    if plans.is_empty() {
+        return false;
+    }
+    if plans.into_iter().flatten().map(apply).count() > 0 {
+        optimiser.run("sroa,instcombine<no-verify-fixpoint>,adce");
+    }
+    // The loops that `nest` has added need this too, split or not.
+    optimiser.run("simplifycfg,loop(loop-rotate,indvars)");
+    true
 }

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     llvm::{Block, Builder, IntPredicate, Use, Value},
-    tidy::buffers::{self, Buffer},
+    optimise::common::buffers::{self, Buffer},
     words,
 };
 

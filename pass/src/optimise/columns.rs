@@ -9,9 +9,12 @@ use std::collections::HashMap;
 use indexmap::IndexMap;
 use tightpack_layout::Bits;
 
-use super::streams::{Access, Stream};
+use super::{
+    common::streams::{Access, Stream},
+    each_loop,
+};
 use crate::{
-    llvm::{Builder, Loop, Opcode, Use, Value},
+    llvm::{Builder, Loop, Opcode, Optimiser, Use, Value},
     words,
 };
 
@@ -131,7 +134,7 @@ fn write_pairs(stream: &Stream<'_>) -> usize {
 }
 
 /// Says whether it changed anything.
-pub fn run(the_loop: Loop<'_>) -> bool {
+fn pair(the_loop: Loop<'_>) -> bool {
     // In one block, the order of the instructions is that in which they run.
     if the_loop.blocks().count() > 1 {
         return false;
@@ -148,4 +151,12 @@ pub fn run(the_loop: Loop<'_>) -> bool {
             .remark("Paired", Ok(&format!("words of each record read in pairs: {read}; written: {written}")));
     }
     read + written > 0
+}
+
+pub fn run(optimiser: &mut Optimiser) -> bool {
+    let changed = each_loop(optimiser, pair);
+    if changed {
+        optimiser.run("adce");
+    }
+    changed
 }

@@ -7,12 +7,12 @@ use indexmap::IndexMap;
 use tightpack_layout::Bits;
 
 use super::{
-    bits::{self, Bit, Piece, Tracer},
-    forward,
+    common::bits::{self, Bit, Piece, Tracer},
+    each_loop, forward,
 };
 use crate::{
     codec::{Conversions, Direction},
-    llvm::{Block, Builder, Loop, Value},
+    llvm::{Block, Builder, Loop, Optimiser, Value},
 };
 
 /// A phi of a loop's header that holds the codes of floats in part.
@@ -81,7 +81,7 @@ fn carry_floats(conversions: &Conversions, the_loop: Loop<'_>, phis: &IndexMap<V
     floats.len()
 }
 
-pub fn run(conversions: &Conversions, the_loop: Loop<'_>) -> bool {
+fn carry(conversions: &Conversions, the_loop: Loop<'_>) -> bool {
     let (Some(preheader), Some(latch)) = (the_loop.preheader(), the_loop.latch()) else { return false };
     let (header, mut tracer) = (the_loop.header(), Tracer::default());
     let words: Vec<_> = header
@@ -110,4 +110,13 @@ pub fn run(conversions: &Conversions, the_loop: Loop<'_>) -> bool {
     let count = carry_floats(conversions, the_loop, &phis);
     the_loop.remark("KeptInRegister", Ok(&format!("packed floats kept in registers: {count}")));
     true
+}
+
+pub fn run(optimiser: &mut Optimiser) -> bool {
+    let conversions = &Conversions::called_by(optimiser.function);
+    let changed = each_loop(optimiser, |it| carry(conversions, it));
+    if changed {
+        optimiser.run("adce,instcombine<no-verify-fixpoint>,loop-mssa(licm)");
+    }
+    changed
 }

@@ -5,7 +5,7 @@ use tightpack_layout::{Bits, Bytes};
 use super::plan::{InnerStore, Plan};
 use crate::{
     llvm::{Builder, IntPredicate, Value},
-    tidy::streams::Stream,
+    optimise::common::streams::Stream,
     words,
 };
 

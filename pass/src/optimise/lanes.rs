@@ -111,7 +111,7 @@ fn store_top(store: Value) -> Option<()> {
 }
 
 /// Says whether it changed anything.
-pub fn run(function: Value) -> bool {
+fn apply_rules(function: Value) -> bool {
     type Rule = fn(Value) -> Option<()>;
     const RULES: [(&str, Rule); 4] =
         [("+f16c", widen_halves), ("+f16c", narrow_to_halves), ("+avx", load_top), ("+avx", store_top)];
@@ -127,4 +127,8 @@ pub fn run(function: Value) -> bool {
         function.run_passes("dce");
     }
     changed
+}
+
+pub fn run(module: Module) -> bool {
+    module.functions().fold(false, |any, function| any | apply_rules(function))
 }

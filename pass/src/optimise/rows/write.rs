@@ -8,7 +8,7 @@ use tightpack_layout::Bits;
 use super::stretch::Access;
 use crate::{
     llvm::{Builder, Value},
-    tidy::bits::{self, Bit, Piece, Trace},
+    optimise::common::bits::{self, Bit, Piece, Trace},
     words,
 };
 

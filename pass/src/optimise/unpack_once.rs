@@ -9,11 +9,7 @@ use crate::llvm::{Loop, Module, Value};
 const TEXT: &str = "/* tightpack.unpack_once */";
 const HINT: &str = "tightpack.unpack_once";
 
-/// Says whether there was a promise.
-pub fn lift(module: Module) -> bool {
-    if !super::has_records(module) {
-        return false;
-    }
+pub fn run(module: Module) -> bool {
     let is_promise = |call: &Value| call.assembly().is_some_and(|text| text.trim() == TEXT);
     let calls: Vec<_> = module.functions().flat_map(Value::instructions).filter(is_promise).collect();
     for &call in &calls {

@@ -6,14 +6,11 @@
 use tightpack_layout::Bits;
 
 use super::{
-    buffers,
-    streams::{Access, LINE, Stream},
+    common::streams::{LINE, Stream},
+    each_loop,
+    record_size::{HINT, records},
 };
-use crate::{
-    codec::Conversions,
-    llvm::{Builder, Loop, Value},
-    words,
-};
+use crate::llvm::{Builder, Loop, Optimiser, Value};
 
 /// How far ahead to fetch: about what memory delivers during one miss, with room to spare.
 const BYTES_AHEAD: i64 = 4096;
@@ -22,8 +19,6 @@ const MIN_RECORDS_AHEAD: i64 = 8;
 const MAX_WHOLE: i64 = 3 * LINE;
 /// The most prefetches for one record.
 const MAX_LINES: i64 = 8;
-
-const HINT: &str = "tightpack.record_size";
 
 /// Offsets from the stream's first access that between them hit each line that it needs.
 fn offsets(stream: &Stream<'_>, record: i64) -> Vec<i64> {
@@ -44,30 +39,7 @@ fn offsets(stream: &Stream<'_>, record: i64) -> Vec<i64> {
     offsets
 }
 
-fn records<'a>(the_loop: Loop<'a>) -> impl Iterator<Item = (Stream<'a>, Access)> {
-    Stream::all(the_loop, the_loop.instructions()).into_iter().filter(Stream::is_sparse).filter_map(
-        |stream| {
-            let anchor = *stream.accesses.iter().find(|it| words::is_marked(it.instruction))?;
-            Some((stream, anchor))
-        },
-    )
-}
-
-/// Notes the size of the records on a loop that streams through them. The prefetches have to wait for the
-/// vectoriser, which they would stop, and by then a step of the loop may be many records.
-pub fn prepare(conversions: &Conversions, the_loop: Loop<'_>) {
-    // A loop that is no longer than one over plain floats overlaps as many misses.
-    let mut all = the_loop.instructions().filter_map(|it| conversions.any(it)).peekable();
-    if all.peek().is_some() && all.all(|it| it.is_native()) {
-        return;
-    }
-    // The inner loop of a nest finds its records in the cache.
-    if let Some((stream, _)) = records(the_loop).next().filter(|_| the_loop.hint(buffers::HINT) == 0) {
-        the_loop.set_hint(HINT, stream.stride.unsigned_abs() as u32);
-    }
-}
-
-pub fn run(the_loop: Loop<'_>) -> bool {
+fn prefetch(the_loop: Loop<'_>) -> bool {
     let is_prefetch = |it: Value| it.callee_name().starts_with("llvm.prefetch");
     let record = i64::from(the_loop.hint(HINT));
     if record == 0 || the_loop.instructions().any(is_prefetch) {
@@ -98,4 +70,8 @@ pub fn run(the_loop: Loop<'_>) -> bool {
         the_loop.remark("Prefetched", Ok(&format!("prefetching records of {record} bytes")));
     }
     changed
+}
+
+pub fn run(optimiser: &mut Optimiser) -> bool {
+    each_loop(optimiser, prefetch)
 }
