@@ -1,8 +1,14 @@
 //! Lets the linker find object files that disagree on a record's layout.
 //!
+//! ```text
+//! @__tightpack_layout.HASH.Cell   ->   @"tightpack: these files disagree on the layout of struct Cell",
+//!                                          comdat($__tightpack_layout.HASH.Cell)
+//! ```
+//!
 //! Each file defines one strong symbol per record, named after the error. It sits in a COMDAT group whose key
 //! holds the layout's hash. The linker keeps one group per key: files that agree leave one definition, and
-//! files that do not leave two, which it reports with the names of both.
+//! files that do not leave two, which it reports with the names of both. That takes an ELF linker; for any other
+//! the symbol is private.
 
 use crate::llvm::{Linkage, Module, Value};
 

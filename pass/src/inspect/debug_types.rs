@@ -1,7 +1,12 @@
 //! Gives packed members fields of their own in debug information, so that `print p.rho` finds them.
 //!
+//! ```text
+//! struct P { double rho[0]; char __tightpack[4]; }   ->   struct P { tightpack_packed rho; }
+//! ```
+//!
 //! DWARF cannot describe a float with fewer bits. So each such field covers the record's whole storage, and has a
 //! type that `printer.py` knows. This needs no descriptor: a module may hold a record without touching a member.
+//! No instruction changes.
 
 use tightpack_layout::descriptor;
 

@@ -1,4 +1,10 @@
 //! Puts a pretty-printer for packed members, and the layouts that it needs, into the section that gdb runs.
+//!
+//! ```text
+//! !tightpack = !{!"Cell", ...}   ->   @__tightpack_gdb_HASH = c"PYTHON", section ".debug_gdb_scripts"
+//! ```
+//!
+//! Only a module with debug information that goes into an ELF file gets them. No instruction changes.
 
 use tightpack_layout::{Coding, FloatFormat, Member, Record};
 

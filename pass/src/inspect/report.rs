@@ -1,7 +1,11 @@
 //! Hands MPI views, and the Rust front end's notes on records, to `tightpack layout` and `tightpack tune`.
 //!
+//! ```text
+//! @__TIGHTPACK_REPORT = c"{...}\n"   ->   the line {...} at the end of the file $TIGHTPACK_REPORT
+//! ```
+//!
 //! Sizes are known only to constant evaluation, which cannot write files. So each note is a static with a line of
-//! JSON in it. The Clang front end writes such lines itself.
+//! JSON in it. The Clang front end writes such lines itself. The module stays as it is.
 
 use std::{env, fs::OpenOptions, io::Write};
 

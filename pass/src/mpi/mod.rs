@@ -1,7 +1,12 @@
 //! Generates the functions that build MPI datatypes.
 //!
-//! A front end leaves `ptr __tightpack_mpi_factory(ptr description, i64 handle_size, i32 remark, ptr site)`, which
-//! becomes the address of such a function. `docs/mpi.md` specifies both.
+//! ```text
+//! f = __tightpack_mpi_factory(description,        f = @tightpack.mpi.build
+//!         handle_size, remark, site)         ->   define @tightpack.mpi.build: MPI_Type_create_struct(...), ...
+//! ```
+//!
+//! The description must be a constant, and its blocks must lie within the record. `docs/mpi.md` specifies the marker and
+//! the function.
 
 mod factory;
 

@@ -1,7 +1,18 @@
 //! Keeps a float member that a loop updates in a register of its own.
 //!
-//! LLVM already carries the member's words from one iteration to the next. This carries the member, so that
-//! each iteration only rounds it, and the words are put together once, after the loop.
+//! ```text
+//! loop:                                         loop:
+//!     word = phi(first, next)                       x = phi(decode(first >> 8), decode(code))
+//!     code = encode(decode(word >> 8) + t)  ->      code = encode(x + t)
+//!     next = word & 0xff | code << 8            next = first & 0xff | code << 8
+//! store next                                    store next
+//! ```
+//!
+//! LLVM already carries the member's words from one iteration to the next. This carries the member, so that each
+//! iteration only rounds it, and the words are put together once, after the loop.
+//!
+//! The loop needs a preheader and one latch, and no bit of a code may go to two places in the words. No access to memory
+//! moves, and every rounding stays.
 
 use indexmap::IndexMap;
 use tightpack_layout::Bits;

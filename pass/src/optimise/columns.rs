@@ -1,8 +1,16 @@
 //! Moves two neighbouring words of a record at once, in loops that LLVM has vectorised across records.
 //!
+//! ```text
+//! a = <load p[0].a, load p[1].a, load p[2].a, load p[3].a>        pair[i] = load <2 x i64> p[i].a
+//! b = <load p[0].b, load p[1].b, load p[2].b, load p[3].b>   ->   a, b = transpose(pair[0], ..., pair[3])
+//! ```
+//!
 //! Such a loop works on *columns*: vectors with the same word of four records. The vectoriser fills and empties
 //! them lane by lane, which keeps the processor's shuffle units busier than the unpacking does. Two columns that
 //! lie side by side take half the instructions as four pairs of words and a transposition.
+//!
+//! The loop must be one block. The loads move up to the first of them, so nothing in between may write their bytes or
+//! fail to return. Stores stay where they are, and only share their shuffles.
 
 use std::collections::HashMap;
 

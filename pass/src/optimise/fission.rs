@@ -1,7 +1,15 @@
-//! Splits a buffered loop that sums floats into one that computes the terms, and one that adds them up.
+//! Splits a loop from `nest` that sums floats into one that computes the terms, and one that adds them up.
+//!
+//! ```text
+//! for j in 0..m:                         for j in 0..m: terms[j] = a / sqrt(buffer[j])
+//!     sum += a / sqrt(buffer[j])    ->   for j in 0..m: sum += terms[j]
+//! ```
 //!
 //! Without fast-math, or when each partial sum is rounded, a sum has to keep its order, and that stops the
 //! vectoriser. The terms have no order, and are nearly all of the work.
+//!
+//! The loop must have one exit, write no memory, and have no branch that depends on a sum. Its hint from `nest` bounds the
+//! number of iterations, and so the size of `terms`.
 
 use std::collections::HashSet;
 

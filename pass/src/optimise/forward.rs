@@ -8,6 +8,8 @@
 //! ```
 //!
 //! The other way round, a member that is copied to one of the same format is not converted at all.
+//!
+//! A decoding takes a code only if every bit of its operand is traced to the same bit of that code. The rounding stays.
 
 use super::common::bits::{self, Tracer};
 use crate::{

@@ -1,12 +1,18 @@
 //! Moves lone floats between memory and vector registers in ways that LLVM's x86 back end does not find.
 //!
+//! ```text
+//! bitcast(zext(load i16 p) << 16) to float   ->   bitcast(<0, load i16 p, 0, ...>) to <4 x float>, lane 0
+//! fpext half h to float                      ->   fpext <h, 0, 0, 0> to <4 x float>, lane 0
+//! ```
+//!
 //! - The upper part of a float is a lane of its register. One instruction loads or stores that, in place of a move
 //!   through an integer register and a shift.
 //! - The conversions of binary16 work on four lanes, and LLVM leaves in the spare ones whatever a register holds. That
 //!   may trap as a signalling NaN. A load also waits for the register's last writer, often a sum, and the loads of a
 //!   loop no longer overlap.
 //!
-//! The optimiser would undo both, so this comes last.
+//! Both keep the value and the bytes that are accessed. They need AVX and F16C in turn. The optimiser would undo them,
+//! so this comes last.
 
 use tightpack_layout::{Bits, FloatFormat};
 

@@ -1,7 +1,13 @@
 //! Fetches records ahead of a loop that streams through them.
 //!
+//! ```text
+//! for i in 0..n:  !tightpack.record_size 128        for i in 0..n:
+//!     load p + 128 * i                         ->       prefetch p + 128 * i + 4096, and + 4160
+//!                                                       load p + 128 * i
+//! ```
+//!
 //! Unpacking takes instructions, so fewer records fit into the processor's window, and fewer cache misses
-//! overlap. A prefetch reads nothing as far as the program can tell: it may point anywhere.
+//! overlap. A prefetch reads nothing as far as the program can tell: it may point anywhere. The hint is from `record_size`.
 
 use tightpack_layout::Bits;
 

@@ -1,8 +1,14 @@
-//! The user's promise that the records which a loop nest reads may be unpacked once.
+//! Records the user's promise that the records which a loop nest reads may be unpacked once, for `nest`.
 //!
-//! The source spells it as a comment in inline assembly, which needs no front end and links without the plugin.
-//! It becomes a hint on the loop around it at once: left as an instruction, it would end up in another loop when
-//! its own is unrolled.
+//! ```text
+//! for i in 0..n:                                for i in 0..n:  !tightpack.unpack_once
+//!     asm "/* tightpack.unpack_once */"    ->       ...
+//!     ...
+//! ```
+//!
+//! The source spells it as a comment in inline assembly, which needs no front end, links without the plugin, and can
+//! always be removed. It becomes a hint on the loop around it at once: left as an instruction, it would end up in
+//! another loop when its own is unrolled.
 
 use crate::llvm::{Loop, Module, Value};
 

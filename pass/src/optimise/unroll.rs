@@ -1,8 +1,15 @@
 //! Asks for short loops over the elements of a packed array to be unrolled.
 //!
+//! ```text
+//! for k in 0..12:                       for k in 0..12:  !llvm.loop.unroll.count 12
+//!     load p[5*k / 64] >> 5*k % 64  ->      load p[5*k / 64] >> 5*k % 64
+//! ```
+//!
 //! With a constant index, each shift is a constant and neighbours share their words. LLVM judges a loop by the
 //! size of the run-time formulas, and gives up after a few elements. It also counts each conversion as a call, and so
 //! leaves loops rolled that it would unroll over plain members.
+//!
+//! This only sets a hint, and LLVM checks that it may unroll. A loop with a hint of the user's is left alone.
 
 use std::collections::HashSet;
 

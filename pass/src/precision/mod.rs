@@ -1,4 +1,12 @@
 //! What a store does beside encoding its value: checks, the noise of random rounding, and a tuning build's bits.
+//!
+//! The lowering calls most of this. The stage of this name, [`prepare`], first defines what the program itself calls:
+//!
+//! ```text
+//! __tightpack_dither(step)   ->   store hash(step), the key of dithered rounding
+//! ```
+//!
+//! In a tuning build it also changes the layouts' hashes, and in a checked one it inlines `#[track_caller]` wrappers.
 
 mod check;
 pub mod drift;

@@ -1,9 +1,24 @@
 //! Unpacks the records of an inner loop once, for all iterations of the loop around it.
 //!
-//! In a nest such as a pair force, the inner loop reads the same records again and again. All that it computes
-//! from one record alone goes into buffers on the stack, and a copy of the loop reads those, which vectorises.
-//! The buffers are a cache: filled when the inner loop first runs, and given up for the original loop as soon
-//! as a store changes a bit that they were made from. So records may alias in any way.
+//! ```text
+//! for i in 0..n:                             for i in 0..n:
+//!     for j in 0..m:                             if stale or m does not fit: the loop on the left
+//!         sum += f(i, decode(load q[j]))  ->     else:
+//!     store sum, p[i]                                if empty: for j in 0..m: buffer[j] = decode(load q[j])
+//!                                                    for j in 0..m: sum += f(i, buffer[j])
+//!                                                stale |= the next store changes a bit that was read
+//!                                                store sum, p[i]
+//! ```
+//!
+//! All that the inner loop computes from one record alone goes into buffers on the stack, and the copy of the loop that
+//! reads those vectorises. The buffers are a cache, so records may alias in any way. `plan.rs` checks that:
+//!
+//! - The inner loop has one exit, always reaches it, and visits the same addresses in each iteration of the outer one.
+//! - Each buffered load runs in every iteration, and each buffered operation is speculatable.
+//! - All that may write to the records is a plain store, which `watch.rs` can check at run time.
+//! - The function cannot recurse, which would multiply the buffers.
+//!
+//! With `unpack_once` the user answers for conditional loads, other writers and recursion.
 
 mod plan;
 mod rewrite;
