@@ -1,4 +1,4 @@
-// What the tuning does to each kind of loop, and what it says when it cannot.
+// What the optimising stages do to each kind of loop, and what they say when they cannot.
 
 // RUN: tightpack c++ -O3 --target=x86_64-linux-gnu -march=znver4 -fno-math-errno -Rpass=tightpack \
 // RUN:   -Rpass-missed=tightpack -fno-caret-diagnostics -S %s -o all.s 2> remarks

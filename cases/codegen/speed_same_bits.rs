@@ -1,5 +1,5 @@
 // Tuned loops give the bits of unoptimised ones: at several widths, with records that alias, and with counts on
-// both sides of the buffers' limits. The remarks show that the tuning took place.
+// both sides of the buffers' limits. The remarks show that the stages did their work.
 
 // RUN: %rustc -Copt-level=0 %s -o slow && ./slow > expected
 // RUN: %rustc -Copt-level=3 -Ctarget-cpu=native -Ccodegen-units=1 -g -Cremark=tightpack %s -o fast 2> remarks

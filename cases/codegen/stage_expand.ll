@@ -1,0 +1,14 @@
+; The call of a conversion becomes instructions.
+; RUN: opt -load-pass-plugin=%plugin -passes=tightpack-expand -S %s | FileCheck %s
+
+; CHECK-LABEL: @read(
+define double @read(i32 %code) {
+  ; CHECK: [[BITS:%.*]] = shl {{.*}}i64 %{{.*}}, 32
+  ; CHECK: [[X:%.*]] = bitcast i64 [[BITS]] to double
+  ; CHECK: ret double [[X]]
+  %x = call double @tightpack.decode.54504b01000100000801030114(i32 %code)
+  ret double %x
+}
+
+; A double with 20 mantissa bits, truncated.
+declare double @tightpack.decode.54504b01000100000801030114(i32) nounwind speculatable willreturn memory(none)
