@@ -1,4 +1,4 @@
-// Tuned loops give the bits of unoptimised ones: at several widths, with records that alias, and with counts on
+// Optimised loops give the bits of unoptimised ones: at several widths, with records that alias, and with counts on
 // both sides of the buffers' limits. The remarks show that the stages did their work.
 
 // RUN: %rustc -Copt-level=0 %s -o slow && ./slow > expected
