@@ -1,6 +1,11 @@
 //! Errors: what is wrong, where in the user's source, and what to write instead.
 
-use crate::{llvm::Value, symbols::readable};
+use tightpack_library::symbols::{self, readable};
+
+use crate::{
+    llvm::Value,
+    program::{Program, Target},
+};
 
 /// A position in the user's source. Line 0 means that it is unknown.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -48,10 +53,18 @@ impl Site {
 /// A use of a logical pointer that has no equivalent on packed storage.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Fault {
-    /// It is passed to a function whose body the pass cannot take in. Holds the callee's symbol, if any.
+    /// It is passed to a function that is out of sight. Holds the callee's symbol, if any.
     Passed(String),
+    /// An object that has it inside is passed to such a function.
+    Held(String),
+    /// It is passed to a function that is known to keep it. Holds the remedy too.
+    Kept(String, &'static str),
     /// It is passed to an indirect call. Holds the symbol of a possible callee that could tell a copy from it.
     Witnessed(String),
+    /// It is passed to a function that is given its record too.
+    Aliased(String),
+    /// It needs a handle, on a target that has none.
+    NoHandles,
     Stored,
     Returned,
     Atomic,
@@ -67,52 +80,92 @@ pub enum Fault {
     Unknown(String),
 }
 
+fn callee(symbol: &str) -> String {
+    if symbol.is_empty() { "an indirect call".into() } else { format!("'{}'", readable(symbol)) }
+}
+
 impl Fault {
-    /// The whole message. `subject` is such as "packed member 'rho' of 'Particle'".
-    pub fn message(&self, subject: &str) -> String {
-        const COPY: &str = "copy it into a local variable, and assign it back if it changes";
-        let (what, remedy) = match self {
-            Fault::Passed(callee) if callee.is_empty() => {
-                (format!("a reference to {subject} is passed to an indirect call"), COPY)
+    fn what(&self, subject: &str) -> String {
+        let it = format!("a reference to {subject}");
+        match self {
+            Fault::Passed(name) | Fault::Held(name) if symbols::is_openmp(name) => {
+                format!("{it} is used in an OpenMP task or target region, which needs a real address")
             }
-            Fault::Passed(callee) if callee.starts_with("__kmpc_") => (
-                format!("a reference to {subject} is used in an OpenMP region, which needs a real address"),
-                COPY,
+            Fault::Passed(name) => format!("{it} is passed to {}, which needs a real address", callee(name)),
+            Fault::Held(name) => format!(
+                "{it} is kept in memory that is passed to {}, which needs a real address",
+                callee(name)
             ),
-            Fault::Passed(callee) => (
-                format!(
-                    "a reference to {subject} is passed to '{}', which needs a real address",
-                    readable(callee)
-                ),
-                COPY,
-            ),
-            Fault::Witnessed(callee) => (
-                format!(
-                    "a reference to {subject} is passed to an indirect call, which may reach '{}', and that needs a real address",
-                    readable(callee)
-                ),
-                COPY,
-            ),
-            Fault::Stored => {
-                (format!("a reference to {subject} is kept in memory, but it has no address"), COPY)
+            Fault::Kept(name, _) => {
+                format!("{it} is passed to {}, which may use it after the call", callee(name))
             }
+            Fault::Witnessed(name) => {
+                format!(
+                    "{it} is passed to an indirect call, which may reach {}, and that needs a real address",
+                    callee(name)
+                )
+            }
+            Fault::Aliased(name) => {
+                format!(
+                    "{it} is passed to {} together with its record, where a copy would not show a change",
+                    callee(name)
+                )
+            }
+            Fault::NoHandles => {
+                format!(
+                    "{it} is kept in an array or passed to a recursive function, which this target does not support"
+                )
+            }
+            Fault::Stored => format!("{it} is kept in memory, but it has no address"),
             Fault::Returned => {
-                (format!("a reference to {subject} is returned, but it has no address"), "return its value")
+                format!("{it} is returned to a caller that is out of sight, but it has no address")
             }
-            Fault::Atomic => (
-                format!("{subject} cannot be accessed atomically, since it shares bytes with its neighbours"),
-                "use a lock or a critical section, or leave the member plain",
-            ),
-            Fault::Address => {
-                (format!("the address of {subject} is used as a number, but it has none"), COPY)
+            Fault::Atomic => {
+                format!("{subject} cannot be accessed atomically, since it shares bytes with its neighbours")
             }
-            Fault::Bytes => (format!("{subject} is accessed as raw bytes"), COPY),
-            Fault::Mixed => (format!("one reference may mean {subject} or an object of another shape"), COPY),
-            Fault::WholeView => {
-                (format!("the view of {subject} is used as a whole"), "use the record itself, or one member")
+            Fault::Address => format!("the address of {subject} is used as a number, but it has none"),
+            Fault::Bytes => format!("{subject} is accessed as raw bytes"),
+            Fault::Mixed => format!("one reference may mean {subject} or an object of another shape"),
+            Fault::WholeView => format!("the view of {subject} is used as a whole"),
+            Fault::Unknown(instruction) => format!("{subject} cannot be used in `{instruction}`"),
+        }
+    }
+
+    fn remedy(&self, is_rust: bool) -> &'static str {
+        const COPY: &str = "copy it into a local variable, and assign it back if it changes";
+        const RECORD: &str = "keep a reference to the record instead, and name the member at each use";
+        match self {
+            Fault::Passed(name) | Fault::Held(name) if symbols::is_openmp(name) => RECORD,
+            Fault::Passed(name) if !is_rust && !name.is_empty() => {
+                "if the callee neither keeps nor returns it, mark that parameter __attribute__((noescape)), or build both files with -flto; \
+                 otherwise pass the record"
             }
-            Fault::Unknown(instruction) => (format!("{subject} cannot be used in `{instruction}`"), COPY),
-        };
-        format!("{what}; {remedy}")
+            Fault::Passed(_) if !is_rust => {
+                "if no callee keeps it, mark that parameter __attribute__((noescape)); if one does, pass the record"
+            }
+            Fault::Kept(_, remedy) => remedy,
+            Fault::Witnessed(_) | Fault::Aliased(_) | Fault::NoHandles => {
+                "pass only the record, and name the member in the callee"
+            }
+            Fault::Held(_) | Fault::Stored => RECORD,
+            Fault::Returned if is_rust => "return its value",
+            Fault::Returned => {
+                "define the function in the header and not virtual, or return the value and add a setter"
+            }
+            Fault::Atomic => "use a lock or a critical section, or leave the member plain",
+            Fault::Address => "use the address of the record; for MPI, let map_mpi_datatype find the offsets",
+            Fault::WholeView => "use the record itself, or one member",
+            Fault::Passed(_) | Fault::Bytes | Fault::Mixed | Fault::Unknown(_) => COPY,
+        }
+    }
+
+    /// The whole message. `route` names the functions that the pointer passes, if there are several.
+    pub fn message(&self, program: &Program, target: Target, route: &str) -> String {
+        let route = if route.is_empty() { String::new() } else { format!(" (by way of {route})") };
+        format!(
+            "{}{route}; {}",
+            self.what(&program.describe(target)),
+            self.remedy(program.module.is_from_rustc())
+        )
     }
 }

@@ -2,13 +2,15 @@
 
 use std::{collections::VecDeque, rc::Rc};
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
 use tightpack_layout::Bytes;
 
 use crate::{
     diagnostics::Site,
     llvm::{Opcode, Value},
     markers,
+    operations::Operation,
     program::{Program, Target},
 };
 
@@ -20,23 +22,18 @@ pub struct Origin {
     pub plain: bool,
     /// Whether its storage stays unchanged while it is live.
     pub shared: bool,
-    /// Whether it was lent to a call, which may read a copy.
-    pub lent: bool,
+    /// Whether it may have been moved other than by a subscript on the member's name. Then each access is checked.
+    pub moved: bool,
     /// One of the accesses that it stems from.
     pub site: Rc<Site>,
 }
 
 /// The logical pointers of a function. Each comes after a pointer that it is derived from.
-pub type Flow = IndexMap<Value, Origin>;
+pub type Flow = IndexMap<Value, Origin, FxBuildHasher>;
 
 /// The operands that `instruction` passes on as its own result, if it only derives one pointer from others.
 pub fn sources(instruction: Value) -> Vec<Value> {
     const IDENTITIES: [&str; 3] = ["llvm.ptr.annotation", "llvm.launder.invariant", "llvm.strip.invariant"];
-    let is_identity = |name: String| {
-        name == markers::LEND
-            || name == markers::LEND_MUTABLY
-            || IDENTITIES.iter().any(|it| name.starts_with(it))
-    };
     match instruction.opcode() {
         _ if !instruction.ty().is_pointer() => vec![],
         Some(Opcode::LLVMPHI) => instruction.operands().collect(),
@@ -44,11 +41,24 @@ pub fn sources(instruction: Value) -> Vec<Value> {
         Some(Opcode::LLVMGetElementPtr | Opcode::LLVMFreeze | Opcode::LLVMAddrSpaceCast) => {
             vec![instruction.operand(0)]
         }
-        Some(Opcode::LLVMCall) if is_identity(instruction.callee_name()) => {
-            instruction.operands().take(1).collect()
-        }
+        Some(Opcode::LLVMCall) => match Operation::of(instruction) {
+            Some(Operation::Copy) => vec![instruction.operand(0)],
+            Some(Operation::Reclaim) => vec![instruction.operand(0), instruction.operand(1)],
+            _ if IDENTITIES.iter().any(|it| instruction.calls_any(it)) => vec![instruction.operand(0)],
+            _ => vec![],
+        },
         _ => vec![],
     }
+}
+
+/// Whether unoptimised code computes two values in the same way, as far as `depth` instructions back.
+pub fn is_alike(a: Value, b: Value, depth: u32) -> bool {
+    a == b
+        || depth > 0
+            && a.is_instruction()
+            && !a.is_stack_slot()
+            && (a.opcode(), a.operand_count()) == (b.opcode(), b.operand_count())
+            && a.operands().zip(b.operands()).all(|(a, b)| is_alike(a, b, depth - 1))
 }
 
 /// The member that a `getelementptr` on a whole logical struct selects, and the offset in that member.
@@ -67,15 +77,13 @@ impl Origin {
         }
         self.plain |= other.plain;
         self.shared &= other.shared;
-        self.lent &= other.lent;
+        self.moved |= other.moved;
         self
     }
 
     /// The native size of each element, if all targets are members that agree on it.
     pub fn element_size(&self, program: &Program) -> Option<Bytes> {
-        let mut sizes = self.targets.iter().map(|&target| Some(program.member(target)?.0.size));
-        let first = sizes.next()??;
-        sizes.all(|size| size == Some(first)).then_some(Bytes(first.0.max(1)))
+        program.element_size(&self.targets)
     }
 }
 
@@ -85,8 +93,18 @@ fn derive(program: &Program, flow: &Flow, pointer: Value) -> Option<Origin> {
     let mut known = sources.iter().filter_map(|source| flow.get(source));
     let first = known.next()?.clone();
     let mut origin = known.fold(first, Origin::join);
-    origin.lent |= pointer.callee_name() == markers::LEND;
+    if Operation::of(pointer) == Some(Operation::Copy) {
+        origin.targets = origin
+            .targets
+            .into_iter()
+            .map(|it| Target { in_copy: true, ..it })
+            .collect::<IndexSet<_>>()
+            .into_iter()
+            .collect();
+    }
+    origin.moved |= pointer.is_call() && Operation::of(pointer).is_some();
     if pointer.has_opcode(Opcode::LLVMGetElementPtr) {
+        origin.moved |= !markers::is_subscript(pointer);
         for target in origin.targets.iter_mut().filter(|target| target.member.is_none()) {
             *target = selected_member(program, *target, pointer).map_or(*target, |(member, _)| member);
         }
@@ -109,9 +127,15 @@ fn propagate(program: &Program, flow: &mut Flow, mut changed: VecDeque<Value>) {
 
 pub fn find(program: &Program, function: Value) -> Flow {
     let views = function.instructions().filter_map(|instruction| {
-        let (target, view) = program.view(instruction)?;
-        let (shared, site) = (view.shared, Rc::new(view.site));
-        Some((instruction, Origin { targets: vec![target], plain: false, shared, lent: false, site }))
+        let is_handle = Operation::of(instruction)? == Operation::Unpack;
+        let origins = program.views(instruction).into_iter().map(|(target, view)| Origin {
+            targets: vec![target],
+            plain: is_handle,
+            shared: view.shared,
+            moved: is_handle,
+            site: Rc::new(view.site),
+        });
+        Some((instruction, origins.reduce(|all, next| all.join(&next))?))
     });
     let mut flow: Flow = views.collect();
     let views = flow.keys().copied().collect();

@@ -6,8 +6,8 @@
 
 mod codec;
 mod diagnostics;
-mod expose;
 mod flow;
+mod follow;
 mod inspect;
 mod layout_check;
 mod llvm;
@@ -15,13 +15,13 @@ mod lower;
 mod markers;
 mod metadata;
 mod mpi;
+mod operations;
 mod optimise;
 mod precision;
 mod program;
 mod retype;
 mod schedule;
 mod stages;
-mod symbols;
 mod usage;
 mod verify;
 mod words;

@@ -1,25 +1,119 @@
-//! Lifts the front ends' marker calls into views that carry `!tightpack` metadata.
+//! Turns the front ends' marker calls into metadata, which later stages read without the descriptors.
+//!
+//! ```llvm
+//! %rho = call ptr @__tightpack_view(ptr %storage, ptr @descriptor, i32 1, ptr @site)
+//! %lent = call ptr @__tightpack_lend(ptr %rho, i64 8)
+//! call void @print(ptr %lent)
+//! ```
+//! becomes
+//! ```llvm
+//! %rho = call ptr (ptr, ...) @tightpack.view(ptr %storage), !tightpack !1   ; the record, the member, the site
+//! call void @print(ptr %rho), !tightpack.borrows !2                         ; argument 0 is lent, with 8 bytes
+//! ```
+//!
+//! A marker whose descriptor or member is not a valid constant is an error.
 
 use std::collections::HashMap;
 
 use indexmap::IndexSet;
-use tightpack_layout::descriptor;
+use tightpack_layout::{Bits, Bytes, descriptor};
 
 use crate::{
     diagnostics::Site,
-    llvm::{Builder, Module, Node, Opcode, Value},
+    llvm::{Builder, Module, Node, Opcode, Use, Value},
     metadata::{self, View},
     program::Program,
 };
 
 pub const VIEW: &str = "__tightpack_view";
 const SHARE: &str = "__tightpack_share";
-/// Wraps an argument for which the callee may be given a copy. It stays until the lowering.
-pub const LEND: &str = "__tightpack_lend";
+/// Wraps an argument for which the callee may be given a copy.
+const LEND: &str = "__tightpack_lend";
 /// The same for a callee that may write: the copy is stored back.
-pub const LEND_MUTABLY: &str = "__tightpack_lend_mut";
+const LEND_MUTABLY: &str = "__tightpack_lend_mut";
 
 pub const ALL: [&str; 4] = [VIEW, SHARE, LEND, LEND_MUTABLY];
+
+/// The metadata on a call that borrows: a tuple of numbers for each [`Borrow`].
+const BORROWS: &str = "tightpack.borrows";
+/// The metadata on a `getelementptr` that is a subscript on a member's name.
+const SUBSCRIPT: &str = "tightpack.subscript";
+
+/// What a front end says of an argument: for the time of the call, it may be a copy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Borrow {
+    /// How far in front of the pointer the object starts. The pointer may be to a base class.
+    pub before: Bytes,
+    pub size: Bytes,
+    /// Whether the callee may write it.
+    pub is_mutable: bool,
+}
+
+pub fn borrow(argument: Use) -> Option<Borrow> {
+    argument.user.metadata(BORROWS)?.items()?.into_iter().find_map(|entry| {
+        let numbers: Vec<_> = entry.items()?.into_iter().map(Node::integer).collect::<Option<_>>()?;
+        let [operand, before, size, is_mutable] = numbers.try_into().ok()?;
+        let (before, size) = (Bytes(before as u64), Bytes(size as u64));
+        (operand as usize == argument.operand).then_some(Borrow { before, size, is_mutable: is_mutable != 0 })
+    })
+}
+
+fn mark_borrowers(lent: Value, borrow: Borrow) {
+    for edge @ Use { user, operand } in lent.uses() {
+        let module = user.function().module();
+        if edge.is_argument() {
+            let numbers = [operand as u64, borrow.before.0, borrow.size.0, borrow.is_mutable.into()];
+            let entry = module.tuple(&numbers.map(|it| module.int(Bits(64)).constant(it.into()).into()));
+            let mut entries = user.metadata(BORROWS).and_then(Node::items).unwrap_or_default();
+            entries.push(entry);
+            user.set_metadata(BORROWS, module.tuple(&entries));
+        } else if user.has_opcode(Opcode::LLVMGetElementPtr) {
+            let before = Bytes(borrow.before.0.wrapping_add_signed(user.offset(module).constant));
+            mark_borrowers(user, Borrow { before, ..borrow });
+        }
+    }
+}
+
+fn lift_loans(module: Module) {
+    for (name, is_mutable) in [(LEND, false), (LEND_MUTABLY, true)] {
+        for marker in calls(module, name) {
+            if marker.argument_count() == 2 && marker.ty() == marker.operand(0).ty() {
+                let size = Bytes(marker.operand(1).integer().unwrap_or(0) as u64);
+                mark_borrowers(marker, Borrow { before: Bytes(0), size, is_mutable });
+                marker.replace_and_erase(marker.operand(0));
+            }
+        }
+    }
+}
+
+/// Whether a `getelementptr` only names a part of a member, as `p.v[i]` does, or selects a field.
+pub fn is_subscript(step: Value) -> bool {
+    step.metadata(SUBSCRIPT).is_some()
+        || step.operand_count() > 2
+            && step.operand(1).is_zero()
+            && step.operands().skip(2).all(|it| it.integer().is_some())
+}
+
+/// Marks the steps from a view that the user has not written as pointer arithmetic. Those from a whole logical struct come from
+/// safe Rust.
+fn mark_subscripts(pointer: Value, is_whole: bool) {
+    let mark = |step: Value| step.set_metadata(SUBSCRIPT, step.function().module().tuple(&[]));
+    let is_step = |it: &Value| it.has_opcode(Opcode::LLVMGetElementPtr);
+    for step in pointer.users().filter(is_step) {
+        let starts_initialiser = step.users().any(|it| initialiser_step(it).is_some());
+        if is_whole || starts_initialiser || step.operand_count() > 2 && step.operand(1).is_zero() {
+            mark(step);
+            mark_subscripts(step, is_whole);
+        }
+    }
+    pointer.users().filter_map(initialiser_step).for_each(mark);
+}
+
+/// The step of the loop in which clang initialises an array. A user's own pointer is still in a stack slot.
+fn initialiser_step(phi: Value) -> Option<Value> {
+    let is_step = |it: &Value| it.has_opcode(Opcode::LLVMGetElementPtr) && it.operand(0) == phi;
+    phi.has_opcode(Opcode::LLVMPHI).then(|| phi.operands().find(is_step))?
+}
 
 pub fn any(module: Module) -> bool {
     ALL.iter().any(|name| module.function(name).is_some())
@@ -128,7 +222,7 @@ fn read_marker(
         Some(index) if (0..count as i64).contains(&index) => Some(index as usize),
         _ => return Err("a marker names a member that its descriptor does not have".into()),
     };
-    Ok(View { record, member, shared: marker.callee_name() == SHARE, site: site(marker) })
+    Ok(View { record, member, shared: marker.callee_name() == SHARE, in_copy: false, site: site(marker) })
 }
 
 /// Clang stores a constant record field by field, the empty ones too, and ASan checks the byte before those.
@@ -144,19 +238,24 @@ fn remove_empty_stores(module: Module) {
         .for_each(Value::erase);
 }
 
-pub fn lift(program: &mut Program) {
-    let module = program.module;
+pub fn lift(module: Module) -> bool {
+    if !any(module) {
+        return false;
+    }
+    let program = &mut Program::new(module);
     remove_empty_stores(module);
     inline_wrappers(module);
     for marker in ALL.into_iter().flat_map(|name| calls(module, name)) {
         marker.into_plain_call();
     }
+    lift_loans(module);
     let mut known = HashMap::new();
     let mut texts = IndexSet::new();
     for marker in [VIEW, SHARE].into_iter().flat_map(|name| calls(module, name)) {
         match read_marker(program, marker, &mut known) {
             Ok(view) => {
-                marker.replace_uses(program.emit_view(&Builder::before(marker), marker.operand(0), &view))
+                mark_subscripts(marker, view.member.is_none());
+                marker.replace_uses(program.emit_view(&Builder::before(marker), marker.operand(0), &view));
             }
             Err(message) => program.error(marker.function(), &site(marker), &message),
         }
@@ -166,4 +265,5 @@ pub fn lift(program: &mut Program) {
     // Unoptimised code would keep a string for each access.
     let is_dead = |global: &Value| texts.contains(global) && global.is_unused() && global.is_discardable();
     module.globals().filter(is_dead).collect::<Vec<_>>().into_iter().for_each(Value::delete_variable);
+    true
 }

@@ -20,6 +20,8 @@ pub struct View {
     pub member: Option<usize>,
     /// Whether nothing writes the storage while the pointer is live.
     pub shared: bool,
+    /// Whether it points to the bytes of a copy of the member.
+    pub in_copy: bool,
     pub site: Site,
 }
 
@@ -142,7 +144,11 @@ impl View {
         module.tuple(&[
             self.record,
             number(module, self.member.map_or(-1, |member| member as i64)),
-            module.text_node(if self.shared { "shared" } else { "exclusive" }),
+            module.text_node(match (self.in_copy, self.shared) {
+                (true, _) => "copy",
+                (_, true) => "shared",
+                _ => "exclusive",
+            }),
             module.text_node(&self.site.file),
             number(module, self.site.line),
             number(module, self.site.column),
@@ -156,6 +162,7 @@ impl View {
             record,
             member: usize::try_from(member.integer()?).ok(),
             shared: mode.text()? == "shared",
+            in_copy: mode.text()? == "copy",
             site: Site { file: file.text()?, line, column },
         })
     }

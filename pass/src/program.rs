@@ -3,23 +3,23 @@
 use std::{cell::RefCell, collections::HashMap, collections::HashSet, rc::Rc};
 
 use indexmap::IndexSet;
-use tightpack_layout::{Bits, Member, Placement, Record};
+use tightpack_layout::{Bits, Bytes, Kind, Member, Placement, Record};
 
 use crate::{
     diagnostics::Site,
     llvm::{Builder, Module, Node, Value},
     metadata::{self, View},
+    operations::Operation,
     words,
 };
-
-/// The function that stands for a view once its marker is lifted. It takes the storage.
-pub const VIEW: &str = "tightpack.view";
 
 /// A member of one of the module's records, or a record's whole logical struct.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Target {
     pub record: usize,
     pub member: Option<usize>,
+    /// Whether it means the bytes of a copy of that member. They count as a member whose elements are bytes.
+    pub in_copy: bool,
 }
 
 pub struct Program {
@@ -29,32 +29,47 @@ pub struct Program {
     records: Vec<Record>,
     /// For each record, as `words::placements` gives them.
     placements: Vec<Vec<Placement>>,
-    numbers: HashMap<Node, usize>,
+    nodes: IndexSet<Node>,
     /// The records in the module's metadata.
     listed: HashSet<Node>,
     tables: RefCell<HashMap<Vec<u8>, Value>>,
     reported: RefCell<HashSet<(Site, String)>>,
 }
 
+/// The views in the metadata of a `view` or an `unpack`.
+fn views_in(call: Value) -> Vec<View> {
+    let Some(node) = call.metadata(metadata::KIND) else { return Vec::new() };
+    match View::read(node) {
+        Some(view) => vec![view],
+        None => node.items().into_iter().flatten().filter_map(View::read).collect(),
+    }
+}
+
 impl Program {
+    /// Knows the records of the views that the module has.
     pub fn new(module: Module) -> Program {
-        let (current, records, placements, numbers, tables, reported) = Default::default();
+        let (current, records, placements, nodes, tables, reported) = Default::default();
         let listed = module.named_nodes(metadata::KIND).into_iter().collect();
-        Program { module, current, records, placements, numbers, listed, tables, reported }
+        let mut program = Program { module, current, records, placements, nodes, listed, tables, reported };
+        for call in [Operation::View, Operation::Unpack].into_iter().flat_map(|it| it.calls(module)) {
+            // A view of a record that cannot be read stays, and `verify` reports it.
+            views_in(call).into_iter().for_each(|view| _ = program.add_record(view.record));
+        }
+        program
     }
 
     /// Makes the record that `node` describes known, and lists it in the module.
     pub fn add_record(&mut self, node: Node) -> Result<&Record, String> {
-        if !self.numbers.contains_key(&node) {
+        if !self.nodes.contains(&node) {
             let record = metadata::read_record(node)?;
             self.placements.push(words::placements(&record));
             self.records.push(record);
-            self.numbers.insert(node, self.records.len() - 1);
+            self.nodes.insert(node);
             if self.listed.insert(node) {
                 self.module.add_named_node(metadata::KIND, node);
             }
         }
-        Ok(&self.records[self.numbers[&node]])
+        Ok(&self.records[self.nodes.get_index_of(&node).expect("it was just added")])
     }
 
     pub fn record(&self, target: Target) -> &Record {
@@ -63,7 +78,14 @@ impl Program {
 
     pub fn member(&self, target: Target) -> Option<(Member<'_>, Placement)> {
         let record = self.record(target);
-        target.member.map(|index| (record.member(index), self.placements[target.record][index]))
+        let (member, placement) =
+            target.member.map(|it| (record.member(it), self.placements[target.record][it]))?;
+        if !target.in_copy {
+            return Some((member, placement));
+        }
+        let (size, kind) = (member.total_size(), Kind::Range(0, 255, None));
+        let bytes = Member { kind, size: Bytes(1), count: size.0, stated_rounding: None, ..member };
+        Some((bytes, Placement { group_size: size, ..Placement::default() }))
     }
 
     /// The record that a member was taken from, and its index there.
@@ -82,23 +104,45 @@ impl Program {
 
     /// Emits a view of `storage`. Its record must be known.
     pub fn emit_view(&self, builder: &Builder, storage: Value, view: &View) -> Value {
-        let pointer = self.module.pointer();
-        let function = self.module.declare(VIEW, pointer.function(&[pointer]));
-        function.add_attribute("nounwind");
-        let call = builder.call(function, &[builder.pointer_cast(storage, pointer)]);
+        let call = Operation::View.emit(builder, storage, &[]);
         call.set_metadata(metadata::KIND, view.write(self.module));
         call
     }
 
-    /// What `instruction` is a view of, if it is one.
-    pub fn view(&self, instruction: Value) -> Option<(Target, View)> {
-        let view = View::read(instruction.is_call().then(|| instruction.metadata(metadata::KIND))??)?;
-        Some((Target { record: *self.numbers.get(&view.record)?, member: view.member }, view))
+    /// The metadata for a pointer to `target`.
+    pub fn view_of(&self, target: Target, site: &Site) -> View {
+        let Target { record, member, in_copy } = target;
+        View { record: self.nodes[record], member, shared: false, in_copy, site: site.clone() }
+    }
+
+    /// What a `view` points to, or what an `unpack` may point to. Any other instruction has none.
+    pub fn views(&self, instruction: Value) -> Vec<(Target, View)> {
+        if !matches!(Operation::of(instruction), Some(Operation::View | Operation::Unpack)) {
+            return Vec::new();
+        }
+        let with_target = |view: View| {
+            let record = self.nodes.get_index_of(&view.record)?;
+            Some((Target { record, member: view.member, in_copy: view.in_copy }, view))
+        };
+        views_in(instruction).into_iter().filter_map(with_target).collect()
+    }
+
+    /// The first member of some record. The module must have a view.
+    pub fn any_member(&self) -> Target {
+        let record = self.records.iter().position(|it| it.members().len() > 0).unwrap_or(0);
+        Target { record, member: Some(0), in_copy: false }
     }
 
     pub fn functions_with_views(&self) -> IndexSet<Value> {
-        let calls = self.module.function(VIEW).into_iter().flat_map(Value::users);
-        calls.filter(|call| call.is_call()).map(Value::function).collect()
+        let calls = [Operation::View, Operation::Unpack].into_iter().flat_map(|it| it.calls(self.module));
+        calls.map(Value::function).collect()
+    }
+
+    /// The native size of each element, if all targets are members that agree on it.
+    pub fn element_size(&self, targets: &[Target]) -> Option<Bytes> {
+        let mut sizes = targets.iter().map(|&target| Some(self.member(target)?.0.size));
+        let first = sizes.next()??;
+        sizes.all(|size| size == Some(first)).then_some(Bytes(first.0.max(1)))
     }
 
     /// A constant that holds the low `width` bits of each entry, in whole bytes.

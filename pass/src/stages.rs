@@ -3,13 +3,11 @@
 //! Each is the module of its name, which opens with an example. `opt -passes=tightpack-NAME` runs one alone.
 
 use crate::{
-    expose, inspect, layout_check,
-    llvm::{Module, Point::*, Position},
+    follow, inspect, layout_check,
+    llvm::{Point::*, Position},
     lower, markers, mpi,
     optimise::{self, *},
-    precision,
-    program::Program,
-    retype,
+    precision, retype,
     schedule::{Group, Stages::*},
     verify,
 };
@@ -26,7 +24,10 @@ pub const GROUPS: &[Group] = &[
         ("unrewritten",  verify::refuse_unrewritten),
     ]}},
     Group { at: start, stages: OnModules { only_if: markers::any, list: &[
-        ("lower",        lower),
+        ("markers",      markers::lift),
+        ("follow",       follow::run),
+        ("lower",        lower::run),
+        ("verify",       verify::nothing_left),
         ("gdb",          inspect::gdb::run),
         ("dump",         |module| { retype::dump::run(module); false }),
     ]}},
@@ -85,14 +86,4 @@ fn after_vectorisers(position: Position) -> bool {
 
 fn end(position: Position) -> bool {
     position.point == OptimizerLast
-}
-
-fn lower(module: Module) -> bool {
-    let mut program = Program::new(module);
-    markers::lift(&mut program);
-    let functions = program.functions_with_views();
-    let flows = expose::run(&program, &functions);
-    lower::run(&program, flows);
-    verify::nothing_left(&program, &functions);
-    true
 }

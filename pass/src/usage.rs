@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 
 use tightpack_layout::Bytes;
+use tightpack_library::{Role, symbols};
 
 use crate::{
     diagnostics::Fault,
     flow::{self, Flow, Origin},
     llvm::{Opcode, Use, Value},
+    operations::Operation,
     program::Program,
-    symbols::{is_rust_panic, is_rust_precondition},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +30,8 @@ pub enum Usage {
     ObjectSize,
     /// An intrinsic that can be left out.
     Hint,
+    /// An operation that `follow` has put there.
+    Operation(Operation),
     /// Hands the pointer to a call or to memory.
     Escape,
 }
@@ -38,7 +41,7 @@ fn known_factor(program: &Program, flow: &Flow, value: Value) -> u64 {
     let factor = |index| known_factor(program, flow, value.operand(index));
     let element_size = |index| {
         let address = Some(value.operand(index)).filter(|it| it.has_opcode(Opcode::LLVMPtrToInt))?;
-        flow.get(&address.operand(0)).filter(|origin| !origin.plain)?.element_size(program)
+        flow.get(&address.operand(0))?.element_size(program)
     };
     match value.opcode() {
         // The distance between two elements.
@@ -54,9 +57,9 @@ fn known_factor(program: &Program, flow: &Flow, value: Value) -> u64 {
 
 /// Whether an integer made from a pointer is only subtracted from another one, compared, or reported by a
 /// failed check. Then any numbering that keeps order and distance will do.
-fn stays_internal(number: Value, flow: &Flow, seen: &mut HashSet<Value>) -> bool {
-    let is_address =
-        |value: Value| value.has_opcode(Opcode::LLVMPtrToInt) && flow.contains_key(&value.operand(0));
+pub fn stays_internal(number: Value, is_logical: &dyn Fn(Value) -> bool, seen: &mut HashSet<Value>) -> bool {
+    let is_address = |value: Value| value.has_opcode(Opcode::LLVMPtrToInt) && is_logical(value.operand(0));
+    let is_alignment = |value: Value| value.integer().is_some_and(|it| (1..=128).contains(&it));
     if !seen.insert(number) {
         return true;
     }
@@ -66,14 +69,16 @@ fn stays_internal(number: Value, flow: &Flow, seen: &mut HashSet<Value>) -> bool
         Some(Opcode::LLVMStore) => {
             let slot = edge.user.operand(1);
             let mut loads = slot.users().filter(|user| user.has_opcode(Opcode::LLVMLoad));
-            slot.is_promotable() && loads.all(|load| stays_internal(load, flow, seen))
+            slot.is_promotable() && loads.all(|load| stays_internal(load, is_logical, seen))
         }
-        Some(Opcode::LLVMCall | Opcode::LLVMInvoke) => {
-            let name = edge.user.callee_name();
-            name.starts_with("__ubsan_handle") || is_rust_panic(&name)
+        Some(Opcode::LLVMCall | Opcode::LLVMInvoke) => symbols::reports_failure(&edge.user.callee_name()),
+        // The low bits only tell the alignment.
+        Some(Opcode::LLVMAnd | Opcode::LLVMURem) if is_alignment(edge.user.operand(1)) => true,
+        Some(Opcode::LLVMUDiv | Opcode::LLVMLShr) if is_alignment(edge.user.operand(1)) => {
+            stays_internal(edge.user, is_logical, seen)
         }
         Some(Opcode::LLVMAdd | Opcode::LLVMSub | Opcode::LLVMAnd | Opcode::LLVMPHI | Opcode::LLVMSelect) => {
-            stays_internal(edge.user, flow, seen)
+            stays_internal(edge.user, is_logical, seen)
         }
         _ => false,
     })
@@ -81,8 +86,7 @@ fn stays_internal(number: Value, flow: &Flow, seen: &mut HashSet<Value>) -> bool
 
 fn check_derivation(program: &Program, flow: &Flow, origin: &Origin, derived: Value) -> Result<(), Fault> {
     let result = &flow[&derived];
-    let is_whole =
-        |origin: &Origin| matches!(origin.targets[..], [only] if only.member.is_none()) && !origin.plain;
+    let is_whole = |origin: &Origin| matches!(origin.targets[..], [only] if only.member.is_none());
     if !is_whole(result) && result.element_size(program).is_none() {
         return Err(Fault::Mixed);
     }
@@ -117,15 +121,30 @@ fn check_length(program: &Program, flow: &Flow, size: Bytes, call: Value) -> Res
     Ok(())
 }
 
+/// Whether a call only checks the address that it is given, as Rust's debug builds do before a copy.
+pub fn only_checks(edge: Use) -> bool {
+    tightpack_library::find(&edge.user.callee_name()).and_then(|row| row.role(edge.operand))
+        == Some(Role::Checks)
+}
+
+/// Whether an intrinsic neither reads a pointer from the memory that it is given, nor keeps the address.
+pub fn is_harmless_intrinsic(call: Value) -> bool {
+    let names =
+        ["lifetime", "memset", "objectsize", "assume", "prefetch", "fake", "invariant", "var.annotation"];
+    let name = call.callee_name();
+    name.strip_prefix("llvm.").is_some_and(|rest| names.iter().any(|it| rest.starts_with(it)))
+}
+
 fn classify_call(program: &Program, flow: &Flow, edge: Use) -> Result<Usage, Fault> {
+    if let Some(operation) = Operation::of(edge.user) {
+        return Ok(Usage::Operation(operation));
+    }
     let name = edge.user.callee_name();
     let Some(intrinsic) = name.strip_prefix("llvm.") else {
-        let is_atomic = name.starts_with("__atomic_") || name.starts_with("__kmpc_atomic");
-        // Rust's debug builds check the arguments of the standard library's own copies, by their addresses.
-        if edge.user.has_opcode(Opcode::LLVMCall) && is_rust_precondition(&name) {
+        if edge.user.has_opcode(Opcode::LLVMCall) && only_checks(edge) {
             return Ok(Usage::Hint);
         }
-        return if is_atomic { Err(Fault::Atomic) } else { Ok(Usage::Escape) };
+        return if symbols::is_atomic(&name) { Err(Fault::Atomic) } else { Ok(Usage::Escape) };
     };
     let whole_elements = || {
         let size = flow[&edge.value()].element_size(program).ok_or(Fault::WholeView)?;
@@ -148,6 +167,7 @@ pub fn classify(program: &Program, flow: &Flow, edge: Use) -> Result<Usage, Faul
     let access = |usage| match origin.element_size(program) {
         _ if user.is_atomic() => Err(Fault::Atomic),
         Some(_) => Ok(usage),
+        None if origin.targets.iter().all(|it| it.member.is_some()) => Err(Fault::Mixed),
         None => Err(Fault::WholeView),
     };
     match user.opcode() {
@@ -155,7 +175,11 @@ pub fn classify(program: &Program, flow: &Flow, edge: Use) -> Result<Usage, Faul
         Some(Opcode::LLVMStore) if edge.operand == 1 => access(Usage::Store),
         Some(Opcode::LLVMStore | Opcode::LLVMRet | Opcode::LLVMInsertValue) => Ok(Usage::Escape),
         Some(Opcode::LLVMICmp) => Ok(Usage::Compare),
-        Some(Opcode::LLVMPtrToInt) if stays_internal(user, flow, &mut HashSet::new()) => Ok(Usage::Address),
+        Some(Opcode::LLVMPtrToInt)
+            if stays_internal(user, &|it| flow.contains_key(&it), &mut HashSet::new()) =>
+        {
+            Ok(Usage::Address)
+        }
         Some(Opcode::LLVMPtrToInt) => Err(Fault::Address),
         Some(Opcode::LLVMAtomicRMW | Opcode::LLVMAtomicCmpXchg) => Err(Fault::Atomic),
         Some(Opcode::LLVMCall | Opcode::LLVMInvoke) => classify_call(program, flow, edge),

@@ -2,7 +2,6 @@
 //!
 //! - No access goes through the empty field that a front end leaves in a packed member's place.
 //! - No marker and no view is left.
-//! - Every function that the pass changed satisfies LLVM's verifier.
 
 use indexmap::IndexSet;
 
@@ -11,7 +10,7 @@ use crate::{
     flow,
     llvm::{Module, Value},
     markers,
-    program::{self, Program},
+    operations::Operation,
 };
 
 /// The annotation on the empty field.
@@ -58,16 +57,15 @@ pub fn refuse_unrewritten(module: Module) -> bool {
     changed
 }
 
-pub fn nothing_left(program: &Program, changed: &IndexSet<Value>) {
-    let module = program.module;
-    for name in markers::ALL.into_iter().chain([program::VIEW]) {
-        match module.function(name) {
-            Some(marker) if marker.is_unused() => marker.delete_function(),
-            Some(_) => module.error(&format!("tightpack: '{name}' is used other than as a marker")),
-            None => {}
+/// Removes the declarations of markers and operations, which must have no use left. Says whether there were any.
+pub fn nothing_left(module: Module) -> bool {
+    let names = markers::ALL.map(String::from).into_iter().chain(Operation::ALL.map(|it| it.0.symbol()));
+    let declared: Vec<_> = names.filter_map(|name| module.function(&name)).collect();
+    for &marker in &declared {
+        match marker.is_unused() {
+            true => marker.delete_function(),
+            false => module.error(&format!("tightpack: '{}' is used other than as a marker", marker.name())),
         }
     }
-    for function in changed {
-        assert!(function.is_valid(), "the pass left invalid code in {}", function.name());
-    }
+    !declared.is_empty()
 }

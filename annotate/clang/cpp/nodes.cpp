@@ -140,6 +140,8 @@ Expr *Nodes::view(Expr *ObjectPointer, const Member &Packed, SourceLocation Wher
 
 Expr *Nodes::lend(Expr *Argument, bool Mutably) {
   Position = Argument->getExprLoc();
+  if (Argument->isPRValue())
+    return addressOf(lend(dereference(Argument), Mutably));
   const QualType Type = Argument->getType();
   Expr *Size = integer(Context.getTypeSizeInChars(Type).getQuantity(), Context.LongLongTy);
   Expr *Lent = call(Mutably ? "__tightpack_lend_mut" : "__tightpack_lend", Context.VoidPtrTy,

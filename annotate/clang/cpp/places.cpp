@@ -4,18 +4,37 @@ namespace tightpack {
 
 namespace {
 
-// Generic code may have been handed a packed member, and pass it on to a function that only reads.
-bool isGenericNumber(const VarDecl &Variable) {
-  const auto *Owner = dyn_cast<FunctionDecl>(Variable.getDeclContext());
-  if (!isa<ParmVarDecl>(Variable) || !Variable.getType()->isReferenceType() || !Owner ||
-      !Owner->isTemplateInstantiation())
-    return false;
-  const QualType Target = Variable.getType()->getPointeeType();
-  // A constant one was lent already.
-  return !Target.isConstQualified() && (Target->isArithmeticType() || Target->isEnumeralType());
-}
+const Type *elementOf(QualType Type) { return Type.getCanonicalType()->getBaseElementTypeUnsafe(); }
+
+Place either(Place First, Place Second) { return Second ? Second : First; }
 
 } // namespace
+
+Places::Places(const Session &Unit) : Unit(Unit) {
+  for (const Record &Packed : Unit.Records)
+    for (const Member &Each : Packed.Members)
+      addParts(Each.Natural, Each);
+}
+
+void Places::addParts(QualType Type, const Member &Packed) {
+  const clang::Type *Element = elementOf(Type);
+  if (!Parts.try_emplace(Element, &Packed).second)
+    return;
+  if (const auto *Complex = Element->getAs<ComplexType>())
+    addParts(Complex->getElementType(), Packed);
+  if (const auto *Vector = Element->getAs<VectorType>())
+    addParts(Vector->getElementType(), Packed);
+  if (const auto *Class = Element->getAsCXXRecordDecl())
+    for (const CXXBaseSpecifier &Base : Class->bases())
+      addParts(Base.getType(), Packed);
+  if (const RecordDecl *Struct = Element->getAsRecordDecl())
+    for (const FieldDecl *Field : Struct->fields())
+      addParts(Field->getType(), Packed);
+}
+
+Place Places::anywhere(QualType Type) const {
+  return {Type.isNull() ? nullptr : Parts.lookup(elementOf(Type)), false};
+}
 
 Place Places::of(const Expr *Value) {
   if (!Value)
@@ -25,6 +44,8 @@ Place Places::of(const Expr *Value) {
   if (const auto *Access = dyn_cast<MemberExpr>(Value)) {
     if (const Member *Packed = Unit.member(Access->getMemberDecl()))
       return {Packed};
+    if (Access->getMemberDecl()->getType()->isReferenceType())
+      return anywhere(Value->getType());
     if (!isa<FieldDecl>(Access->getMemberDecl()))
       return {};
     return Access->isArrow() ? behind(Access->getBase()) : of(Access->getBase());
@@ -50,63 +71,43 @@ Place Places::of(const Expr *Value) {
     return List->getNumInits() == 1 ? of(List->getInit(0)) : Place();
   if (const auto *Unary = dyn_cast<UnaryOperator>(Value))
     return Unary->getOpcode() == UO_Deref ? behind(Unary->getSubExpr()) : of(Unary->getSubExpr());
-  if (const auto *Binary = dyn_cast<BinaryOperator>(Value))
+  if (const auto *Binary = dyn_cast<BinaryOperator>(Value); Binary && !Binary->isPtrMemOp())
     return of(Binary->isCommaOp() ? Binary->getRHS() : Binary->getLHS());
   if (const auto *Choice = dyn_cast<AbstractConditionalOperator>(Value)) {
     const Place First = of(Choice->getTrueExpr());
-    return First ? First : of(Choice->getFalseExpr());
+    return First.isKnown() ? First : either(First, of(Choice->getFalseExpr()));
   }
-  const auto *Call = dyn_cast<CallExpr>(Value);
-  return Call ? ofResult(*Call) : Place();
+  return isa<CallExpr, BinaryOperator>(Value) ? anywhere(Value->getType()) : Place();
 }
 
 Place Places::behind(const Expr *Pointer) {
   Pointer = Pointer->IgnoreParens();
-  if (const auto *Cast = dyn_cast<ImplicitCastExpr>(Pointer)) {
-    if (Cast->getCastKind() == CK_ArrayToPointerDecay)
-      return of(Cast->getSubExpr());
-    // Of the pointer variables, only those of a range-based `for` can lead to a packed member.
-    const auto *Name = dyn_cast<DeclRefExpr>(Cast->getSubExpr());
-    const auto *Variable = Name ? dyn_cast<VarDecl>(Name->getDecl()) : nullptr;
-    if (Variable && Variable->isImplicit() && Variable->hasInit() &&
-        Variable->getName().starts_with("__begin"))
-      return behind(Variable->getInit());
-  }
-  const auto *Call = dyn_cast<CallExpr>(Pointer);
-  return Call && Call->getType()->isPointerType() ? ofResult(*Call) : Place();
+  Place Found;
+  const auto *Cast = dyn_cast<CastExpr>(Pointer);
+  if (Cast && Cast->getCastKind() == CK_ArrayToPointerDecay)
+    return of(Cast->getSubExpr());
+  if (Cast && Cast->getSubExpr()->isPRValue() && Cast->getSubExpr()->getType()->isPointerType())
+    Found = behind(Cast->getSubExpr());
+  if (const auto *Unary = dyn_cast<UnaryOperator>(Pointer); Unary && Unary->getOpcode() == UO_AddrOf)
+    return of(Unary->getSubExpr());
+  if (const auto *Sum = dyn_cast<BinaryOperator>(Pointer); Sum && Sum->isAdditiveOp())
+    return behind(Sum->getLHS()->getType()->isPointerType() ? Sum->getLHS() : Sum->getRHS());
+  return Found ? Found : anywhere(Pointer->getType()->getPointeeType());
 }
 
 Place Places::ofName(const ValueDecl *Name) {
   if (const auto *Part = dyn_cast<BindingDecl>(Name))
     return of(Part->getBinding());
   const auto *Variable = dyn_cast<VarDecl>(Name);
-  if (Variable && isGenericNumber(*Variable))
-    return {Unit.anyMember(), false};
-  if (!Variable || !Variable->getType()->isReferenceType() || isa<ParmVarDecl>(Variable) ||
-      !Variable->hasInit())
+  if (!Variable || !Variable->getType()->isReferenceType())
     return {};
+  if (isa<ParmVarDecl>(Variable) || !Variable->hasInit())
+    return anywhere(Variable->getType().getNonReferenceType());
   // The entry also ends the recursion of a reference that names itself.
   if (const auto [Entry, IsNew] = Known.try_emplace(Variable); !IsNew)
     return Entry->second;
   const Place Found = of(Variable->getInit());
   return Known[Variable] = Found;
-}
-
-Place Places::ofResult(const CallExpr &Call) {
-  // Such as a stream.
-  const QualType Result = Call.isGLValue() ? Call.getType() : Call.getType()->getPointeeType();
-  if (const auto *Class = Result->getAsCXXRecordDecl();
-      Class && (!Class->hasDefinition() || !Class->hasTrivialDestructor()))
-    return {};
-  if (const auto [Entry, IsNew] = Known.try_emplace(&Call); !IsNew)
-    return Entry->second;
-  Place Found;
-  if (const auto *Method = dyn_cast<CXXMemberCallExpr>(&Call))
-    Found = of(Method->getImplicitObjectArgument());
-  for (const Expr *Argument : Call.arguments())
-    Found = Found ? Found : of(Argument);
-  Found.IsCertain = false;
-  return Known[&Call] = Found;
 }
 
 } // namespace tightpack

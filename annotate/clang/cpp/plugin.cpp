@@ -7,6 +7,7 @@
 #include "rewrite.h"
 
 #include "clang/AST/ASTMutationListener.h"
+#include "clang/Basic/DiagnosticSema.h"
 #include "clang/Frontend/FrontendPluginRegistry.h"
 #include "clang/Frontend/MultiplexConsumer.h"
 #include "clang/Lex/Preprocessor.h"
@@ -131,10 +132,19 @@ public:
     if (const auto *Decl = dyn_cast<RecordDecl>(Tag))
       packRecord(Unit, const_cast<RecordDecl &>(*Decl));
     if (!Unit.Records.empty() && !std::exchange(IsWatching, true))
-      Unit.Compiler.getPreprocessor().setTokenWatcher([this](const Token &) { roundLatestConstant(); });
+      startWatching();
   }
 
 private:
+  void startWatching() {
+    Unit.Compiler.getPreprocessor().setTokenWatcher([this](const Token &) { roundLatestConstant(); });
+    // These would measure a packed member by the bytes that are left of its record.
+    for (const unsigned Warning : {diag::warn_builtin_chk_overflow, diag::warn_fortify_source_overflow,
+                                   diag::warn_fortify_source_size_mismatch})
+      if (Unit.Flags.Enabled)
+        Unit.Compiler.getDiagnostics().setSeverity(Warning, diag::Severity::Ignored, SourceLocation());
+  }
+
   // A constant that reads another must see it rounded. Clang tells nobody when it has evaluated a variable,
   // but it has done so by the token after the declarator.
   void roundLatestConstant() {

@@ -75,9 +75,7 @@ public:
   }
 
   void visitStmt(Stmt *&Slot, Stmt *Parent) override {
-    // A defaulted assignment takes the addresses of arrays, in statements that are about to go.
-    if (!Function || !Function->isDefaulted() || !isa<UnaryOperator>(Slot))
-      Checker.check(*Slot);
+    Checker.check(*Slot);
     if (auto *Access = dyn_cast<MemberExpr>(Slot)) {
       if (Unit.member(Access->getMemberDecl()))
         NeedsEvaluator |= Accesses.insert(Access);
@@ -101,13 +99,18 @@ public:
   }
 
 private:
-  // Without optimisation, code generation would drop the inline functions of an `extern template`. The pass
-  // would then hand them a copy of a member, which is not rounded at each store.
+  // Without optimisation, code generation would drop the inline functions of an `extern template`, and C's
+  // `inline` ones. The pass must see the same bodies at every level.
   void keepBody(FunctionDecl &Callable) const {
-    if (Unit.Compiler.getCodeGenOpts().OptimizationLevel == 0 && Callable.doesThisDeclarationHaveABody() &&
-        Callable.getTemplateSpecializationKind() == TSK_ExplicitInstantiationDeclaration &&
-        !isStandard(Callable))
+    if (Unit.Compiler.getCodeGenOpts().OptimizationLevel != 0 || !Callable.doesThisDeclarationHaveABody() ||
+        isStandard(Callable))
+      return;
+    const auto IsPointer = [](const ParmVarDecl *Parameter) { return Parameter->getType()->isPointerType(); };
+    if (Callable.getTemplateSpecializationKind() == TSK_ExplicitInstantiationDeclaration)
       Callable.setTemplateSpecializationKind(TSK_ImplicitInstantiation);
+    else if (Context.GetGVALinkageForFunction(&Callable) == GVA_AvailableExternally &&
+             !Callable.hasAttr<NoInlineAttr>() && llvm::any_of(Callable.parameters(), IsPointer))
+      Callable.addAttr(AlwaysInlineAttr::CreateImplicit(Context));
   }
 
   void visitVariable(VarDecl &Variable) {
@@ -188,12 +191,12 @@ private:
     Target = Unary && Unary->isPrefix() ? Unary->getSubExpr() : Target;
     if (!Target || Target->getType()->isRecordType() || Target->refersToBitField())
       return false;
-    // Any float may be a packed one, in a function that the pass will inline.
-    const bool IsReadFloat =
-        Target->getType()->isFloatingType() && Target->isOrdinaryOrBitFieldObject() &&
-        cast<Expr>(Node).isGLValue() &&
-        isa_and_nonnull<ImplicitCastExpr, ParenExpr, AbstractConditionalOperator, BinaryOperator>(Parent);
-    return IsReadFloat || Checker.Where.of(Target);
+    const Place Found = Checker.Where.of(Target);
+    // What a pointer leads to is read again only where the value is used, and may have been rounded.
+    const bool IsUsed = !Parent || isa<Expr, ReturnStmt, IfStmt, WhileStmt, CompoundStmt>(Parent);
+    const bool MayBeRounded = Target->getType()->isFloatingType() && Target->isOrdinaryOrBitFieldObject() &&
+                              !Target->getType().isVolatileQualified();
+    return Found.isKnown() || (Found && IsUsed && MayBeRounded);
   }
 
   // The value of an assignment is the stored one, but code generation would reuse the one from before the

@@ -87,7 +87,6 @@ public:
   void add(Record New);
   Record *record(const RecordDecl *Decl) const;
   const Member *member(const Decl *Field) const;
-  const Member *anyMember() const { return &Records.front().Members.front(); }
   // A packed member somewhere inside an object of this type, or null.
   const Member *packedInside(QualType Type);
 

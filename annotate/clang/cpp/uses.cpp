@@ -15,18 +15,6 @@ bool isConst(QualType Type) {
              : Type.isConstQualified();
 }
 
-bool isWrittenAsRValue(QualType Reference) {
-  return !Reference->castAs<ReferenceType>()->isSpelledAsLValue();
-}
-
-bool isGenericParameter(const FunctionDecl &Callee, unsigned Index) {
-  const FunctionDecl *Pattern = Callee.getTemplateInstantiationPattern(false);
-  if (!Pattern || Pattern->getNumParams() == 0)
-    return false;
-  const ParmVarDecl *Written = Pattern->getParamDecl(std::min(Index, Pattern->getNumParams() - 1));
-  return Written->getType().getNonPackExpansionType()->isRValueReferenceType();
-}
-
 // Whether a value of type `Holder` has room for the address of a `Target`, or of an element of it.
 bool canPointTo(const ASTContext &Context, QualType Holder, QualType Target, const Member &Packed) {
   Holder = Context.getBaseElementType(Holder);
@@ -45,25 +33,44 @@ bool canPointTo(const ASTContext &Context, QualType Holder, QualType Target, con
   });
 }
 
-const ImplicitCastExpr *asDecay(const Stmt *Node) {
-  const auto *Cast = dyn_cast_or_null<ImplicitCastExpr>(Node);
-  return Cast && Cast->getCastKind() == CK_ArrayToPointerDecay ? Cast : nullptr;
-}
-
 // A callee may cast a base class back down, so it needs the whole object.
 Stmt *&mostDerived(Stmt *&Slot) {
   auto *Cast = dyn_cast<CastExpr>(Slot);
   const bool IsSameObject =
       isa<ParenExpr>(Slot) ||
-      (Cast && Cast->getSubExpr()->isGLValue() &&
+      (Cast && Cast->getSubExpr()->isGLValue() == Cast->isGLValue() &&
        llvm::is_contained({CK_NoOp, CK_DerivedToBase, CK_UncheckedDerivedToBase}, Cast->getCastKind()));
   return IsSameObject ? mostDerived(*Slot->child_begin()) : Slot;
 }
 
 struct OffsetFinder : DynamicRecursiveASTVisitor {
   Session &Unit;
+  Places &Where;
 
-  explicit OffsetFinder(Session &Unit) : Unit(Unit) { ShouldVisitTemplateInstantiations = true; }
+  OffsetFinder(Session &Unit, Places &Where) : Unit(Unit), Where(Where) { ShouldVisitTemplateInstantiations = true; }
+
+  // Clang folds these into numbers, which the pass would never see.
+  void checkFolded(const Expr &Number, const Expr *Pointer) {
+    if (Number.isInstantiationDependent())
+      return;
+    if (const Place Found = Where.behind(Pointer); Found.isKnown() && Number.isEvaluatable(Unit.context()))
+      Unit.refuse(Number.getBeginLoc(), Misuse::Offset, *Found.Packed);
+  }
+
+  bool VisitCastExpr(CastExpr *Cast) override {
+    if (Cast->getCastKind() == CK_PointerToIntegral)
+      checkFolded(*Cast, Cast->getSubExpr());
+    return true;
+  }
+
+  bool VisitBinaryOperator(BinaryOperator *Difference) override {
+    const Expr *Left = Difference->getLHS(), *Right = Difference->getRHS();
+    if (Difference->getOpcode() == BO_Sub && !Difference->isInstantiationDependent() && Right->getType()->isPointerType() &&
+        Where.behind(Left).Packed != Where.behind(Right).Packed)
+      for (const Expr *Side : {Left, Right})
+        checkFolded(*Difference, Side);
+    return true;
+  }
 
   bool TraverseDecl(Decl *D) override {
     const bool IsLibrary = D && Unit.Compiler.getSourceManager().isInSystemHeader(D->getLocation());
@@ -81,25 +88,18 @@ struct OffsetFinder : DynamicRecursiveASTVisitor {
 
 } // namespace
 
-void Uses::checkOffsets() { OffsetFinder(Unit).TraverseAST(Unit.context()); }
+void Uses::checkOffsets() { OffsetFinder(Unit, Where).TraverseAST(Unit.context()); }
 
 void Uses::refuseIfPacked(const Expr *Value, Misuse Kind) {
-  if (const Place Found = Where.of(Value); Found && Found.IsCertain)
+  if (const Place Found = Where.of(Value); Found.isKnown())
     Unit.refuse(Value->getExprLoc(), Kind, *Found.Packed);
 }
 
 void Uses::check(Stmt &Node) {
-  if (!isa<ArraySubscriptExpr, DeclStmt, UnaryExprOrTypeTraitExpr, CXXNoexceptExpr, GenericSelectionExpr>(
-          Node))
-    checkDecays(Node);
   if (auto *Unary = dyn_cast<UnaryOperator>(&Node); Unary && Unary->getOpcode() == UO_AddrOf) {
     const auto *Name = dyn_cast<DeclRefExpr>(Unary->getSubExpr());
     if (const Member *Packed = Name ? Unit.member(Name->getDecl()) : nullptr)
       Unit.refuse(Unary->getOperatorLoc(), Misuse::MemberPointer, *Packed);
-    refuseIfPacked(Unary->getSubExpr(), Misuse::Address);
-  } else if (auto *Return = dyn_cast<ReturnStmt>(&Node)) {
-    if (Return->getRetValue() && Return->getRetValue()->isGLValue())
-      refuseIfPacked(Return->getRetValue(), Misuse::Returned);
   } else if (auto *Call = dyn_cast<CallExpr>(&Node)) {
     QualType Type = Call->getCallee()->getType();
     if (Type->isSpecificPlaceholderType(BuiltinType::BoundMember))
@@ -137,56 +137,22 @@ void Uses::checkOverlay(QualType Struct, QualType Other, SourceLocation At) {
     Unit.refuse(At, Misuse::Overlay, First);
 }
 
-void Uses::checkDecays(Stmt &Parent) {
-  const auto *Unary = dyn_cast<UnaryOperator>(&Parent);
-  const auto *Access = dyn_cast<MemberExpr>(&Parent);
-  if ((Unary && Unary->getOpcode() == UO_Deref) || (Access && Access->isArrow()))
-    return;
-  for (const Stmt *Child : Parent.children())
-    if (const ImplicitCastExpr *Decay = asDecay(Child)) {
-      // A range-based `for` counts with pointers.
-      const auto *Name = dyn_cast<DeclRefExpr>(Decay->getSubExpr());
-      if (!Name || !Name->getDecl()->isImplicit())
-        refuseIfPacked(Decay->getSubExpr(), Misuse::Decay);
-    }
-}
-
 void Uses::check(VarDecl &Variable) {
-  const Expr *Initializer = Variable.hasInit() ? Variable.getInit() : nullptr;
-  if (!Initializer || (Variable.isImplicit() && !Variable.hasGlobalStorage()) ||
-      isa<OMPCapturedExprDecl>(Variable))
-    return;
-  if (const ImplicitCastExpr *Decay = asDecay(Initializer))
-    refuseIfPacked(Decay->getSubExpr(), Misuse::Decay);
-  const QualType Type = Variable.getType();
-  if (!Type->isReferenceType() || !Where.of(Initializer))
-    return;
-  if (Variable.hasGlobalStorage())
-    return refuseIfPacked(Initializer, Misuse::LastingReference);
-  rust::Binding Reference{};
-  Reference.IsConst = isConst(Type->getPointeeType());
-  Reference.IsGeneric =
-      isWrittenAsRValue(Type) || Variable.isCXXForRangeDecl() || isa<DecompositionDecl>(Variable);
-  Reference.IsClass = Type->getPointeeType()->isRecordType();
-  if (tightpack_judge(&Reference) == rust::Verdict::Refuse)
-    refuseIfPacked(Initializer, Misuse::MutableReference);
+  if (Variable.hasInit() && Variable.hasGlobalStorage() && Variable.getType()->isReferenceType())
+    refuseIfPacked(Variable.getInit(), Misuse::LastingReference);
 }
 
 void Uses::checkCall(Expr &Call, const FunctionDecl *Callee, QualType CalleeType,
                      MutableArrayRef<Stmt *> Arguments) {
-  const unsigned Builtin = Callee ? Callee->getBuiltinID() : 0;
-  if (Builtin == Builtin::BIaddressof || Builtin == Builtin::BI__addressof ||
-      Builtin == Builtin::BI__builtin_addressof)
-    return refuseIfPacked(cast<Expr>(Arguments[0]), Misuse::Address);
   // Such as `std::move`: no call is made.
-  if (Builtin != 0 || CalleeType.isNull())
+  if ((Callee && Callee->getBuiltinID() != 0) || CalleeType.isNull())
     return;
   if (const auto *Method = dyn_cast_or_null<CXXMethodDecl>(Callee);
       Method && !isa<CXXConstructorDecl>(Method)) {
     auto *Access = isa<CXXMemberCallExpr>(Call)
                        ? dyn_cast<MemberExpr>(cast<CallExpr>(Call).getCallee()->IgnoreParens())
                        : nullptr;
-    Stmt **Object = Access && !Access->isArrow() ? &*Access->child_begin() : nullptr;
+    Stmt **Object = Access ? &*Access->child_begin() : nullptr;
     if (isa<CXXOperatorCallExpr>(Call) && !Method->isExplicitObjectMemberFunction()) {
       Object = &Arguments.front();
       Arguments = Arguments.drop_front();
@@ -201,49 +167,42 @@ void Uses::checkCall(Expr &Call, const FunctionDecl *Callee, QualType CalleeType
   const auto *Prototype = (Pointee.isNull() ? CalleeType : Pointee)->getAs<FunctionProtoType>();
   for (unsigned I = 0; Prototype && I < std::min<size_t>(Prototype->getNumParams(), Arguments.size()); ++I) {
     const QualType Parameter = Prototype->getParamType(I);
-    if (!Parameter->isReferenceType() || !Where.of(cast<Expr>(Arguments[I])))
+    if (!Parameter->isReferenceType() || !cast<Expr>(Arguments[I])->isGLValue())
       continue;
     rust::Binding Reference{};
     Reference.IsConst = isConst(Parameter->getPointeeType());
-    Reference.IsGeneric = isWrittenAsRValue(Parameter) || (Callee && isGenericParameter(*Callee, I));
     Reference.CalleeBelongsToClass = Callee && Callee->isOverloadedOperator();
     checkArgument(Arguments[I], Call, Callee, Reference);
   }
 }
 
+// The argument is an object, or the pointer to it in `pointer->function()`.
 void Uses::checkArgument(Stmt *&Slot, const Expr &Call, const FunctionDecl *Callee, rust::Binding Reference) {
   const Expr *Argument = cast<Expr>(Slot);
-  const Place Found = Where.of(Argument);
-  if (!Found || !Argument->isGLValue() || Argument->getType()->isIncompleteType() ||
-      Argument->getType()->isFunctionType())
+  const bool IsPointer = Argument->isPRValue() && Argument->getType()->isPointerType();
+  const QualType Type = IsPointer ? Argument->getType()->getPointeeType() : Argument->getType();
+  const Place Found = IsPointer ? Where.behind(Argument) : Where.of(Argument);
+  if (!Found || !(IsPointer || Argument->isGLValue()) || Type->isIncompleteType() || Type->isFunctionType())
+    return;
+  // A marker in code that has nothing to do with packed members must not keep that from being a constant.
+  if (!Found.IsCertain && Callee && Callee->isConstexpr())
     return;
   ASTContext &Context = Unit.context();
   const QualType Result = Call.isGLValue() ? Context.getPointerType(Call.getType()) : Call.getType();
-  Reference.IsParameter = true;
-  Reference.IsClass = Argument->getType()->isRecordType();
+  Reference.IsClass = Type->isRecordType();
   Reference.CalleeIsStandard = Callee && isStandard(*Callee);
   // The pass makes a result that points into a copy which it stores back point into the member again.
   const bool IsRedirected = !Reference.IsConst && Result->isPointerType();
   const auto *Method = dyn_cast_or_null<CXXMethodDecl>(Callee);
   const bool IsInSight = Callee && Callee->hasBody() && !Callee->isWeak() && !(Method && Method->isVirtual());
-  Reference.CalleeMayKeep =
-      !IsInSight && !IsRedirected && canPointTo(Context, Result, Argument->getType(), *Found.Packed);
-  switch (tightpack_judge(&Reference)) {
-  case rust::Verdict::Follow:
-    break;
-  case rust::Verdict::Lend:
-  case rust::Verdict::LendMutably:
+  Reference.CalleeMayKeep = !IsInSight && !IsRedirected && canPointTo(Context, Result, Type, *Found.Packed);
+  if (tightpack_lends(&Reference))
     Loans.insert({&mostDerived(Slot), !Reference.IsConst});
-    break;
-  case rust::Verdict::Refuse:
-    refuseIfPacked(Argument, Misuse::MutableReference);
-  }
 }
 
 void Uses::checkDirective(OMPExecutableDirective &Directive) {
   if (const auto *Atomic = dyn_cast<OMPAtomicDirective>(&Directive))
-    if (const Place Found = Where.of(Atomic->getX()))
-      Unit.refuse(Atomic->getX()->getExprLoc(), Misuse::Atomic, *Found.Packed);
+    refuseIfPacked(Atomic->getX(), Misuse::Atomic);
   for (OMPClause *Clause : Directive.clauses()) {
     // These leave an lvalue unconverted, but only read it.
     if (isa<OMPFilterClause, OMPNocontextClause, OMPNovariantsClause>(Clause))
@@ -253,10 +212,10 @@ void Uses::checkDirective(OMPExecutableDirective &Directive) {
       while (const auto *Section = dyn_cast_or_null<ArraySectionExpr>(Item))
         Item = Section->getBase()->IgnoreParenImpCasts();
       const Place Found = Item && Item->isGLValue() ? Where.of(Item) : Place();
-      if (Found && Clause->isImplicit())
+      if (Found.isKnown() && Clause->isImplicit())
         Unit.refuse(Item->getExprLoc(), isa<OMPMapClause>(Clause) ? Misuse::ImplicitMap : Misuse::Clause,
                     *Found.Packed);
-      else if (Found)
+      else if (Found.isKnown())
         Unit.refuse(Clause->getBeginLoc(), Misuse::Clause, *Found.Packed);
     }
   }

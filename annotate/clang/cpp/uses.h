@@ -25,7 +25,6 @@ public:
 private:
   void refuseIfPacked(const Expr *Value, rust::Misuse Kind);
   void checkOverlay(QualType Struct, QualType Other, SourceLocation At);
-  void checkDecays(Stmt &Parent);
   void checkCall(Expr &Call, const FunctionDecl *Callee, QualType CalleeType,
                  MutableArrayRef<Stmt *> Arguments);
   void checkArgument(Stmt *&Slot, const Expr &Call, const FunctionDecl *Callee, rust::Binding Reference);

@@ -1,17 +1,13 @@
-//! Which uses of a packed member are allowed, and the words for those that are not.
+//! Which arguments are lent, and the words for the uses of a packed member that only a front end can see.
 //!
-//! Refusing here gives the best message. Allowing is always safe: the pass refuses what it cannot account for.
+//! Pointers and references are the pass's business. All that is said here is which callees may be given a copy on trust.
 
 use crate::text::Text;
 
-/// A reference that is bound to a packed member.
+/// A reference parameter that may be bound to a packed member.
 #[repr(C)]
 pub struct Binding {
-    /// A parameter, as opposed to a local variable.
-    is_parameter: bool,
     is_const: bool,
-    /// Written `T &&` or `auto &&`, or the variable of a range-based `for`, or made by the compiler.
-    is_generic: bool,
     /// Whether it refers to a class, such as a small vector, and not to a number or an array of numbers.
     is_class: bool,
     /// Whether the callee is a member function of that class, or an operator.
@@ -21,40 +17,13 @@ pub struct Binding {
     callee_may_keep: bool,
 }
 
-/// What to do about a [`Binding`].
-#[repr(u8)]
-pub enum Verdict {
-    /// Leave it to the pass, which follows the reference or reports an error.
-    Follow,
-    /// The callee may be given a copy.
-    Lend,
-    /// The callee may be given a copy, which is stored back.
-    LendMutably,
-    Refuse,
-}
-
+/// Whether the callee may be given a copy of the object, for the time of the call.
 #[unsafe(no_mangle)]
-extern "C" fn tightpack_judge(binding: &Binding) -> Verdict {
-    let can_lend = binding.is_parameter && !binding.callee_may_keep;
-    match (binding.is_const, can_lend) {
-        (true, true) => Verdict::Lend,
-        (true, false) => Verdict::Follow,
-        // The standard operators on numbers are those that read from a stream.
-        (false, true)
-            if binding.callee_belongs_to_class && (binding.is_class || binding.callee_is_standard) =>
-        {
-            Verdict::LendMutably
-        }
-        // An operator, such as an enum's `++`, has no other way to take its operand.
-        _ if binding.callee_belongs_to_class
-            || binding.is_class
-            || binding.is_generic
-            || binding.callee_is_standard =>
-        {
-            Verdict::Follow
-        }
-        _ => Verdict::Refuse,
-    }
+extern "C" fn tightpack_lends(binding: &Binding) -> bool {
+    // The standard operators on numbers are those that read from a stream.
+    let is_own_operation =
+        binding.callee_belongs_to_class && (binding.is_class || binding.callee_is_standard);
+    !binding.callee_may_keep && (binding.is_const || is_own_operation)
 }
 
 /// A use that cannot work.
@@ -62,11 +31,7 @@ extern "C" fn tightpack_judge(binding: &Binding) -> Verdict {
 #[derive(Clone, Copy)]
 #[expect(dead_code, reason = "C++ makes the values")]
 pub enum Misuse {
-    Address,
-    Decay,
-    MutableReference,
     LastingReference,
-    Returned,
     Offset,
     MemberPointer,
     Assembly,
@@ -92,19 +57,10 @@ extern "C" fn tightpack_refusal(misuse: Misuse, name: Text<'_>, declared_type: T
     let (member, ty) = (format!("packed member '{}'", name.string()), declared_type.string());
     let copy = format!("copy it into a '{ty}', and assign it back afterwards");
     let (error, remedy) = match misuse {
-        Misuse::Address => (format!("cannot take the address of {member}"), copy),
-        Misuse::Decay => (
-            format!("{member} cannot decay to a pointer"),
-            format!("index it, or copy its elements into a '{ty}' and back"),
-        ),
-        Misuse::MutableReference => (format!("cannot bind a non-const reference to {member}"), copy),
         Misuse::LastingReference => (
             format!("cannot keep a reference or a pointer to {member}"),
             "keep a copy of its value, or a reference to the whole struct".into(),
         ),
-        Misuse::Returned => {
-            (format!("cannot return a reference to {member}"), format!("return a '{ty}' by value"))
-        }
         Misuse::Offset => (
             format!("cannot take the offset of {member}"),
             "it starts at no byte of its own; for MPI, use map_mpi_datatype".into(),

@@ -272,6 +272,16 @@ impl Builder {
         branch.erase();
     }
 
+    /// Emits `body` so that it runs only if `condition` holds.
+    pub fn when(&self, condition: Value, body: impl FnOnce()) {
+        let (here, entry) = (self.position(), self.split());
+        let exit = self.detour(here.block());
+        self.fork(entry, condition, exit.block(), here.block());
+        self.move_before(exit);
+        body();
+        self.move_before(here);
+    }
+
     /// Emits a loop that runs `body` for each 64-bit index below `count`.
     pub fn repeat(&self, count: Value, body: impl FnOnce(Value)) {
         let here = self.position();

@@ -3,7 +3,7 @@
 use llvm_sys::{LLVMAttributeFunctionIndex, core::*, prelude::*};
 use tightpack_layout::Bits;
 
-use super::{Opcode, Type, Value, function::attribute_kind};
+use super::{Opcode, Type, Use, Value, function::attribute_kind};
 
 unsafe extern "C" {
     fn tightpack_inline(call: LLVMValueRef) -> bool;
@@ -40,6 +40,26 @@ impl Value {
     /// The name of the function that this value calls; empty if there is none.
     pub fn callee_name(self) -> String {
         self.callee().map(Value::name).unwrap_or_default()
+    }
+
+    /// Whether this value calls a function whose name starts so. Unlike `callee_name`, it copies no long symbol.
+    pub fn calls_any(self, prefix: &str) -> bool {
+        self.callee().is_some_and(|callee| {
+            let mut length = 0;
+            let name = unsafe { LLVMGetValueName2(callee.0, &mut length) };
+            length > 0
+                && unsafe { std::slice::from_raw_parts(name.cast::<u8>(), length) }
+                    .starts_with(prefix.as_bytes())
+        })
+    }
+
+    /// The operand that a call jumps to.
+    pub fn called(self) -> Use {
+        Use { user: self, operand: self.operand_count() - 1 }
+    }
+
+    pub fn arguments(self) -> impl Iterator<Item = Use> {
+        (0..self.argument_count()).map(move |operand| Use { user: self, operand })
     }
 
     /// The text of the inline assembly that this value calls, if it does.
@@ -93,7 +113,7 @@ impl Value {
         }
     }
 
-    /// Turns a call that may throw a C++ exception into an invoke, with a block that lets the exception go on.
+    /// Turns a call that may unwind into an invoke, with a block that lets the exception go on.
     pub fn into_invoke(self) -> Value {
         let (function, never) = (self.function(), attribute_kind("nounwind"));
         let is_marked =
@@ -104,7 +124,8 @@ impl Value {
             return self;
         }
         let module = function.module();
-        let personality = module.declare("__gxx_personality_v0", module.int(Bits(32)).function(&[]));
+        let name = if module.is_from_rustc() { "rust_eh_personality" } else { "__gxx_personality_v0" };
+        let personality = module.declare(name, module.int(Bits(32)).function(&[]));
         Value(unsafe { tightpack_call_to_invoke(self.0, personality.0) })
     }
 

@@ -19,6 +19,7 @@ mod metadata;
 mod module;
 mod pipeline;
 pub mod retyping;
+mod specialising;
 mod types;
 mod value;
 mod vectors;

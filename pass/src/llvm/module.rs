@@ -68,6 +68,10 @@ impl Module {
         Type(unsafe { get(self.context()) })
     }
 
+    pub fn void(self) -> Type {
+        Type(unsafe { LLVMVoidTypeInContext(self.context()) })
+    }
+
     pub fn pointer(self) -> Type {
         Type(unsafe { LLVMPointerTypeInContext(self.context(), 0) })
     }

@@ -65,6 +65,12 @@ impl Type {
         Type(unsafe { LLVMFunctionType(self.0, raw.as_mut_ptr(), raw.len() as u32, 0) })
     }
 
+    /// The same with any number of further parameters.
+    pub fn variadic_function(self, parameters: &[Type]) -> Type {
+        let mut raw: Vec<_> = parameters.iter().map(|parameter| parameter.0).collect();
+        Type(unsafe { LLVMFunctionType(self.0, raw.as_mut_ptr(), raw.len() as u32, 1) })
+    }
+
     /// The integer of this type with the low bits of `value`, in each lane if this is a vector.
     pub fn constant(self, value: u128) -> Value {
         let words = [value as u64, (value >> 64) as u64];

@@ -30,6 +30,16 @@ pub struct Offset {
 }
 
 impl Use {
+    /// Whether the call copies the object that this argument points to.
+    pub fn is_copied(self) -> bool {
+        self.user.argument_type(self.operand, "byval").is_some()
+    }
+
+    /// Whether the value is passed to a call.
+    pub fn is_argument(self) -> bool {
+        self.user.is_call() && self.operand < self.user.argument_count()
+    }
+
     pub fn value(self) -> Value {
         self.user.operand(self.operand)
     }

@@ -3,6 +3,7 @@
 use tightpack_layout::{Bits, Bytes};
 
 use super::{
+    bounds,
     element::Element,
     place::{Places, Pointee},
     transfer,
@@ -53,6 +54,7 @@ pub fn load(places: &Places<'_>, load: Value) -> Option<Value> {
     let (flags, ty) = (flags(b, load), load.ty());
     places.dispatch(b, load.operand(0), &|pointee| {
         let Pointee::Packed(element) = pointee else { return Some(b.copy_of(load)) };
+        bounds::check_access(b, &element, b.index(element.covering(b.module.stored_size(ty))));
         if is_one_element(&element, ty) {
             return Some(b.bit_cast(element.read(b, flags), ty));
         }
@@ -66,6 +68,9 @@ pub fn store(places: &Places<'_>, store: Value) -> Option<Value> {
     let b = &Builder::before(store);
     let (flags, value) = (flags(b, store), store.operand(0));
     places.dispatch(b, store.operand(1), &|pointee| {
+        if let Pointee::Packed(element) = pointee {
+            bounds::check_access(b, &element, b.index(element.covering(b.module.stored_size(value.ty()))));
+        }
         match pointee {
             Pointee::Packed(element) if is_one_element(&element, value.ty()) => {
                 element.write(

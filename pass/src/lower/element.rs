@@ -6,17 +6,20 @@ use crate::{
     codec,
     llvm::{Builder, IntPredicate, Value},
     precision,
-    program::Program,
+    program::{Program, Target},
     words::{self, AccessFlags, Run, Words},
 };
 
 #[derive(Clone, Copy)]
 pub struct Element<'a> {
     pub program: &'a Program,
+    pub target: Target,
     pub member: Member<'a>,
     pub placement: Placement,
     pub storage: Value,
     pub index: Value,
+    /// Whether pointer arithmetic may have led to it.
+    pub moved: bool,
 }
 
 impl<'a> Element<'a> {
@@ -90,6 +93,6 @@ impl<'a> Element<'a> {
 
     /// The number of elements that `size` bytes touch.
     pub fn covering(&self, size: Bytes) -> u64 {
-        if self.member.size.0 == 0 { 0 } else { size.0.div_ceil(self.member.size.0).min(self.member.count) }
+        if self.member.size.0 == 0 { 0 } else { size.0.div_ceil(self.member.size.0) }
     }
 }

@@ -1,63 +1,120 @@
-//! Replaces every use of a logical pointer by bit operations on the storage. The uses are checked: nothing here
-//! can fail.
+//! Replaces every use of a logical pointer by bit operations on the storage.
+//!
+//! ```llvm
+//! %level = call ptr (ptr, ...) @tightpack.view(ptr %storage), !tightpack !1   ; 0 to 7, at bit 1
+//! %value = load i32, ptr %level
+//! ```
+//! becomes
+//! ```llvm
+//! %word = load i8, ptr %storage
+//! %shifted = lshr i8 %word, 1
+//! %code = and i8 %shifted, 7
+//! %value = zext i8 %code to i32
+//! ```
+//!
+//! It works on one function at a time, so no logical pointer may leave one: `follow` has seen to that.
 
 mod access;
+mod bounds;
 mod element;
-mod escape;
+mod handle;
+mod loan;
+mod number;
 mod place;
 mod transfer;
 
 use indexmap::IndexMap;
 
-use crate::{expose::Exposed, llvm::Value, markers, precision::drift, program::Program, usage::Usage};
+use crate::{
+    diagnostics::Fault,
+    flow::{self, Flow},
+    llvm::{Module, Use, Value},
+    operations::Operation,
+    precision::drift,
+    program::Program,
+    usage::{self, Usage},
+};
+use handle::Codes;
 use place::Places;
 
-fn lower_function(program: &Program, exposed: &Exposed) {
-    let places = Places::new(program, &exposed.flow);
+/// Every use of the pointers in `flow`, or nothing after an error.
+fn uses(program: &Program, flow: &Flow) -> Option<Vec<(Use, Usage)>> {
+    let classify = |edge: Use| {
+        let fault = match usage::classify(program, flow, edge) {
+            Ok(Usage::Escape) => Fault::Stored,
+            Ok(usage) => return Some((edge, usage)),
+            Err(fault) => fault,
+        };
+        let origin = &flow[&edge.value()];
+        let message = fault.message(program, origin.targets[0], "");
+        program.error(edge.user.function(), &origin.site, &message);
+        None
+    };
+    flow.keys().flat_map(|pointer| pointer.uses()).map(classify).collect()
+}
+
+/// What takes the place of an instruction, or nothing if it stays.
+fn replacement(places: &Places<'_>, user: Value, usage: Usage) -> Option<Option<Value>> {
+    let done = |()| None;
+    Some(match usage {
+        Usage::Load => access::load(places, user),
+        Usage::Store => {
+            drift::examine(places.program, places.flow, user);
+            access::store(places, user)
+        }
+        Usage::Transfer => transfer::copy(places, user),
+        Usage::Fill => transfer::fill(places, user),
+        Usage::Compare => Some(number::compare(places, user)),
+        Usage::Address => Some(number::address(places, user)),
+        Usage::ObjectSize => Some(number::unknown_size(user)),
+        Usage::Hint => None,
+        Usage::Operation(Operation::Pack) => Some(handle::pack(places, user)),
+        Usage::Operation(Operation::Address) => Some(loan::address(places, user)),
+        Usage::Operation(Operation::Table) => Some(loan::table(places, user)),
+        Usage::Operation(Operation::Refresh) => done(loan::refresh(places, user)),
+        Usage::Operation(Operation::Restore) => done(loan::restore(places, user)),
+        Usage::Operation(Operation::Release) => done(loan::release(places, user)),
+        Usage::Operation(Operation::Require) => done(bounds::require(places, user)),
+        Usage::Operation(Operation::View | Operation::Unpack | Operation::Copy | Operation::Reclaim)
+        | Usage::Derive
+        | Usage::Escape => return None,
+    })
+}
+
+fn lower_function(program: &Program, codes: &Codes, function: Value) {
+    function.remove_unreachable_blocks();
+    let flow = &flow::find(program, function);
+    let Some(uses) = uses(program, flow) else { return };
+    let places = Places::new(program, flow, codes);
     // Places may be computed from the old instructions, so those stay until the end.
     let mut results: IndexMap<Value, Option<Value>> = IndexMap::new();
-    for &(edge, usage) in &exposed.uses {
-        let user = edge.user;
-        if results.contains_key(&user) {
-            continue;
+    for (edge @ Use { user, .. }, usage) in uses {
+        if !results.contains_key(&user) {
+            let origin = &flow[&edge.value()];
+            program.current.replace(Some((origin.targets[0], origin.site.clone())));
+            results.extend(replacement(&places, user, usage).map(|result| (user, result)));
         }
-        let origin = &exposed.flow[&edge.value()];
-        program.current.replace(Some((origin.targets[0], origin.site.clone())));
-        let result = match usage {
-            Usage::Load => access::load(&places, user),
-            Usage::Store => {
-                drift::examine(program, &exposed.flow, user);
-                access::store(&places, user)
-            }
-            Usage::Transfer => transfer::copy(&places, user),
-            Usage::Fill => transfer::fill(&places, user),
-            Usage::Compare => Some(escape::compare(&places, user)),
-            Usage::Address => Some(escape::address(&places, user)),
-            Usage::ObjectSize => Some(escape::unknown_size(user)),
-            Usage::Hint => None,
-            Usage::Escape => {
-                escape::stand_in(&places, edge, exposed.stand_ins[&edge]);
-                continue;
-            }
-            Usage::Derive => continue,
-        };
-        results.insert(user, result);
     }
     for (old, new) in &results {
         new.inspect(|&new| old.replace_uses(new));
     }
     results.into_keys().for_each(Value::erase);
     // A pointer that is ordinary on some paths keeps its instruction, for those paths.
-    exposed.flow.iter().filter(|(_, origin)| !origin.plain).for_each(|(pointer, _)| pointer.erase());
+    flow.iter().filter(|(_, origin)| !origin.plain).for_each(|(pointer, _)| pointer.erase());
+    assert!(function.is_valid(), "the pass left invalid code in {}", function.name());
 }
 
-pub fn run(program: &Program, functions: Vec<Exposed>) {
-    functions.iter().for_each(|exposed| lower_function(program, exposed));
-    for name in [markers::LEND, markers::LEND_MUTABLY] {
-        for call in markers::calls(program.module, name) {
-            if call.argument_count() == 2 && call.ty() == call.operand(0).ty() {
-                call.replace_and_erase(call.operand(0));
-            }
-        }
+/// Replaces the operations that are left by their first operands. Those are ordinary pointers, or there was an error.
+pub fn remove_operations(module: Module) {
+    for call in Operation::ALL.into_iter().flat_map(|it| it.0.calls(module)) {
+        call.replace_and_erase(call.operand(0));
     }
+}
+
+pub fn run(module: Module) -> bool {
+    let (program, codes) = (&Program::new(module), &Codes::default());
+    let functions = program.functions_with_views();
+    functions.iter().for_each(|&function| lower_function(program, codes, function));
+    remove_operations(module);
+    !functions.is_empty()
 }

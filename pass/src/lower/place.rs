@@ -4,22 +4,30 @@ use std::collections::HashMap;
 
 use tightpack_layout::{Bits, Bytes};
 
-use super::element::Element;
+use super::{
+    element::Element,
+    handle::{self, Codes},
+    loan::{self, Room},
+};
 use crate::{
     flow::{self, Flow},
-    llvm::{Builder, Opcode, Value},
+    llvm::{Builder, IntPredicate, Opcode, Value},
+    operations::Operation,
     program::{Program, Target},
 };
 
 /// A logical pointer at run time.
 #[derive(Clone, Copy)]
-struct Place {
+pub struct Place {
     /// Which of the pointer's targets it is; zero for an ordinary pointer.
-    tag: Value,
-    storage: Value,
+    pub tag: Value,
+    pub storage: Value,
     /// The number of the element in the member.
-    index: Value,
+    pub index: Value,
 }
+
+/// The bit in a tag that stands for [`Target::in_copy`].
+pub const IN_COPY: u128 = 1 << 62;
 
 /// What a pointer turns out to be on one path.
 #[derive(Clone, Copy)]
@@ -32,13 +40,21 @@ pub enum Pointee<'a> {
 
 pub struct Places<'a> {
     pub program: &'a Program,
-    flow: &'a Flow,
+    pub flow: &'a Flow,
+    pub codes: &'a Codes,
     places: HashMap<Value, Place>,
+    /// The memory of each `copy`.
+    pub rooms: HashMap<Value, Room>,
 }
 
 impl Place {
     fn parts(self) -> [Value; 3] {
         [self.tag, self.storage, self.index]
+    }
+
+    pub fn select(builder: &Builder, condition: Value, then: Place, otherwise: Place) -> Place {
+        let (then, otherwise) = (then.parts(), otherwise.parts());
+        Place::from_parts([0, 1, 2].map(|part| builder.select(condition, then[part], otherwise[part])))
     }
 
     fn from_parts([tag, storage, index]: [Value; 3]) -> Place {
@@ -47,8 +63,8 @@ impl Place {
 }
 
 impl<'a> Places<'a> {
-    pub fn new(program: &'a Program, flow: &'a Flow) -> Self {
-        let mut places = Places { program, flow, places: HashMap::new() };
+    pub fn new(program: &'a Program, flow: &'a Flow, codes: &'a Codes) -> Self {
+        let mut places = Places { program, flow, codes, places: HashMap::new(), rooms: HashMap::new() };
         let phis: Vec<_> =
             flow.keys().copied().filter(|pointer| pointer.has_opcode(Opcode::LLVMPHI)).collect();
         for &phi in &phis {
@@ -72,14 +88,27 @@ impl<'a> Places<'a> {
         places
     }
 
-    fn tag(&self, target: Target) -> Value {
+    pub fn tag(&self, target: Target) -> Value {
         let number = (target.record as u128) << 32 | target.member.map_or(1, |member| member as u128 + 2);
-        self.program.module.int(Bits(64)).constant(number)
+        self.program.module.int(Bits(64)).constant(if target.in_copy { number | IN_COPY } else { number })
     }
 
-    fn ordinary(&self) -> Place {
+    pub fn ordinary(&self) -> Place {
         let zero = self.program.module.int(Bits(64)).zero();
         Place { tag: zero, storage: self.program.module.pointer().zero(), index: zero }
+    }
+
+    /// `tag`, or zero where `pointer`, which is derived from `from`, is an ordinary one.
+    pub fn unless_ordinary(&self, b: &Builder, pointer: Value, from: Place, tag: Value) -> Value {
+        match self.flow[&pointer].plain {
+            true => b.select(b.compare(IntPredicate::EQ, from.tag, 0), from.tag, tag),
+            false => tag,
+        }
+    }
+
+    /// The place of a pointer that dominates those which are yet to be computed.
+    pub fn of(&self, pointer: Value) -> Place {
+        self.places.get(&pointer).copied().unwrap_or_else(|| self.ordinary())
     }
 
     fn step(&self, from: Place, step: Value) -> Place {
@@ -89,7 +118,9 @@ impl<'a> Places<'a> {
         let selected =
             source.member.is_none().then(|| flow::selected_member(program, source, step)).flatten();
         let (tag, constant) = match selected {
-            Some((member, inside)) => (self.tag(member), inside.0 as i64),
+            Some((member, inside)) => {
+                (self.unless_ordinary(&b, step, from, self.tag(member)), inside.0 as i64)
+            }
             None => (from.tag, offset.constant),
         };
         let mut index = b.add_no_wrap(from.index, b.index((constant / size.0 as i64) as u64));
@@ -113,16 +144,22 @@ impl<'a> Places<'a> {
             return self.ordinary();
         }
         let sources: Vec<_> = flow::sources(pointer).into_iter().map(|source| self.compute(source)).collect();
-        let place = match (self.program.view(pointer), &sources[..]) {
-            (Some((target, _)), _) => {
-                Place { tag: self.tag(target), storage: pointer.operand(0), ..self.ordinary() }
-            }
+        let operation = Operation::of(pointer);
+        if let Some(Operation::Copy | Operation::Reclaim) = operation {
+            pointer.arguments().for_each(|other| _ = self.compute(other.value()));
+        }
+        let place = match (operation, &sources[..]) {
+            (Some(Operation::View), _) => Place {
+                tag: self.tag(self.flow[&pointer].targets[0]),
+                storage: pointer.operand(0),
+                ..self.ordinary()
+            },
+            (Some(Operation::Unpack), _) => handle::unpack(self, pointer),
+            (Some(Operation::Copy), _) => loan::copy(self, pointer),
+            (Some(Operation::Reclaim), _) => loan::reclaim(self, pointer),
             (_, &[from]) if pointer.has_opcode(Opcode::LLVMGetElementPtr) => self.step(from, pointer),
             (_, &[then, otherwise]) => {
-                let (builder, then, otherwise) = (Builder::before(pointer), then.parts(), otherwise.parts());
-                Place::from_parts(
-                    [0, 1, 2].map(|part| builder.select(pointer.operand(0), then[part], otherwise[part])),
-                )
+                Place::select(&Builder::before(pointer), pointer.operand(0), then, otherwise)
             }
             _ => sources[0],
         };
@@ -145,9 +182,15 @@ impl<'a> Places<'a> {
         let Some(origin) = self.flow.get(&pointer) else { return body(Pointee::Plain(pointer)) };
         let Place { tag, storage, index } = self.places[&pointer];
         let pointee = |target| match self.program.member(target) {
-            Some((member, placement)) => {
-                Pointee::Packed(Element { program: self.program, member, placement, storage, index })
-            }
+            Some((member, placement)) => Pointee::Packed(Element {
+                program: self.program,
+                target,
+                member,
+                placement,
+                storage,
+                index,
+                moved: origin.moved,
+            }),
             None => Pointee::Whole(storage),
         };
         let packed = origin.targets.iter().map(|&target| (self.tag(target), pointee(target)));

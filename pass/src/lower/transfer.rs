@@ -2,7 +2,11 @@
 
 use tightpack_layout::{Bits, Member};
 
-use super::place::{Places, Pointee};
+use super::{
+    bounds,
+    element::Element,
+    place::{Places, Pointee},
+};
 use crate::{
     codec,
     llvm::{Builder, IntPredicate, Value},
@@ -78,6 +82,11 @@ pub fn copy(places: &Places<'_>, call: Value) -> Option<Value> {
             match packed_member(to, from) {
                 Some(member) => {
                     let (flags, count) = extent(b, call, &member);
+                    for side in [to, from] {
+                        if let Pointee::Packed(first) = side {
+                            bounds::check_access(b, &Element { moved: true, ..first }, count);
+                        }
+                    }
                     elements(b, flags, to, from, count);
                 }
                 None => _ = b.copy_of(call),
@@ -93,6 +102,7 @@ pub fn fill(places: &Places<'_>, call: Value) -> Option<Value> {
         match to {
             Pointee::Packed(first) if first.member.size.0 > 0 => {
                 let (flags, count) = extent(b, call, &first.member);
+                bounds::check_access(b, &Element { moved: true, ..first }, count);
                 let native =
                     b.mul(b.resize(call.operand(1), codec::native_width(&first.member)), u128::MAX / 0xff);
                 let write = |index| first.after(b, index).write(b, flags, native);

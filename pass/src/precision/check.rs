@@ -78,11 +78,9 @@ fn require(
     helper: Helper,
     [fits, format, first, second]: [Value; 4],
 ) {
-    let site = program.current_site().to_string();
     let subject =
         format!("bad store to packed member '{}' of '{}'", member.name, program.owner(member).0.name());
-    let [site, subject] = [site, subject].map(|text| runtime::text(program, b, &text));
-    helper.call(program, b, &[fits, format, site, subject, first, second]);
+    runtime::stop_unless(program, b, helper, &subject, [fits, format, first, second]);
 }
 
 /// Whether a float fits, and the format of the message.

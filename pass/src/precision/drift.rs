@@ -3,23 +3,13 @@
 use tightpack_layout::{Kind, Rounding};
 
 use crate::{
-    flow::Flow,
+    flow::{self, Flow},
     llvm::{Opcode, Value},
     program::Program,
 };
 
 /// How far two addresses are compared, and how many operations may lie between the load and the store.
 const MAX_DEPTH: u32 = 8;
-
-/// Whether unoptimised code computes two values in the same way.
-fn is_alike(a: Value, b: Value, depth: u32) -> bool {
-    a == b
-        || depth > 0
-            && a.is_instruction()
-            && !a.is_stack_slot()
-            && (a.opcode(), a.operand_count()) == (b.opcode(), b.operand_count())
-            && a.operands().zip(b.operands()).all(|(a, b)| is_alike(a, b, depth - 1))
-}
 
 /// The operation that a function of this name stands for, if it is one of LLVM's own.
 fn intrinsic(name: &str) -> Option<&str> {
@@ -53,7 +43,7 @@ pub fn examine(program: &Program, flow: &Flow, store: Value) {
         let is_cut = matches!(member.kind, Kind::Float(float) if float.cut().0 > 0);
         let is_old = |from| {
             flow.get(&from).is_some_and(|it| it.targets.contains(&target))
-                && is_alike(from, pointer, MAX_DEPTH)
+                && flow::is_alike(from, pointer, MAX_DEPTH)
         };
         if is_cut
             && member.stated_rounding.is_none()

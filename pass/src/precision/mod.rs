@@ -11,7 +11,7 @@
 mod check;
 pub mod drift;
 pub mod noise;
-mod runtime;
+pub mod runtime;
 mod tuning;
 
 use std::env;
@@ -29,7 +29,7 @@ fn is_on(variable: &str) -> bool {
     env::var_os(variable).is_some_and(|value| value == "1")
 }
 
-fn is_checking() -> bool {
+pub fn is_checking() -> bool {
     is_on("TIGHTPACK_CHECKING")
 }
 

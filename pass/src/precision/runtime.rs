@@ -18,6 +18,8 @@ pub enum Helper {
     Check,
     CheckFloat,
     KeptBits,
+    OpenCopy,
+    CloseCopy,
 }
 
 /// Whether the target has the POSIX functions and the thread-local storage that the helpers use.
@@ -40,6 +42,8 @@ impl Helper {
         let (name, source, purpose) = match self {
             Helper::Random => ("__tightpack_random", RANDOM, "stochastic rounding"),
             Helper::KeptBits => ("__tightpack_kept_bits", include_str!("tuning.ll"), "tuning"),
+            Helper::OpenCopy => ("__tightpack_open_copy", include_str!("copies.ll"), ""),
+            Helper::CloseCopy => ("__tightpack_close_copy", include_str!("copies.ll"), ""),
             Helper::Check if is_hosted(b.module) => ("__tightpack_check", include_str!("check.ll"), ""),
             Helper::CheckFloat if is_hosted(b.module) => {
                 ("__tightpack_check_float", include_str!("check.ll"), "")
@@ -56,6 +60,18 @@ impl Helper {
         let ty = b.module.int(Bits(64)).function(&parameters);
         Some(b.call(define(b.module, name, ty, source), arguments))
     }
+}
+
+/// Stops the program unless `fits`. The format takes the current site, `subject`, and the two numbers.
+pub fn stop_unless(
+    program: &Program,
+    b: &Builder,
+    helper: Helper,
+    subject: &str,
+    [fits, format, first, second]: [Value; 4],
+) {
+    let [site, subject] = [&program.current_site().to_string(), subject].map(|it| text(program, b, it));
+    helper.call(program, b, &[fits, format, site, subject, first, second]);
 }
 
 /// Defines the seed function if the module calls it, and says whether it did.

@@ -1,9 +1,10 @@
 //! Why a type cannot be packed, in words.
 
+use tightpack_library::symbols::readable;
+
 use crate::{
     diagnostics::Site,
     llvm::{Module, Value},
-    symbols::readable,
 };
 
 /// The most characters of an instruction that a message quotes.

@@ -1,0 +1,65 @@
+//! Functions that hand a logical pointer to their callers. Each caller gets a copy, and the function itself has to go.
+
+use super::{bodies::Bodies, trace::Set};
+use crate::{
+    llvm::{Linkage, Module, Value},
+    program::Program,
+};
+use tightpack_library::symbols;
+
+/// The program's own functions that call one.
+pub fn callers(bodies: &Bodies, function: Value) -> Set<Value> {
+    function
+        .bare_users()
+        .filter(|it| it.is_instruction())
+        .map(|call| bodies.original(call.function()))
+        .collect()
+}
+
+/// Whether all calls of a function are in sight, or at least those that it was written for.
+pub fn can_be(bodies: &Bodies, function: Value) -> bool {
+    let is_program = function.module().function("main").is_some_and(Value::has_known_body);
+    let is_for_this_file = match function.linkage() {
+        _ if function.is_discardable() => true,
+        // An explicit instantiation has all member functions, whether or not they are called.
+        Linkage::LLVMWeakODRLinkage => true,
+        // rustc spreads a crate over modules as it likes.
+        Linkage::LLVMExternalLinkage => !bodies.is_rust() && (is_program || !function.is_unused()),
+        _ => false,
+    };
+    is_for_this_file && function.is_only_called() && bodies.in_sight(function).is_some()
+}
+
+/// The functions that may run.
+pub fn live(bodies: &Bodies, module: Module) -> Set<Value> {
+    let is_root = |&it: &Value| {
+        let is_in_constant = it.bare_users().any(|user| !user.is_instruction());
+        is_in_constant || !it.is_discardable() && !bodies.hands_out(it)
+    };
+    let (mut live, mut next) = (module.functions().filter(is_root).collect::<Set<_>>(), 0);
+    while let Some(&function) = live.get_index(next) {
+        live.extend(function.instructions().flat_map(Value::operands).filter(|it| it.is_function()));
+        next += 1;
+    }
+    live
+}
+
+/// Removes those of `functions` and of the copies that cannot run, as the getters cannot any more, and all that name them.
+pub fn remove_dead(program: &Program, bodies: &Bodies, functions: &Set<Value>, live: &Set<Value>) {
+    let all = functions.iter().copied().chain(bodies.copies());
+    let (mut dead, mut next) = (all.filter(|it| !live.contains(it)).collect::<Set<_>>(), 0);
+    while let Some(&function) = dead.get_index(next) {
+        dead.extend(function.bare_users().map(Value::function));
+        next += 1;
+    }
+    for &getter in dead.iter().filter(|it| !it.is_discardable() && program.module.triple().contains("-linux"))
+    {
+        let text = format!(
+            "tightpack: '{}' returns a pointer to a packed member, so only its own file can call it; define it in the header",
+            symbols::readable(&getter.name())
+        );
+        program.module.warn_on_link(&getter.name(), &text);
+    }
+    dead.iter().for_each(|it| it.delete_body());
+    dead.into_iter().filter(|it| it.is_unused()).for_each(Value::delete_function);
+}

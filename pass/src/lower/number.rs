@@ -1,0 +1,60 @@
+//! Uses that ask for a number: comparisons and differences.
+
+use tightpack_layout::Bits;
+
+use super::{
+    element::Element,
+    place::{Places, Pointee},
+};
+use crate::llvm::{Builder, IntPredicate, Value};
+
+/// Made-up addresses start here, far from real ones.
+const FIRST_ADDRESS: u128 = 1 << 62;
+/// Each stored bit is worth this many made-up bytes. That leaves room for any element, and aligns members.
+const BYTES_PER_BIT: u128 = 128;
+
+/// A number for a pointer. Different elements get different ones, at their native distance within a member.
+fn number(places: &Places<'_>, b: &Builder, pointer: Value) -> Value {
+    let real = |pointer| b.pointer_cast(pointer, b.index(0).ty());
+    let made_up = |storage, bit: u64| {
+        // The mask leaves room, so that sums do not wrap even for a pointer with a tag in its top bits.
+        let record = b.and(b.mul(real(storage), 8 * BYTES_PER_BIT), FIRST_ADDRESS / 2 - 1);
+        b.add(record, FIRST_ADDRESS + u128::from(bit) * BYTES_PER_BIT)
+    };
+    let number = places.dispatch(b, pointer, &|pointee| {
+        Some(match pointee {
+            Pointee::Plain(pointer) => real(pointer),
+            Pointee::Whole(storage) => made_up(storage, 0),
+            Pointee::Packed(Element { storage, placement, index, member, .. }) => b.add_no_wrap(
+                made_up(storage, placement.group_start.bits().0 + placement.offset.0),
+                b.mul_no_wrap(index, member.size),
+            ),
+        })
+    });
+    number.expect("every arm has a result")
+}
+
+pub fn compare(places: &Places<'_>, comparison: Value) -> Value {
+    let b = &Builder::before(comparison);
+    let [left, right] = [0, 1].map(|side| number(places, b, comparison.operand(side)));
+    // Made-up addresses are positive. Compared as signed, they reduce to indices, and loops get a trip count.
+    let is_made_up = comparison.operands().all(|side| places.is_always_logical(side));
+    let predicate = match comparison.predicate() {
+        IntPredicate::ULT if is_made_up => IntPredicate::SLT,
+        IntPredicate::ULE if is_made_up => IntPredicate::SLE,
+        IntPredicate::UGT if is_made_up => IntPredicate::SGT,
+        IntPredicate::UGE if is_made_up => IntPredicate::SGE,
+        predicate => predicate,
+    };
+    b.compare(predicate, left, right)
+}
+
+pub fn address(places: &Places<'_>, conversion: Value) -> Value {
+    let b = &Builder::before(conversion);
+    b.resize(number(places, b, conversion.operand(0)), conversion.ty().scalar_width().unwrap_or(Bits(64)))
+}
+
+/// What `llvm.objectsize` returns when it does not know.
+pub fn unknown_size(call: Value) -> Value {
+    call.ty().constant(if call.operand(1).is_zero() { u128::MAX } else { 0 })
+}
