@@ -21,6 +21,11 @@ struct counted {
   int *items __attribute__((counted_by(length))); // error: packed member 'length' cannot be the count
 };
 
+struct counted_array {
+  [[clang::pack_range(0, 9)]] int length;
+  int items[] __attribute__((counted_by(length))); // error: packed member 'length' cannot be the count
+};
+
 void redefines(void) {
   struct cell { // error: another definition of this struct, with packed member 'level', has another layout
     int level, all[2][2];

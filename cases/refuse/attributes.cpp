@@ -61,14 +61,24 @@ union Shared {
   int b;
 };
 
-struct Flexible { // error: it ends in a flexible array
-  [[clang::pack]] bool a;
-  int rest[];
+struct Flexible {
+  int length;
+  [[clang::pack]] bool rest[]; // error: it is a flexible array
 };
 
-struct OldFlexible { // error: it ends in a flexible array
-  [[clang::pack]] bool a;
-  int rest[1];
+struct Empty {
+  int length;
+  [[clang::pack]] bool rest[0]; // error: it is a flexible array
+};
+
+struct Header {
+  int length;
+  double rest[];
+};
+
+struct WithRoom {
+  Header header;
+  [[clang::mantissa(9)]] double room[4]; // error: the flexible array in front of it lies over it
 };
 
 struct Padded {

@@ -160,10 +160,9 @@ impl Report {
 impl Sizes {
     /// The record's size, had it this many bytes of storage.
     pub fn with_storage(&self, storage: u64) -> u64 {
-        // Where fields follow the storage, rustc has sorted them by alignment, which leaves no gaps.
-        let is_last = self.plain.iter().all(|field| field.offset <= self.storage_offset);
-        let rest =
-            if is_last { self.storage_offset } else { self.plain.iter().map(|field| field.size).sum() };
+        // What follows the storage has no gaps: a flexible array, or fields that rustc has sorted by alignment.
+        let behind = self.plain.iter().filter(|field| field.offset > self.storage_offset);
+        let rest = self.storage_offset + behind.map(|field| field.size).sum::<u64>();
         (rest + storage).next_multiple_of(self.align.max(1))
     }
 }

@@ -150,7 +150,7 @@ void makeConstantPhysical(Session &Unit, QualType Type, APValue &Value, SourceLo
   const ASTContext &Context = Unit.context();
   const Record *Packed =
       Value.isStruct() ? Unit.record(Type.getAtomicUnqualifiedType()->getAsRecordDecl()) : nullptr;
-  if (Packed && Value.getStructNumFields() > Packed->Storage->getFieldIndex())
+  if (Packed && Value.getStructNumFields() > Packed->Decl->getNumFields())
     return;
   forEachPart(Context, Type, Value, [&](QualType Part, APValue &Each, const FieldDecl *) {
     makeConstantPhysical(Unit, Part, Each, Where);
@@ -169,7 +169,10 @@ void makeConstantPhysical(Session &Unit, QualType Type, APValue &Value, SourceLo
     Physical.getStructBase(I) = std::move(Value.getStructBase(I));
   for (unsigned I = 0; I < Value.getStructNumFields(); ++I)
     Physical.getStructField(I) = std::move(Value.getStructField(I));
-  Physical.getStructField(Value.getStructNumFields()) = byteValues(Storage);
+  const unsigned Last = Value.getStructNumFields();
+  Physical.getStructField(Last) = byteValues(Storage);
+  if (Packed->Flexible)
+    Physical.getStructField(Last).swap(Physical.getStructField(Last - 1));
   Value = std::move(Physical);
 }
 

@@ -6,7 +6,7 @@
 namespace tightpack {
 namespace {
 
-// Where a list has the value of each packed member, and last, where the storage goes.
+// Where a list has the value of each packed member, and last, the number of its values.
 std::vector<unsigned> positionsInList(const Record &Packed) {
   const auto *Class = dyn_cast<CXXRecordDecl>(Packed.Decl);
   unsigned Next = Class ? Class->getNumBases() : 0;
@@ -44,6 +44,11 @@ bool keepsOldValue(const Expr *Value) {
 
 bool isZero(const Expr *Value) { return !Value || isa<ImplicitValueInitExpr>(Value); }
 
+bool hasElements(const ASTContext &Context, const Expr *Value) {
+  const ConstantArrayType *Array = Value ? Context.getAsConstantArrayType(Value->getType()) : nullptr;
+  return Array && !Array->isZeroSize();
+}
+
 // Inside a default initialiser, `this` is the aggregate under construction. Code generation does so in C too.
 Expr *objectUnderConstruction(const Nodes &Make, const Record &Packed) {
   ASTContext &Context = Packed.Decl->getASTContext();
@@ -60,8 +65,11 @@ std::optional<std::string> constantStorage(Session &Unit, const Record &Packed, 
   ASTContext &Context = Unit.context();
   std::string Storage(Context.getTypeSizeInChars(Packed.Storage->getType()).getQuantity(), 0);
   const std::vector<unsigned> Positions = positionsInList(Packed);
+  // Only a constant can give elements to `[]`, so there is no store to leave the work to.
+  const bool MustBeConstant = Packed.Flexible && Packed.Flexible->getType()->isIncompleteArrayType() &&
+                              hasElements(Context, valueAt(List, Positions.back() - 1));
   // The bytes are written last, so nothing before them may look at the object.
-  for (unsigned I = Positions.front(); I < List.getNumInits(); ++I)
+  for (unsigned I = Positions.front(); !MustBeConstant && I < List.getNumInits(); ++I)
     if (const Expr *Value = List.getInit(I);
         Value && (mayNeedRounding(Unit, *Value) ||
                   !Value->isConstantInitializer(Context, Value->isGLValue() &&
@@ -75,7 +83,8 @@ std::optional<std::string> constantStorage(Session &Unit, const Record &Packed, 
     if (keepsOldValue(Value) || !Value->EvaluateAsRValue(Result, Context) || Result.HasSideEffects)
       return std::nullopt;
     // A value that a store would check or dither is left to one, where there can be one.
-    if (encodeConstant(Each, Result.Val, Storage) > (IsInFunction ? Encoded::Exactly : Encoded::UnlikeStore))
+    if (encodeConstant(Each, Result.Val, Storage) >
+        (IsInFunction && !MustBeConstant ? Encoded::Exactly : Encoded::UnlikeStore))
       return std::nullopt;
   }
   return Storage;
@@ -115,7 +124,9 @@ void rewriteList(Nodes &Make, const Record &Packed, InitListExpr &List,
                                                                      : Make.bytes(*Constant, Type);
   // The evaluator would take an lvalue string for its address.
   Storage->setValueKind(VK_PRValue);
-  List.setInit(Positions.back(), Storage);
+  if (Packed.Flexible)
+    List.setInit(Positions.back(), List.getInit(Positions.back() - 1));
+  List.setInit(Positions.back() - (Packed.Flexible ? 1 : 0), Storage);
 }
 
 } // namespace tightpack

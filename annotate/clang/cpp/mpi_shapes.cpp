@@ -126,7 +126,7 @@ const rust::MpiShape *Shapes::ofStruct(const RecordDecl &Decl, bool IsBase) {
     } else if (const Member *Packed = Unit.member(Field)) {
       const auto [Start, Size] = tightpack_mpi_group(Packed->Owner->Layout, Packed->Index);
       Parts.push_back(
-          {rust::text(Field->getName()), OffsetOf(Packed->Owner->Storage) + Start, nullptr, Size, false});
+          {rust::text(Field->getName()), (Packed->Owner->StorageOffset / 8) + Start, nullptr, Size, false});
     } else if (!Field->isBitField()) {
       const rust::MpiShape *Shape = of(Field->getType());
       Parts.push_back(

@@ -63,7 +63,7 @@ struct OutlineBuilder {
             uint64_t(Layout.getSize().getQuantity()),
             Packed.NaturalSize,
             uint64_t(Layout.getAlignment().getQuantity()),
-            Packed.Storage ? Layout.getFieldOffset(Packed.Storage->getFieldIndex()) / 8 : 0,
+            Packed.StorageOffset / 8,
             rust::list(PlainMembers),
             rust::list(PackedMembers)};
   }

@@ -12,6 +12,18 @@ QualType byteArray(const ASTContext &Context, uint64_t Size) {
                                       ArraySizeModifier::Normal, 0);
 }
 
+FieldDecl *lastField(const RecordDecl &Decl) {
+  FieldDecl *Last = nullptr;
+  for (FieldDecl *Field : Decl.fields())
+    Last = Field;
+  return Last;
+}
+
+bool hasNoElements(const FieldDecl &Field) {
+  const ConstantArrayType *Array = Field.getASTContext().getAsConstantArrayType(Field.getType());
+  return Field.getType()->isIncompleteArrayType() || (Array && Array->isZeroSize());
+}
+
 namespace {
 
 // Removes our annotations from a field, so that code generation does not pass them on.
@@ -81,19 +93,32 @@ std::string nameOf(const ASTContext &Context, QualType Type) {
   return Type.getAsString(Policy);
 }
 
-std::string nameOf(const RecordDecl &Decl) {
-  // C has no scopes, and C and C++ must agree on the name of a struct that they share.
-  if (!Decl.getASTContext().getLangOpts().CPlusPlus && Decl.getIdentifier())
-    return Decl.getName().str();
-  return nameOf(Decl.getASTContext(), Decl.getASTContext().getCanonicalTagType(&Decl));
+Decl *declBefore(const FieldDecl &Field) {
+  return *llvm::find_if(Field.getParent()->decls(),
+                        [&](const Decl *Each) { return Each->getNextDeclInContext() == &Field; });
 }
 
 // Links the storage in by hand: `addDecl` would change the class's traits, such as its being an aggregate.
 void enterPhysicalForm(const Record &Packed) {
   for (const Member &Each : Packed.Members)
     Each.Field->setType(Each.Slot);
-  Packed.Decl->LastDecl->NextInContextAndBits.setPointer(Packed.Storage);
-  Packed.Decl->LastDecl = Packed.Storage;
+  Decl *Previous = Packed.Flexible ? declBefore(*Packed.Flexible) : Packed.Decl->LastDecl;
+  Packed.Storage->NextInContextAndBits.setPointer(Packed.Flexible);
+  Previous->NextInContextAndBits.setPointer(Packed.Storage);
+  if (!Packed.Flexible)
+    Packed.Decl->LastDecl = Packed.Storage;
+  Packed.Storage->setCachedFieldIndex();
+}
+
+void leavePhysicalForm(const Record &Packed) {
+  for (const Member &Each : Packed.Members)
+    Each.Field->setType(Each.Natural);
+  Decl *Previous = declBefore(*Packed.Storage);
+  Previous->NextInContextAndBits.setPointer(Packed.Flexible);
+  if (Packed.Flexible)
+    Packed.Flexible->setCachedFieldIndex();
+  else
+    Packed.Decl->LastDecl = Previous;
 }
 
 void forgetLayout(ASTContext &Context, const RecordDecl &Decl) {
@@ -103,27 +128,28 @@ void forgetLayout(ASTContext &Context, const RecordDecl &Decl) {
       Cache->erase(Entry.first);
 }
 
-uint64_t &offsetOf(const FieldDecl &Field) {
-  const ASTRecordLayout &Layout = Field.getASTContext().getASTRecordLayout(Field.getParent());
-  return const_cast<ASTRecordLayout &>(Layout).FieldOffsets[Field.getFieldIndex()];
+ASTVector<uint64_t> &offsetsIn(const RecordDecl &Decl) {
+  return const_cast<ASTRecordLayout &>(Decl.getASTContext().getASTRecordLayout(&Decl)).FieldOffsets;
 }
 
+uint64_t &offsetOf(const FieldDecl &Field) { return offsetsIn(*Field.getParent())[Field.getFieldIndex()]; }
+
 const ASTRecordLayout &cachePhysicalLayout(ASTContext &Context, Record &Packed) {
-  Decl *const Last = Packed.Decl->LastDecl;
   Context.ASTRecordLayouts.erase(Packed.Decl);
   enterPhysicalForm(Packed);
-  Packed.Storage->getFieldIndex();
-  const ASTRecordLayout &Layout = Context.getASTRecordLayout(Packed.Decl);
-  Last->NextInContextAndBits.setPointer(nullptr);
-  Packed.Decl->LastDecl = Last;
+  Packed.StorageOffset = offsetOf(*Packed.Storage);
+  leavePhysicalForm(Packed);
+  // Clang knows a flexible array by its being the last in the layout, which it has to be in both forms.
+  if (Packed.Flexible) {
+    const uint64_t Offset = offsetsIn(*Packed.Decl).pop_back_val();
+    offsetOf(*Packed.Flexible) = Offset;
+  }
   for (Member &Each : Packed.Members) {
-    Each.Field->setType(Each.Natural);
     // Slots share an address, but the evaluator has to tell members apart, as in `if (this != &other)`.
-    const uint64_t Start =
-        offsetOf(*Packed.Storage) + (8 * tightpack_member_start(Packed.Layout, Each.Index));
+    const uint64_t Start = Packed.StorageOffset + (8 * tightpack_member_start(Packed.Layout, Each.Index));
     Each.SlotOffset = std::exchange(offsetOf(*Each.Field), Start);
   }
-  return Layout;
+  return Context.getASTRecordLayout(Packed.Decl);
 }
 
 void makeStandIn(ASTContext &Context, Member &Packed) {
@@ -147,7 +173,7 @@ void makeStandIn(ASTContext &Context, Member &Packed) {
 
 FieldDecl *makeStorage(ASTContext &Context, const Record &Packed) {
   // Members with a single value need no bits, but a struct of no size would break every array of it.
-  const bool HasOtherFields = Packed.Decl->getNumFields() != Packed.Members.size();
+  const bool HasOtherFields = Packed.Decl->getNumFields() > Packed.Members.size() + (Packed.Flexible ? 1 : 0);
   const QualType Type =
       byteArray(Context, std::max<uint64_t>(tightpack_storage_size(Packed.Layout), !HasOtherFields));
   const SourceLocation Where = Packed.Decl->getLocation();
@@ -159,25 +185,57 @@ FieldDecl *makeStorage(ASTContext &Context, const Record &Packed) {
 }
 
 // A 1 that comes from a macro or a template is a number of dimensions.
-bool isWrittenWithOneElement(const FieldDecl &Field, const Record &Packed) {
+bool isWrittenWithOneElement(const FieldDecl &Field) {
   const auto Array = Field.getTypeSourceInfo() ? Field.getTypeSourceInfo()->getTypeLoc().getAs<ArrayTypeLoc>()
                                                : ArrayTypeLoc();
   const auto *Length = Array ? dyn_cast_or_null<IntegerLiteral>(
                                    Array.getSizeExpr() ? Array.getSizeExpr()->IgnoreImplicit() : nullptr)
                              : nullptr;
-  return Length && Length->getValue() == 1 && Length->getLocation().isFileID() &&
-         &Field != Packed.Members.back().Field;
+  return Length && Length->getValue() == 1 && Length->getLocation().isFileID();
+}
+
+// Whether it is a struct or a union that ends in a flexible array. Only `[]` counts in one that is not
+// packed.
+bool endsInFlexibleArray(const Session &Unit, QualType Type) {
+  const RecordDecl *Decl = Type->getAsRecordDecl();
+  if (!Decl)
+    return false;
+  if (const Record *Packed = Unit.record(Decl))
+    return Packed->Flexible != nullptr;
+  const FieldDecl *Last = lastField(*Decl);
+  return llvm::any_of(Decl->fields(), [&](const FieldDecl *Field) {
+    return (Field == Last || Decl->isUnion()) &&
+           (Field->getType()->isIncompleteArrayType() || endsInFlexibleArray(Unit, Field->getType()));
+  });
+}
+
+// Code from before C99 gives a flexible array 0 or 1 elements.
+FieldDecl *flexibleMember(const Session &Unit, const Record &Packed) {
+  FieldDecl *Last = lastField(*Packed.Decl);
+  const bool IsFlexible =
+      hasNoElements(*Last) || isWrittenWithOneElement(*Last) || endsInFlexibleArray(Unit, Last->getType());
+  return IsFlexible && Last != Packed.Members.back().Field ? Last : nullptr;
+}
+
+// A packed member that provides the room for the flexible array of the member in front of it.
+const Member *memberUnderFlexibleArray(const Record &Packed) {
+  const auto Fields = llvm::to_vector(Packed.Decl->fields());
+  for (const Member &Each : Packed.Members)
+    if (const unsigned Index = Each.Field->getFieldIndex(); Index > 0)
+      if (const RecordDecl *Before = Fields[Index - 1]->getType()->getAsRecordDecl();
+          Before && Before->hasFlexibleArrayMember())
+        return &Each;
+  return nullptr;
 }
 
 // A member that is initialised after a packed one, and whose padding holds storage. Clang may zero all of it.
 const FieldDecl *fieldOverStorage(const Record &Packed) {
   const ASTContext &Context = Packed.Decl->getASTContext();
-  const uint64_t Storage = offsetOf(*Packed.Storage);
   for (const FieldDecl *Field : Packed.Decl->fields())
-    if (Field->isPotentiallyOverlapping() && !Field->isZeroSize(Context) &&
+    if (Field->isPotentiallyOverlapping() && Field != Packed.Flexible && !Field->isZeroSize(Context) &&
         Field->getFieldIndex() > Packed.Members.front().Field->getFieldIndex() &&
         llvm::none_of(Packed.Members, [&](const Member &Each) { return Each.Field == Field; }) &&
-        offsetOf(*Field) + Context.getTypeSize(Field->getType()) > Storage)
+        offsetOf(*Field) + Context.getTypeSize(Field->getType()) > Packed.StorageOffset)
       return Field;
   return nullptr;
 }
@@ -192,20 +250,17 @@ StringRef obstacleInRecord(const Session &Unit, const Record &Packed) {
            "way";
   if (Language.EnableNewConstInterp)
     return "packing needs the usual constant evaluator; remove -fexperimental-new-constant-interpreter";
-  const FieldDecl *Last = nullptr;
-  for (const FieldDecl *Field : Decl.fields())
-    Last = Field;
-  // The storage would lie where the array's elements go. Code from before C99 gives such an array 0 or 1 of
-  // them.
-  const ConstantArrayType *Array = Unit.context().getAsConstantArrayType(Last->getType());
-  if (Decl.hasFlexibleArrayMember() || Last->getType()->isIncompleteArrayType() ||
-      (Array && Array->isZeroSize()) || isWrittenWithOneElement(*Last, Packed))
-    return "it ends in a flexible array; move the packed members into a struct of their own, in front of the "
-           "array";
   return "";
 }
 
 } // namespace
+
+std::string nameOf(const RecordDecl &Decl) {
+  // C has no scopes, and C and C++ must agree on the name of a struct that they share.
+  if (!Decl.getASTContext().getLangOpts().CPlusPlus && Decl.getIdentifier())
+    return Decl.getName().str();
+  return nameOf(Decl.getASTContext(), Decl.getASTContext().getCanonicalTagType(&Decl));
+}
 
 void packRecord(Session &Unit, RecordDecl &Decl) {
   if (Decl.isDependentType() || Decl.isInvalidDecl())
@@ -236,10 +291,13 @@ void packRecord(Session &Unit, RecordDecl &Decl) {
     return Unit.error(Decl.getLocation(), Error);
   if (const StringRef Obstacle = obstacleInRecord(Unit, Packed); !Obstacle.empty())
     return Unit.error(Decl.getLocation(), "cannot pack '" + Packed.Name + "': " + Obstacle);
+  if (const Member *Under = memberUnderFlexibleArray(Packed))
+    return Unit.error(Under->Field->getLocation(),
+                      "cannot pack member '" + Under->Field->getName() +
+                          "': the flexible array in front of it lies over it; remove the attribute");
 
   ASTContext &Context = Unit.context();
-  if (!Unit.Flags.ReportPath.empty())
-    Packed.NaturalSize = Context.getASTRecordLayout(&Decl).getSize().getQuantity();
+  Packed.Flexible = flexibleMember(Unit, Packed);
   for (Member &Each : Packed.Members)
     makeStandIn(Context, Each);
   Packed.Storage = makeStorage(Context, Packed);
@@ -276,6 +334,9 @@ void makePhysical(Session &Unit) {
   for (const Record &Packed : Unit.Records) {
     if (!Packed.Layout)
       continue;
+    if (Packed.Flexible)
+      offsetsIn(*Packed.Decl)
+          .push_back(std::exchange(offsetOf(*Packed.Flexible), Packed.StorageOffset), Unit.context());
     enterPhysicalForm(Packed);
     for (const Member &Each : Packed.Members)
       offsetOf(*Each.Field) = Each.SlotOffset;

@@ -14,5 +14,10 @@ void applyTrailingAttributes(Session &Unit, const RecordDecl &Decl);
 void makePhysical(Session &Unit);
 
 QualType byteArray(const ASTContext &Context, uint64_t Size);
+// The same in every file.
+std::string nameOf(const RecordDecl &Decl);
+FieldDecl *lastField(const RecordDecl &Decl);
+// Whether it is an array that is declared with `[]` or `[0]`.
+bool hasNoElements(const FieldDecl &Field);
 
 } // namespace tightpack

@@ -1,8 +1,8 @@
 // What the front end knows about one translation unit.
 //
 // A record has two forms. Sema sees the logical one, exactly as written, though with the size of the physical
-// one. Code generation sees the physical one: each packed member is an empty slot, and a last field is the
-// storage.
+// one. Code generation sees the physical one: each packed member is an empty slot, and one more field is the
+// storage. That is the last, unless the record ends in a flexible array.
 
 #pragma once
 
@@ -59,7 +59,10 @@ struct Record {
   const rust::Record *Layout = nullptr;
   std::vector<Member> Members;
   FieldDecl *Storage = nullptr;
-  uint64_t NaturalSize = 0;
+  // In bits.
+  uint64_t StorageOffset = 0;
+  // The last member, if it is a flexible array or ends in one. The storage lies in front of it.
+  FieldDecl *Flexible = nullptr;
 };
 
 struct Options {

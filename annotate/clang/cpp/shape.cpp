@@ -1,4 +1,5 @@
 #include "shape.h"
+#include "records.h"
 
 #include "clang/AST/DeclTemplate.h"
 #include "clang/AST/RecordLayout.h"
@@ -107,6 +108,8 @@ Obstacle obstacleInDeclaration(const FieldDecl &Field) {
     return Obstacle::InUnion;
   if (Field.isBitField())
     return Obstacle::BitField;
+  if (hasNoElements(Field) && &Field == lastField(*Field.getParent()))
+    return Obstacle::Flexible;
   return Field.hasAttr<AlignedAttr>() ? Obstacle::Aligned : Obstacle::None;
 }
 

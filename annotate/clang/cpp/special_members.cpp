@@ -61,6 +61,12 @@ void rewriteDefaultedCopy(Session &Unit, Nodes &Make, CXXConstructorDecl &Constr
     Steps.push_back(storeMember(Make, This, *Each, Initializer->getInit()));
     Initializer->Init = slotAfter(Make, *Each, Steps);
   }
+  // Code generation copies all bytes from one plain member to the next at once. Those in front of a flexible
+  // array are the storage, so that has to happen before any member is constructed.
+  const auto IsOfMember = [](const CXXCtorInitializer *Each) { return Each->isAnyMemberInitializer(); };
+  if (!Source && Packed.Flexible && Kept.back()->getMember() == Packed.Flexible &&
+      Packed.Flexible->getType().isTriviallyCopyableType(Context))
+    std::rotate(llvm::find_if(Kept, IsOfMember), Kept.end() - 1, Kept.end());
   if (Source)
     Kept.push_back(new (Context) CXXCtorInitializer(Context, Packed.Storage, Where, Where, Source, Where));
   auto **Array = new (Context) CXXCtorInitializer *[Kept.size()];
@@ -133,7 +139,7 @@ void rewriteAssignment(Session &Unit, Nodes &Make, CXXMethodDecl &Operator) {
   SmallVector<Stmt *> Body;
   for (Stmt *Step : Old->body()) {
     if (!HasPacked(Step)) {
-      Body.push_back(Step);
+      Body.push_back(Packed.Flexible && !CopiesStorage ? Hide(Step) : Step);
     } else if (!CopiesStorage) {
       Body.push_back(Hide(Step));
     } else if (Step == Span.front()) {

@@ -36,6 +36,7 @@ pub enum Obstacle {
     None,
     InUnion,
     BitField,
+    Flexible,
     Aligned,
     Atomic,
     MixedClass,
@@ -65,6 +66,9 @@ impl Obstacle {
             Self::None => return Ok(()),
             Self::InUnion => "the members of a union share their bytes; put it in a struct inside the union",
             Self::BitField => "it is a bit-field; remove the width, or the attribute",
+            Self::Flexible => {
+                "it is a flexible array; make its elements structs, and annotate the members of those"
+            }
             Self::Aligned => "it asks for an alignment, which bits cannot have; align the struct instead",
             Self::Atomic => "it is atomic, and needs bytes of its own; remove the attribute",
             Self::MixedClass => {

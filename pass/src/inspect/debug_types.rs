@@ -19,6 +19,8 @@ const TYPE_NAME: &str = "tightpack_packed";
 const CLANG_STORAGE: &str = "__tightpack";
 /// Part of the name of a constant in which a front end leaves a descriptor for debuggers.
 const DESCRIPTOR_NOTE: &str = "__tightpack_debug_descriptor";
+/// The start of the name of a struct that holds one member in its declared type.
+const CLANG_STAND_IN: &str = "__tightpack_";
 
 /// A field's name and type.
 type Field = (String, DebugNode);
@@ -37,11 +39,16 @@ fn rust_members(view: DebugNode) -> Vec<Field> {
     view.elements().iter().filter_map(as_field).flat_map(expand).collect()
 }
 
+/// Whether this is the type that a C or C++ record has in place of a packed member: an array of no stand-ins.
+fn is_slot(ty: DebugNode) -> bool {
+    ty.array_element().is_some_and(|element| element.name().starts_with(CLANG_STAND_IN))
+}
+
 /// The packed members of a record with these elements, if `candidate` is its storage.
 fn members(elements: &[DebugNode], candidate: &DebugNode) -> Option<Vec<Field>> {
     let (name, ty) = as_field(candidate)?;
     if name == CLANG_STORAGE {
-        return Some(elements.iter().filter_map(as_field).filter(|(_, ty)| ty.is_empty_array()).collect());
+        return Some(elements.iter().filter_map(as_field).filter(|(_, ty)| is_slot(*ty)).collect());
     }
     let view = ty.first_type_argument().filter(|_| ty.name().starts_with("Storage<"))?;
     (view.name().starts_with("__") && view.name().ends_with("View")).then(|| rust_members(view))

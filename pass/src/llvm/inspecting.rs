@@ -18,7 +18,7 @@ unsafe extern "C" {
     fn tightpack_debug_elements(node: LLVMMetadataRef) -> LLVMMetadataRef;
     fn tightpack_debug_field_type(node: LLVMMetadataRef) -> LLVMMetadataRef;
     fn tightpack_debug_first_type_argument(node: LLVMMetadataRef) -> LLVMMetadataRef;
-    fn tightpack_debug_is_empty_array(node: LLVMMetadataRef) -> bool;
+    fn tightpack_debug_array_element(node: LLVMMetadataRef) -> LLVMMetadataRef;
     fn tightpack_debug_overlay(
         module: LLVMModuleRef,
         storage: LLVMMetadataRef,
@@ -67,9 +67,9 @@ impl DebugNode {
         self.related(unsafe { tightpack_debug_first_type_argument(self.1) })
     }
 
-    /// Whether this type is an array whose outer bound is zero.
-    pub fn is_empty_array(self) -> bool {
-        unsafe { tightpack_debug_is_empty_array(self.1) }
+    /// The type of the elements, if this type is an array.
+    pub fn array_element(self) -> Option<DebugNode> {
+        self.related(unsafe { tightpack_debug_array_element(self.1) })
     }
 
     /// A new field that lies over this one. Its type is a struct with one type argument, and bytes as its field.

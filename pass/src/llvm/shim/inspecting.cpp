@@ -41,12 +41,9 @@ LLVMMetadataRef tightpack_debug_first_type_argument(LLVMMetadataRef Node) {
   return wrap(Composite->getTemplateParams()[0]->getType());
 }
 
-bool tightpack_debug_is_empty_array(LLVMMetadataRef Node) {
+LLVMMetadataRef tightpack_debug_array_element(LLVMMetadataRef Node) {
   auto *Array = dyn_cast<DICompositeType>(unwrap(Node));
-  auto *Range =
-      Array && !Array->getElements().empty() ? dyn_cast<DISubrange>(Array->getElements()[0]) : nullptr;
-  auto *Count = Range ? dyn_cast_if_present<ConstantInt *>(Range->getCount()) : nullptr;
-  return Count && Count->isZero();
+  return Array && Array->getTag() == dwarf::DW_TAG_array_type ? wrap(Array->getBaseType()) : nullptr;
 }
 
 // A field at the place of `Storage`. Its type is a struct with the type argument `Declared`, and bytes as its
