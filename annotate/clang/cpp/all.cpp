@@ -16,6 +16,7 @@
 #include "shape.cpp"
 #include "special_members.cpp"
 #include "stores.cpp"
+#include "unpacked.cpp"
 #include "uses.cpp"
 #include "walk.cpp"
 // NOLINTEND(bugprone-suspicious-include)

@@ -1,5 +1,6 @@
 #include "outline.h"
 #include "records.h"
+#include "unpacked.h"
 
 #include "clang/AST/RecordLayout.h"
 #include "llvm/Support/StringSaver.h"
@@ -40,7 +41,7 @@ struct OutlineBuilder {
     }
   }
 
-  rust::Outline build(const Record &Packed) {
+  rust::Outline build(const Record &Packed, StringRef Name, uint64_t UnpackedSize) {
     const ASTContext &Context = Unit.context();
     const ASTRecordLayout &Layout = Context.getASTRecordLayout(Packed.Decl);
     if (const auto *Class = dyn_cast<CXXRecordDecl>(Packed.Decl))
@@ -57,17 +58,27 @@ struct OutlineBuilder {
             {rust::text(Field->getName()), Start / 8, llvm::divideCeil((Start % 8) + Bits, 8)});
     }
     return {Packed.Layout,
-            rust::text(Packed.Name),
+            rust::text(Strings.save(Name)),
             rust::text(position(*Packed.Decl).getFilename()),
             position(*Packed.Decl).getLine(),
             uint64_t(Layout.getSize().getQuantity()),
-            Packed.NaturalSize,
+            UnpackedSize,
             uint64_t(Layout.getAlignment().getQuantity()),
             Packed.StorageOffset / 8,
             rust::list(PlainMembers),
             rust::list(PackedMembers)};
   }
 };
+
+// A struct without a tag has got its typedef by now, or the member that is declared with it.
+std::string fullNameOf(const RecordDecl &Decl) {
+  const auto *Outer = dyn_cast<RecordDecl>(Decl.getDeclContext());
+  if (Outer && !Decl.hasNameForLinkage())
+    for (const FieldDecl *Field : Outer->fields())
+      if (Field->getIdentifier() && Field->getType()->getBaseElementTypeUnsafe()->getAsRecordDecl() == &Decl)
+        return fullNameOf(*Outer) + "." + Field->getName().str();
+  return nameOf(Decl);
+}
 
 // Whether another file can mean the same struct.
 bool isShared(const RecordDecl &Decl) {
@@ -82,13 +93,19 @@ bool isShared(const RecordDecl &Decl) {
 void publishLayouts(Session &Unit, Nodes &Make) {
   ASTContext &Context = Unit.context();
   llvm::StringSet<> Noted;
+  Unpacked Before(Context);
   for (const Record &Packed : Unit.Records) {
     OutlineBuilder Builder(Unit);
-    const rust::Outline Whole = Builder.build(Packed);
-    if (Unit.Flags.LayoutCheck && isShared(*Packed.Decl) && Noted.insert(Packed.Name).second) {
+    const bool IsReported = Packed.Layout && !Unit.Flags.ReportPath.empty();
+    const std::string Name = fullNameOf(*Packed.Decl);
+    const rust::Outline Whole =
+        Builder.build(Packed, Name, IsReported ? Before.size(Context.getCanonicalTagType(Packed.Decl)) : 0);
+    // In C, a tag and a typedef of one name may be different structs.
+    const std::string Key = Name == Packed.Name ? Name : Name + " (typedef)";
+    if (Unit.Flags.LayoutCheck && isShared(*Packed.Decl) && Noted.insert(Key).second) {
       Make.Position = Packed.Decl->getLocation();
-      VarDecl *Note =
-          Make.global(rust::string(tightpack_layout_note(&Whole)), Make.integer(0, Context.CharTy));
+      VarDecl *Note = Make.global(rust::string(tightpack_layout_note(&Whole, rust::text(Key))),
+                                  Make.integer(0, Context.CharTy));
       Note->addAttr(UsedAttr::CreateImplicit(Context));
     }
     // A debugger needs the descriptor also of a record that has no marker.
@@ -96,7 +113,7 @@ void publishLayouts(Session &Unit, Nodes &Make) {
       const std::string Symbol = "__tightpack_debug_descriptor." + std::to_string(Unit.Synthesized.size());
       Make.global(Symbol, Make.descriptorBytes(Packed))->addAttr(UsedAttr::CreateImplicit(Context));
     }
-    if (Packed.Layout && !Unit.Flags.ReportPath.empty())
+    if (IsReported)
       if (const StringRef Error = rust::string(tightpack_report(rust::text(Unit.Flags.ReportPath), &Whole));
           !Error.empty())
         Unit.error(Packed.Decl->getLocation(), Error);

@@ -39,13 +39,13 @@ pub struct Outline<'a> {
     packed: List<'a, Packed<'a>>,
 }
 
-/// The name of the global that tells the pass about the layout.
+/// The name of the global that tells the pass about the layout. Files that give one `key` must agree on it.
 #[unsafe(no_mangle)]
-extern "C" fn tightpack_layout_note(outline: &Outline<'_>) -> Text<'static> {
+extern "C" fn tightpack_layout_note(outline: &Outline<'_>, key: Text<'_>) -> Text<'static> {
     let places = outline.plain.items().iter().flat_map(|plain| [plain.offset, plain.size]);
     let numbers = [outline.size, outline.storage_offset].into_iter().chain(places);
     let digest = outline.record.map_or(0, |record| record.fingerprint_with(numbers));
-    Text::leak(format!("__tightpack_layout.{digest:016x}.{}", outline.name.string()))
+    Text::leak(format!("__tightpack_layout.{digest:016x}.{}", key.string()))
 }
 
 /// Appends one line of JSON to the file at `path`.
