@@ -22,6 +22,7 @@ mod program;
 mod retype;
 mod schedule;
 mod stages;
+mod type_sanitizer;
 mod usage;
 mod verify;
 mod words;

@@ -9,7 +9,7 @@ use crate::{
     optimise::{self, *},
     precision, retype,
     schedule::{Group, Stages::*},
-    verify,
+    type_sanitizer, verify,
 };
 
 #[rustfmt::skip]
@@ -20,6 +20,7 @@ pub const GROUPS: &[Group] = &[
         ("debug-types",  inspect::debug_types::run),
         ("precision",    precision::prepare),
         ("layout-check", layout_check::run),
+        ("type-sanitizer", type_sanitizer::run),
         ("mpi",          mpi::run),
         ("unrewritten",  verify::refuse_unrewritten),
     ]}},

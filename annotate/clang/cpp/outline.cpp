@@ -118,6 +118,10 @@ void publishLayouts(Session &Unit, Nodes &Make) {
           !Error.empty())
         Unit.error(Packed.Decl->getLocation(), Error);
   }
+  // The pass then mends the descriptions of types, also in a file that has no marker.
+  if (Context.getLangOpts().Sanitize.has(SanitizerKind::Type) && Unit.Flags.Enabled && !Unit.Records.empty())
+    Make.global("__tightpack_type_sanitizer", Make.integer(0, Context.CharTy))
+        ->addAttr(UsedAttr::CreateImplicit(Context));
 }
 
 } // namespace tightpack

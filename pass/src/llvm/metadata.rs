@@ -21,6 +21,12 @@ impl Node {
         })
     }
 
+    /// Changes an item of this tuple for all its users.
+    pub fn set_item(self, index: usize, item: Node) {
+        assert!(self.items().is_some_and(|items| index < items.len()), "the tuple has that item");
+        unsafe { LLVMReplaceMDNodeOperandWith(self.0, index as u32, LLVMValueAsMetadata(item.0)) }
+    }
+
     pub fn text(self) -> Option<String> {
         let mut length = 0;
         let start = self.is(LLVMIsAMDString).then(|| unsafe { LLVMGetMDString(self.0, &mut length) })?;

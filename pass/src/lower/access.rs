@@ -17,6 +17,10 @@ use crate::{
 /// A type-based alias tag that sets storage apart from every type but `char`, in the type tree that `access`
 /// uses. Code that does without such tags gets none.
 fn storage_tag(builder: &Builder, access: Value) -> Option<Node> {
+    // TypeSanitizer would find bytes of another type in the record, and words that overlap.
+    if access.function().has_attribute("sanitize_type") {
+        return None;
+    }
     let mut below_root = *access.metadata("tbaa")?.items()?.get(1)?;
     loop {
         let items = below_root.items()?;
