@@ -46,7 +46,7 @@ check "clang-tidy of the plugin" each annotate/clang/cpp/all.cpp 'pass/*.cpp' --
 read -ra mpi <<<"$(mpicc.mpich -show | grep -o -e '-I[^ ]*' | sed 's/^-I/-isystem/' | xargs)"
 programs=(-w -fopenmp -Iruntime-c "${mpi[@]}" -DMPICH_SKIP_MPICXX
   -D__MPI_ATTRIBUTES_LANGUAGE_EXTENSION__ '-Dmap_mpi_datatype(...)=unused')
-skipped=(':!cases/codegen' ':!cases/mpi/refused.*')
+skipped=(':!cases/codegen' ':!cases/mpi/refused.*' ':!cases/mpi/bodies.cpp')
 check "clang-tidy of C programs" each 'cases/*.c' 'examples/*.c' "${skipped[@]}" -- "${tidy[@]}" -std=c23 "${programs[@]}"
 check "clang-tidy of C++ programs" each 'cases/*.cpp' "${skipped[@]}" -- "${tidy[@]}" -std=c++23 "${programs[@]}"
 mapfile -t python < <(git ls-files '*.py')

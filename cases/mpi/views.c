@@ -28,10 +28,14 @@ struct particle {
   [[clang::pack_range(-4, 3)]] int level;
 };
 
+#if !defined(__MPI_ATTRIBUTES_LANGUAGE_EXTENSION__) || defined(__clang_analyzer__)
+static MPI_Datatype built_by_hand;
+#endif
+
 #define FLAGS active
-__attribute__((map_mpi_datatype(inner_state, FLAGS))) MPI_Datatype inner_flags(void) {
-  return MPI_DATATYPE_NULL;
-}
+__attribute__((map_mpi_datatype(inner_state, FLAGS))) MPI_Datatype inner_flags(void) { return built_by_hand; }
+
+void particle_free_datatypes(void) { MPI_Type_free(&built_by_hand); }
 
 int main(void) {
   MPI_Init(NULL, NULL);

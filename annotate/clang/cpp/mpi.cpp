@@ -5,4 +5,5 @@
 #include "mpi_bodies.cpp"
 #include "mpi_glue.cpp"
 #include "mpi_shapes.cpp"
+#include "mpi_skipping.cpp"
 // NOLINTEND(bugprone-suspicious-include)

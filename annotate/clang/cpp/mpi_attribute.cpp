@@ -109,8 +109,8 @@ struct ViewAttribute : ParsedAttrInfo {
     }
     Function->addAttr(AnnotateAttr::Create(S.Context, (ViewPrefix + Members.trim()).str(), Arguments.data(),
                                            Arguments.size(), Parsed.getRange()));
-    // Neither an empty body nor a view that this file does not need deserves a warning.
-    Function->setHasImplicitReturnZero(true);
+    askAboutBodies(S.getPreprocessor());
+    // A view that this file does not need deserves no warning.
     Function->addAttr(UnusedAttr::CreateImplicit(S.Context, {}, UnusedAttr::CXX11_maybe_unused));
     Unit->HoldsCodeGeneration = true;
     if (Seen.FirstView.isInvalid())

@@ -7,9 +7,7 @@
 #include "llvm/Support/xxhash.h"
 
 namespace tightpack::mpi {
-namespace {
 
-// The attributes written on a function, the latest first, and then those on its template.
 SmallVector<const AnnotateAttr *> viewAttributes(const FunctionDecl &Function) {
   SmallVector<const AnnotateAttr *> All;
   // An explicit specialization keeps its own body. Its first declaration is a copy of the template's.
@@ -25,6 +23,8 @@ SmallVector<const AnnotateAttr *> viewAttributes(const FunctionDecl &Function) {
     AddFrom(*Pattern);
   return All;
 }
+
+namespace {
 
 struct ViewFinder : Walk {
   using Walk::Walk;
@@ -62,7 +62,7 @@ public:
 
     // Like any member of a template, a view need not be valid until it is used.
     const bool IsNeeded = Function.isUsed() || Function.isDefined();
-    if (Function.isTemplateInstantiation() && !IsNeeded)
+    if ((Function.isTemplateInstantiation() && !IsNeeded) || !hasGlue())
       return;
     const bool IsWanted =
         IsNeeded || Context.getLangOpts().EmitAllDecls || Context.getSourceManager().isInMainFile(Where);
@@ -97,6 +97,15 @@ private:
     return Bare(One) == Bare(Other) && llvm::equal(One.args(), Other.args(), SameType);
   }
 
+  bool hasGlue() const { return findGlobal<FunctionDecl>(Context, "__tightpack_mpi_get") != nullptr; }
+
+  // Whether this file calls the function, or other files expect it here.
+  bool needsCode(const FunctionDecl &Function) const {
+    const FunctionDecl *Definition = Function.getDefinition();
+    return Function.isUsed() ||
+           (Definition && !isDiscardableGVALinkage(Context.GetGVALinkageForFunction(Definition)));
+  }
+
   StringRef faultIn(const FunctionDecl &Function, const AnnotateAttr &View) const {
     const auto *Method = dyn_cast<CXXMethodDecl>(&Function);
     const QualType Result = Function.getReturnType();
@@ -115,7 +124,7 @@ private:
     if (Result->isVoidType() && !membersOf(View).empty())
       return "a 'void' function frees all of the struct's datatypes; remove the members, or return "
              "'MPI_Datatype'";
-    if (!findGlobal<FunctionDecl>(Context, "__tightpack_mpi_get"))
+    if (!hasGlue() && needsCode(Function))
       return "MPI's macros are not defined here; include <mpi.h> first, and after it \"tightpack_mpi.h\" if "
              "the "
              "source is preprocessed in a step of its own";
@@ -188,10 +197,13 @@ private:
   void setBody(FunctionDecl &Function, Expr *Call) {
     Stmt *Return = ReturnStmt::Create(Context, Make.Position, Call, nullptr);
     Stmt *Body = CompoundStmt::Create(Context, Return, {}, Make.Position, Make.Position);
-    for (FunctionDecl *Each : Function.redecls())
-      Each->setHasImplicitReturnZero(false);
-    if (FunctionDecl *Definition = Function.getDefinition())
+    if (FunctionDecl *Definition = Function.getDefinition()) {
+      // Code generation hears of a definition inside a class only once its body is parsed.
+      if (Definition->hasSkippedBody() && Definition->getLexicalDeclContext()->isRecord())
+        Unit.Synthesized.push_back(Definition);
+      Definition->setHasSkippedBody(false);
       return Definition->setBody(Body);
+    }
     // Each file that needs the function defines it, and the linker keeps one.
     FunctionDecl &Last = *Function.getMostRecentDecl();
     Last.setBody(Body);

@@ -4,7 +4,6 @@
 #include "mpi_parts.h"
 
 #include "clang/Lex/Preprocessor.h"
-#include "clang/Parse/Parser.h"
 
 namespace tightpack::mpi {
 namespace {
@@ -36,23 +35,26 @@ void enterTokens(Preprocessor &Macros, ArrayRef<Token> Tokens, bool WereRead) {
 
 void insertGlue(Preprocessor &Macros) {
   // The parser is one token ahead, or more. Those go behind the glue.
-  auto *Reader = static_cast<Parser *>(Macros.getCodeCompletionHandler());
-  SmallVector<Token> Ahead{Reader->Tok};
+  Token &Current = parserOf(Macros).Tok;
+  SmallVector<Token> Ahead{Current};
   while (Macros.CachedLexPos < Macros.CachedTokens.size())
     Macros.Lex(Ahead.emplace_back());
   enterTokens(Macros, Ahead, true);
   enterTokens(Macros, glueTokens(Macros), false);
-  Macros.Lex(Reader->Tok);
+  Macros.Lex(Current);
 }
 
 } // namespace
 
 void afterTopLevelDecl(Session &Unit, DeclGroupRef /*Group*/) {
-  if (Seen.FirstView.isInvalid() || Seen.HasGlue)
+  if (Seen.FirstView.isInvalid())
     return;
   // Instances of templates count as top-level too, in the middle of other declarations.
-  const Sema &S = Unit.Compiler.getSema();
+  Sema &S = Unit.Compiler.getSema();
   if (!S.CurContext->isTranslationUnit() || !S.CodeSynthesisContexts.empty())
+    return;
+  excuseSkippedNames(S);
+  if (Seen.HasGlue)
     return;
   Preprocessor &Macros = Unit.Compiler.getPreprocessor();
   Seen.HasGlue = findGlobal<FunctionDecl>(Unit.context(), "__tightpack_mpi_get") != nullptr;

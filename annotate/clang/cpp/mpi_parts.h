@@ -4,6 +4,8 @@
 
 #include "mpi.h"
 
+#include "clang/Parse/Parser.h"
+
 namespace tightpack::mpi {
 
 // The attribute becomes an annotation: this, and then the members. On a free function, its one argument is a
@@ -13,6 +15,8 @@ inline constexpr StringRef ViewPrefix = "tightpack-mpi:";
 struct Progress {
   SourceLocation FirstView;
   bool HasGlue = false;
+  // In the bodies that were skipped since the last declaration at file scope.
+  llvm::DenseSet<const IdentifierInfo *> SkippedNames;
 };
 
 // Of the file that this thread compiles.
@@ -22,6 +26,15 @@ inline bool isView(const Attr *Any) {
   const auto *Annotation = dyn_cast<AnnotateAttr>(Any);
   return Annotation && Annotation->getAnnotation().starts_with(ViewPrefix);
 }
+
+// The attributes written on a function, the latest first, and then those on its template.
+SmallVector<const AnnotateAttr *> viewAttributes(const FunctionDecl &Function);
+
+Parser &parserOf(Preprocessor &Macros);
+// From now on, the parser asks `skipsBody`.
+void askAboutBodies(Preprocessor &Macros);
+// What only a skipped body names deserves no warning that it is unused.
+void excuseSkippedNames(Sema &S);
 
 // A name at file scope, or null.
 template <class Kind> Kind *findGlobal(ASTContext &Context, StringRef Name) {

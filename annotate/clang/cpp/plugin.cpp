@@ -33,6 +33,10 @@ public:
     return true;
   }
 
+  bool shouldSkipFunctionBody(Decl *Function) override {
+    return Unit.Compiler.getFrontendOpts().SkipFunctionBodies || mpi::skipsBody(Unit, *Function);
+  }
+
   void HandleTagDeclDefinition(TagDecl *Tag) override {
     if (const auto *Decl = dyn_cast<RecordDecl>(Tag))
       applyTrailingAttributes(Unit, *Decl);

@@ -76,6 +76,7 @@ fn build_and_run(mpi: Mpi, source: &str, flags: &[&str]) -> Result<()> {
 }
 
 fn cxx_shapes(mpi: Mpi) -> Result<()> {
+    build_and_run(mpi, "bodies.cpp", &[])?;
     build_and_run(mpi, "shapes.cpp", &["-g"])
 }
 
