@@ -10,6 +10,7 @@
 #include "outline.cpp"
 #include "places.cpp"
 #include "plugin.cpp"
+#include "positions.cpp"
 #include "records.cpp"
 #include "rewrite.cpp"
 #include "session.cpp"

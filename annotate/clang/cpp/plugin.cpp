@@ -3,6 +3,7 @@
 #include "constants.h"
 #include "mpi.h"
 #include "outline.h"
+#include "positions.h"
 #include "records.h"
 #include "rewrite.h"
 
@@ -71,6 +72,7 @@ public:
       Nodes Make(Unit);
       publishLayouts(Unit, Make);
       mpi::finish(Unit, Make);
+      takeErrorsOfPass();
       rewrite(Unit, Make);
     }
     if (IsSound()) {

@@ -8,6 +8,7 @@
 #include "llvm/IR/Module.h"
 #include "llvm/MC/MCSubtargetInfo.h"
 #include "llvm/MC/TargetRegistry.h"
+#include "llvm/Support/DynamicLibrary.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Cloning.h"
 #include "llvm/Transforms/Utils/Local.h"
@@ -76,6 +77,12 @@ void tightpack_error(LLVMModuleRef Owner, const char *Message, bool AsAssembly) 
 void tightpack_error_at(LLVMValueRef Owner, const char *Path, unsigned Line, unsigned Column,
                         const char *Message) {
   Function &Where = *unwrap<Function>(Owner);
+  // The Clang front end, if it runs in this process, knows what `#line` has done to the position.
+  using Shower = bool(const char *Path, unsigned Line, unsigned Column, const char *Message);
+  auto *Show =
+      reinterpret_cast<Shower *>(sys::DynamicLibrary::SearchForAddressOfSymbol("tightpack_show_error"));
+  if (Line != 0 && Show && Show(Path, Line, Column, Message))
+    return;
   DebugLoc Position;
   if (Line != 0) {
     DIBuilder Builder(*Where.getParent());
