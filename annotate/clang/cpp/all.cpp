@@ -3,6 +3,10 @@
 // NOLINTBEGIN(bugprone-suspicious-include)
 #include "attributes.cpp"
 #include "constants.cpp"
+#include "hazard_divisions.cpp"
+#include "hazard_overlays.cpp"
+#include "hazard_transfers.cpp"
+#include "hazards.cpp"
 #include "initializers.cpp"
 #include "mpi.cpp"
 #include "nodes.cpp"

@@ -1,6 +1,7 @@
 // Joins Clang, and stands between Sema and code generation.
 
 #include "constants.h"
+#include "hazards.h"
 #include "mpi.h"
 #include "outline.h"
 #include "positions.h"
@@ -71,6 +72,7 @@ public:
     if (Unit.HoldsCodeGeneration && IsSound()) {
       Nodes Make(Unit);
       publishLayouts(Unit, Make);
+      reportHazards(Unit);
       mpi::finish(Unit, Make);
       takeErrorsOfPass();
       rewrite(Unit, Make);
