@@ -8,9 +8,9 @@
 // RUN: tightpack c++ -MD -c step.cpp && grep -q cell.h step.d
 // RUN: tightpack c++ -fsyntax-only main.cpp
 // RUN: not tightpack c++ -fsyntax-only wrong.cpp 2>&1 | FileCheck %s --check-prefix=WRONG
-// WRONG: wrong.cpp:2:{{.*}} error: cannot take the address of packed member 'level'
+// WRONG: wrong.cpp:2:{{.*}} error: cannot take the offset of packed member 'level'
 // WRONG: cell.h:2:{{.*}} note: packed into 4 bits here
-// WRONG: wrong.cpp:2:{{.*}} note: copy it into a 'int', and assign it back afterwards
+// WRONG: wrong.cpp:2:{{.*}} note: it starts at no byte of its own
 
 // With the extension off, the attributes draw no warning.
 // RUN: tightpack c++ -fno-hpc-language-extensions -Wall -Werror main.cpp step.cpp -o program && not ./program
@@ -42,7 +42,7 @@ int main() {
 }
 //--- wrong.cpp
 #include "cell.h"
-int *address(Cell &cell) { return &cell.level; }
+int offset = __builtin_offsetof(Cell, level);
 //--- generic.h
 #include <utility>
 template <int Top> struct Generic {

@@ -15,8 +15,9 @@ target triple = "x86_64-unknown-linux-gnu"
 !1 = !{i32 2, !"Debug Info Version", i32 3}
 !2 = distinct !DICompositeType(tag: DW_TAG_structure_type, name: "P", size: 32, elements: !{!3, !5})
 !3 = !DIDerivedType(tag: DW_TAG_member, name: "rho", scope: !2, baseType: !4)
-!4 = !DICompositeType(tag: DW_TAG_array_type, baseType: !DIBasicType(name: "double", size: 64),
+!4 = !DICompositeType(tag: DW_TAG_array_type, baseType: !7,
                       elements: !{!DISubrange(count: 0)})
 !5 = !DIDerivedType(tag: DW_TAG_member, name: "__tightpack", scope: !2, baseType: !6, size: 32)
 !6 = !DICompositeType(tag: DW_TAG_array_type, baseType: !DIBasicType(name: "char", size: 8), size: 32,
                       elements: !{!DISubrange(count: 4)})
+!7 = !DICompositeType(tag: DW_TAG_structure_type, name: "__tightpack_0", size: 64)

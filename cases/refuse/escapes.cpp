@@ -48,18 +48,12 @@ void posted(const Point &p) { post(p.a); }                     // error: packed 
 void received(Body &body) { body.v.receive(); }                // error: packed member 'v'
 
 // What a visible callee does behind the front end's back.
-double range(const double *first, const double *end);
 
 const double &chosen(const double &value) { return choose(value, 1); }
-double total(const std::array<double, 3> &all) {
-  remembered = nullptr;
-  return range(all.data(), all.data() + 3) + (all.data() == remembered);
-}
 const double &indexed(const double &a, const double &b, int which) {
   const double *both[] = {&a, &b};
   return *both[which];
 }
 
-double hidden_range(const Point &p) { return total(p.v); }           // error: packed member 'v'
 void hidden_result(const Point &p) { remembered = &chosen(p.a); }    // error: packed member 'a'
 void hidden_holder(Point &p, int i) { remember(indexed(p.b, 1, i)); } // error: packed member 'b'

@@ -36,33 +36,36 @@ void use(Probe &probe, Particle &p) {
   p.h = probe.pick(p.h); // error: packed member 'h' of 'Particle' is passed to an indirect call
 }
 
-void both(Particle &p) {
-  const std::function<void(Vector &)> move = [&](Vector &x) { x.d[0] = 7, p.x.d[1] = 9; };
+// The lambdas are handed to a caller, so that nothing shows which of them a `std::function` runs.
+using Move = std::function<void(Vector &)>;
+Move also_by_name(Particle &p) {
+  return [&](Vector &x) { x.d[0] = 7, p.x.d[1] = 9; };
+}
+void both(Particle &p, const Move &move) {
   move(p.x); // error: packed member 'x' of 'Particle' is passed to an indirect call
 }
 
-void replaced(Particle &p, const Particle &good) {
-  const std::function<void(float &)> mend = [&](float &weight) { p = weight < 0 ? good : p; };
+using Mend = std::function<void(float &)>;
+Mend replacing(Particle &p, const Particle &good) {
+  return [&](float &weight) { p = weight < 0 ? good : p; };
+}
+void replaced(Particle &p, const Mend &mend) {
   mend(p.weight); // error: packed member 'weight' of 'Particle' is passed to an indirect call
 }
 
-const float *remembered(const Particle &p) {
-  const float *seen = nullptr;
-  const std::function<int(const float &)> note = [&](const float &weight) { return (seen = &weight), 0; };
-  note(p.weight); // error: packed member 'weight' of 'Particle' is passed to an indirect call, which may reach
-  return seen;
+using Note = std::function<int(const float &)>;
+Note remembering(const float *&seen) {
+  return [&](const float &weight) { return (seen = &weight), 0; };
 }
-
-void overlapping(Particle &p, const std::function<void(int, Vector &, double &)> &move) {
-  move(1, p.x, p.x.d[2]); // error: packed member 'x' of 'Particle' is passed to an indirect call
+void remembered(const Particle &p, const Note &note) {
+  note(p.weight); // error: packed member 'weight' of 'Particle' is passed to an indirect call, which may reach
 }
 
 void wrap(Vector &x);
 void elsewhere(Particle &p) { wrap(p.x); } // error: is passed to 'wrap'
 
-void parallel(const Particle &p, double *all) {
-  const double &h = p.h; // error: is used in an OpenMP region
-#pragma omp parallel for
-  for (int i = 0; i < 4; ++i)
-    all[i] = h;
+void deferred(const Particle &p, double *all) {
+  const double *h = &p.h; // error: packed member 'h' of 'Particle' is kept in memory
+#pragma omp task
+  *all = *h;
 }

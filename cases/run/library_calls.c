@@ -1,7 +1,7 @@
 // The C library, and functions whose parameters are `noescape`, are lent a copy of the member.
 
 // flags:
-// flags: -D_FORTIFY_SOURCE=3 -Werror -Wno-\#warnings
+// flags: -D_FORTIFY_SOURCE=3 -Werror -Wno-#warnings
 
 #include "../check.h"
 
@@ -21,7 +21,8 @@ struct large {
 };
 
 // Weak functions stand for those in other files.
-[[gnu::weak]] void axpy(__attribute__((noescape)) double *y, __attribute__((noescape)) const double *x, int count) {
+[[gnu::weak]] void axpy(__attribute__((noescape)) double *y, __attribute__((noescape)) const double *x,
+                        int count) {
   for (int i = 0; i < count; ++i)
     y[i] += x[i];
 }
@@ -45,7 +46,8 @@ static void files(struct body *b, size_t count) {
 }
 
 static void text(struct body *b) {
-  CHECK(sscanf("0.1 4 5 -3 ab", "%lf %lf %lf %d %2s", &b->m, &b->x[0], &b->x[2], &b->keys[1], b->name) == 5); // NOLINT
+  CHECK(sscanf("0.1 4 5 -3 ab", "%lf %lf %lf %d %2s", &b->m, &b->x[0], &b->x[2], &b->keys[1], b->name) ==
+        5); // NOLINT
   CHECK(b->x[0] == 4 && b->x[1] == 2 && b->x[2] == 5 && b->keys[1] == -3 && strlen(b->name) == 2);
   CHECK_PACKED(b->m == TENTH);
   *strchr(b->name, 'b') = 'c';

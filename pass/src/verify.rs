@@ -1,7 +1,15 @@
 //! Makes a miss loud. A module that leaves the pass without an error has these properties:
 //!
-//! - No access goes through the empty field that a front end leaves in a packed member's place.
-//! - No marker and no view is left.
+//! - `unrewritten`: no access goes through the empty field that a front end leaves in a packed member's place.
+//!   ```llvm
+//!   %field = call ptr @llvm.ptr.annotation(ptr %empty, ptr @"tightpack.unrewritten", ...)   ; becomes %empty
+//!   %value = load i32, ptr %field                                                          ; is an error
+//!   ```
+//! - `verify`: no marker and no operation is left.
+//!   ```llvm
+//!   declare ptr @__tightpack_view(ptr, ptr, i32, ptr)   ; is removed
+//!   @table = global ptr @__tightpack_view               ; is an error
+//!   ```
 
 use indexmap::IndexSet;
 

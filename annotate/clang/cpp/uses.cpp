@@ -47,7 +47,9 @@ struct OffsetFinder : DynamicRecursiveASTVisitor {
   Session &Unit;
   Places &Where;
 
-  OffsetFinder(Session &Unit, Places &Where) : Unit(Unit), Where(Where) { ShouldVisitTemplateInstantiations = true; }
+  OffsetFinder(Session &Unit, Places &Where) : Unit(Unit), Where(Where) {
+    ShouldVisitTemplateInstantiations = true;
+  }
 
   // Clang folds these into numbers, which the pass would never see.
   void checkFolded(const Expr &Number, const Expr *Pointer) {
@@ -65,8 +67,8 @@ struct OffsetFinder : DynamicRecursiveASTVisitor {
 
   bool VisitBinaryOperator(BinaryOperator *Difference) override {
     const Expr *Left = Difference->getLHS(), *Right = Difference->getRHS();
-    if (Difference->getOpcode() == BO_Sub && !Difference->isInstantiationDependent() && Right->getType()->isPointerType() &&
-        Where.behind(Left).Packed != Where.behind(Right).Packed)
+    if (Difference->getOpcode() == BO_Sub && !Difference->isInstantiationDependent() &&
+        Right->getType()->isPointerType() && Where.behind(Left).Packed != Where.behind(Right).Packed)
       for (const Expr *Side : {Left, Right})
         checkFolded(*Difference, Side);
     return true;
