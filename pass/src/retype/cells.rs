@@ -3,10 +3,13 @@
 //! A struct or an array in a register is modelled as an object of its own. Pointers through which only numbers
 //! are read and written stay out of the model, so that a helper such as `dot(a, b)` merges no regions.
 
-use std::collections::{HashMap, HashSet};
+use std::{
+    collections::{HashMap, HashSet},
+    mem,
+};
 
 use super::{
-    address::{self, size},
+    address::{self, Address, size},
     differences,
     graph::{Graph, Junction, Sink, body_of, direct_target, is_exposed},
     library::{self, Known},
@@ -32,6 +35,8 @@ struct Model<'a> {
     loads: Vec<(Value, Cell)>,
     /// The stores of loaded integers that were modelled as copies.
     copied: HashSet<Value>,
+    /// The pointers to arrays of integers in structs that flow into a junction, each with the place of that.
+    arrays: Vec<(Value, Place)>,
 }
 
 fn holds_pointer(ty: Type) -> bool {
@@ -58,23 +63,40 @@ impl Model<'_> {
         })
     }
 
+    /// The place of a root, which the first `terms` of an address step over.
+    fn root_of(&mut self, address: &Address, terms: usize) -> Place {
+        let root = self.of_junction(self.graph.junction_of(address.root));
+        for &(index, stride) in &address.terms[..terms] {
+            let factor = self.numbers.factor(self.graph, index, &|_, _| 1);
+            self.regions.repeat(root, stride.checked_mul(factor).unwrap_or(stride));
+        }
+        root
+    }
+
+    /// The place and the type of the field that `pointer` is in, if that is an array of integers.
+    fn array_around(&mut self, pointer: Value) -> Option<(Place, Type)> {
+        let address = self.graph.addresses.of(pointer);
+        let part = address.selections.iter().rfind(|part| part.owner.is_some())?;
+        let is_array = part.ty.array_length() > Some(1) && part.ty.innermost().is_integer();
+        // The end of the array may be meant as the next field.
+        let is_inside = address.constant - part.start < size(self.graph.module, part.ty);
+        (is_array && is_inside && !address.root.is_zero() && !address.root.is_undefined())
+            .then(|| (self.root_of(&address, part.earlier_terms).plus(part.start), part.ty))
+    }
+
     /// The bytes that an access of `length` bytes through `pointer` may touch.
     fn extent(&mut self, pointer: Value, length: Option<i64>) -> (Place, i64) {
         let address = self.graph.addresses.of(pointer);
         if address.root.is_zero() || address.root.is_undefined() {
             return (self.regions.fresh(), 1);
         }
-        let root = self.of_junction(self.graph.junction_of(address.root));
         let array = address.selections.last().filter(|part| {
             let is_indexed = part.earlier_terms < address.terms.len();
             // A last array of one element or of none may be longer than its type says.
             let is_flat = part.ty.array_length() > Some(1) && !part.ty.innermost().is_struct();
             length.is_some() && is_indexed && is_flat
         });
-        for &(index, stride) in &address.terms[..array.map_or(address.terms.len(), |it| it.earlier_terms)] {
-            let factor = self.numbers.factor(self.graph, index, &|_, _| 1);
-            self.regions.repeat(root, stride.checked_mul(factor).unwrap_or(stride));
-        }
+        let root = self.root_of(&address, array.map_or(address.terms.len(), |it| it.earlier_terms));
         match array {
             Some(part) => (root.plus(part.start), size(self.graph.module, part.ty)),
             None => (root.plus(address.constant), length.unwrap_or(0)),
@@ -120,6 +142,11 @@ impl Model<'_> {
     }
 
     fn copy(&mut self, to: Value, from: Value, length: Option<i64>) {
+        // One element of an array member leaves the rest of its struct alone.
+        if length == Some(self.word) {
+            let (to, from) = (self.cell(to, self.word), self.cell(from, self.word));
+            return self.regions.join(to, from);
+        }
         let (to, from) = (self.place(to), self.place(from));
         self.copy_places(to, from, length);
     }
@@ -271,8 +298,12 @@ impl Model<'_> {
     fn add_junction(&mut self, junction: Junction) {
         let place = self.places[&junction];
         for input in self.graph.inputs_of(junction) {
-            let from = self.place(input.pointer());
-            self.regions.unify(place, from);
+            if self.array_around(input.pointer()).is_some() {
+                self.arrays.push((input.pointer(), place));
+            } else {
+                let from = self.place(input.pointer());
+                self.regions.unify(place, from);
+            }
         }
         let unknown = match junction {
             Junction::Value(global) if global.is_variable() => is_exposed(global).then_some(global),
@@ -281,13 +312,44 @@ impl Model<'_> {
         };
         unknown.inspect(|&culprit| self.regions.leak(place, culprit));
     }
+
+    /// A helper that walks over integers would make one cell of their whole struct. So it stays apart from that, and
+    /// only shares a cell with the array, unless it touches pointers too.
+    fn add_arrays(&mut self) {
+        let (mut shared, mut changed) = (HashMap::new(), !self.arrays.is_empty());
+        while mem::take(&mut changed) {
+            self.regions.merge_pending();
+            let used = self.stores.iter().map(|it| it.1).chain(self.loads.iter().map(|it| it.1));
+            let used: HashSet<_> = used.map(|cell| self.regions.representative(cell)).collect();
+            for (pointer, place) in mem::take(&mut self.arrays) {
+                let (period, walked) = self.regions.contents(place);
+                let (start, ty) = self.array_around(pointer).expect("it was found before");
+                // Bytes may be the storage of a struct, whose fields have to be told apart.
+                let is_storage =
+                    size(self.graph.module, ty.innermost()) == 1 && !(1..=self.word).contains(&period);
+                if is_storage || walked.is_empty() || walked.iter().any(|cell| used.contains(cell)) {
+                    let from = self.place(pointer);
+                    self.regions.unify(place, from);
+                    changed = true;
+                    continue;
+                }
+                let length = size(self.graph.module, ty);
+                let array = *shared.entry(pointer).or_insert_with(|| self.regions.cell(start, length));
+                for cell in walked {
+                    changed |= self.regions.representative(array) != self.regions.representative(cell);
+                    self.regions.join(array, cell);
+                }
+                self.arrays.push((pointer, place));
+            }
+        }
+    }
 }
 
 pub fn connect(graph: &mut Graph) {
     let module = graph.module;
-    let (numbers, regions, places, fresh, stores, loads, copied) = Default::default();
+    let (numbers, regions, places, fresh, stores, loads, copied, arrays) = Default::default();
     let word = size(module, module.pointer());
-    let mut model = Model { graph, numbers, regions, word, places, fresh, stores, loads, copied };
+    let mut model = Model { graph, numbers, regions, word, places, fresh, stores, loads, copied, arrays };
     let instructions = || definitions(module).flat_map(Value::instructions);
     instructions().for_each(|it| model.add_instruction(it));
     instructions().filter(|it| it.has_opcode(Opcode::LLVMStore)).for_each(|it| model.add_store(it));
@@ -305,6 +367,7 @@ pub fn connect(graph: &mut Graph) {
     while let Some(junction) = model.fresh.pop() {
         model.add_junction(junction);
     }
+    model.add_arrays();
     let Model { mut regions, stores, loads, .. } = model;
     regions.settle();
     let mut junction = |graph: &mut Graph, cell| {

@@ -167,11 +167,22 @@ impl Regions {
         self.cells[cell.0].leak.get_or_insert(culprit);
     }
 
-    /// Carries out the merges, and lets each leak spread to all that can be reached from it.
-    pub fn settle(&mut self) {
+    pub fn merge_pending(&mut self) {
         while let Some((a, b)) = self.pending.pop() {
             self.merge(a, b);
         }
+    }
+
+    /// The period of the region of `place`, and the representatives of its cells.
+    pub fn contents(&mut self, place: Place) -> (i64, Vec<Cell>) {
+        let region = self.resolve(place).region;
+        let cells: Vec<_> = self.regions[region].spans.values().map(|&(_, cell)| cell).collect();
+        (self.regions[region].period, cells.into_iter().map(|cell| self.representative(cell)).collect())
+    }
+
+    /// Carries out the merges, and lets each leak spread to all that can be reached from it.
+    pub fn settle(&mut self) {
+        self.merge_pending();
         let cells = self.cells.iter().filter_map(|cell| Some((cell.target, cell.leak?)));
         let regions = self.regions.iter().enumerate();
         let regions = regions.filter_map(|(region, it)| Some((Place { region, offset: 0 }, it.leak?)));

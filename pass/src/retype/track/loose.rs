@@ -1,10 +1,14 @@
 //! Checks that a pointer into a field is only used within that field.
 
-use super::{Anchor, Outcome, Tracker, anchored::Usage, subscripts::SMALL};
+use super::{
+    Anchor, Outcome, Tracker,
+    anchored::Usage,
+    subscripts::{SMALL, is_argument},
+};
 use crate::{
     llvm::{Use, Value},
     retype::{
-        address::Address,
+        address::{Address, Term},
         graph::{Junction, Sink},
         plan::Edit,
         records::{Field, Id},
@@ -63,8 +67,16 @@ impl<'a> Tracker<'a> {
                 && self.are_subscripts(field, &address.terms, user)
                 && (field.ty.innermost().is_struct() || address.constant % field.element == 0)
         };
+        // In `p + n - 1`, the length of an array that is all of its record is also the size of that record.
+        let is_length = |(index, stride): Term| {
+            field.size == size
+                && inside.is_meant
+                && stride < size
+                && is_argument(index)
+                && (length == 0 || address.constant < 0)
+        };
         // Such a step leads to the same field of another record, even if the field is all that a record has.
-        let leaves_record = address.terms.iter().any(|&term| self.divides(size, term))
+        let leaves_record = address.terms.iter().any(|&term| self.divides(size, term) && !is_length(term))
             || address.constant != 0 && address.constant % size == 0 && !inside.is_meant;
         if leaves_record || !is_proved && !is_subscript() {
             return Err(Fault::Index);

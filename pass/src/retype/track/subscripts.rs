@@ -38,6 +38,12 @@ fn is_arithmetic(value: Value) -> bool {
     matches!(value.opcode(), Some(Opcode::LLVMSExt | Opcode::LLVMZExt | Opcode::LLVMTrunc | Opcode::LLVMAdd))
 }
 
+/// Whether an index is a parameter, at most in another width.
+pub fn is_argument(index: Value) -> bool {
+    let is_widened = matches!(index.opcode(), Some(Opcode::LLVMSExt | Opcode::LLVMZExt));
+    (if is_widened { index.operand(0) } else { index }).as_parameter().is_some()
+}
+
 fn is_counter(value: Value, depth: usize) -> bool {
     value.has_opcode(Opcode::LLVMPHI)
         || depth > 0 && is_arithmetic(value) && is_counter(value.operand(0), depth - 1)
