@@ -21,7 +21,8 @@ declare void @print(i64)
 
 ; CHECK-LABEL: @sizes(
 define void @sizes(i64 %n) {
-  ; CHECK: [[COUNT:%[0-9]+]] = udiv i64 %bytes, 24
+  ; CHECK: [[WHOLE:%[0-9]+]] = udiv i64 %bytes, 24
+  ; CHECK: [[COUNT:%[0-9]+]] = add i64 [[WHOLE]],
   ; CHECK: [[BYTES:%[0-9]+]] = mul i64 [[COUNT]], 8
   ; CHECK: @malloc(i64 [[BYTES]])
   %bytes = mul i64 %n, 24

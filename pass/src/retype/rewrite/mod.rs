@@ -12,6 +12,7 @@ use tightpack_layout::{Bits, Bytes};
 use super::{
     address::size,
     graph::Sink,
+    library::{self, Known},
     plan::{Edit, Path, Piece},
     records::{Id, Records},
     refusal::{Fault, Refusal},
@@ -106,20 +107,22 @@ impl Rewriter<'_> {
 
     fn scale(&self, edge: Use, id: Id) {
         let (b, record) = (Builder::before(edge.user), &self.emitter.records[id]);
-        let mut bytes = b.mul(b.divide(edge.value(), record.size as u128), record.new_size as u128);
-        if record.new_size > record.size {
+        let mut count = b.divide(edge.value(), record.size as u128);
+        if !matches!(library::known(edge.user), Some(Known::Copy | Known::Fill)) {
+            // A size that has overflowed ends in a part of a record.
+            let has_part = b.compare(IntPredicate::NE, b.remainder(edge.value(), record.size as u128), 0);
+            count = b.add(count, b.select(has_part, count.ty().constant(1), count.ty().zero()));
+        }
+        let mut bytes = b.mul(count, record.new_size as u128);
+        if record.new_size >= record.size {
             // A size that cannot be had must not wrap around to one that can.
             let all = bytes.ty().scalar_width().expect("a size is an integer").mask();
-            let fits = b.compare(
-                IntPredicate::ULE,
-                edge.value(),
-                all / record.new_size as u128 * record.size as u128,
-            );
+            let fits = b.compare(IntPredicate::ULE, count, all / record.new_size as u128);
             bytes = b.select(fits, bytes, bytes.ty().constant(all));
         }
         if edge.user.callee_name() == "aligned_alloc" {
             let slack = b.sub(edge.user.operand(0), 1);
-            bytes = b.and(b.add(bytes, slack), b.not(slack));
+            bytes = b.and(b.add(b.least(bytes, b.not(slack)), slack), b.not(slack));
         }
         edge.set(bytes);
     }
