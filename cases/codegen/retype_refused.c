@@ -9,7 +9,7 @@
 // RUN: && refused OVERRUN "-O0 -O2" && refused ORDER "-O0 -O2" && refused SPILL "-O0 -O2" \
 // RUN: && refused ASSIGNED -O0 && refused TRAILER -O0 && refused ARENA -O0 && refused SHORT_TEXT -O0 \
 // RUN: && refused LONG_TEXT -O0 && refused REBASED -O0 && refused NUMBERS -O0 && refused INNER -O0 \
-// RUN: && refused REUSED -O0 && refused LITERAL -O0
+// RUN: && refused REUSED -O0 && refused LITERAL -O0 && refused CURSOR "-O0 -O2" && refused WALKED -O0
 
 #include "retype_inputs/marks.h"
 
@@ -141,6 +141,26 @@ int main(int argc, char **argv) {
     double numbers[2];
   } *row = calloc(argc, sizeof *row);
   row->count = row->numbers[argc];
+#elif defined(CURSOR)
+  // CURSOR: its last array may go on behind it
+  struct Row {
+    RANGE(0, 9) long count;
+    double numbers[2];
+  } *rows = calloc(argc + 4, sizeof *rows), *row = calloc(3, sizeof *row);
+  static double *volatile cursor;
+  rows[argc].count = row->count = 1;
+  cursor = row->numbers;
+  for (int i = 0; i < argc; i++)
+    *cursor++ = i;
+#elif defined(WALKED)
+  // WALKED: cannot pack 'P': a pointer to it is kept in memory
+  struct {
+    long count;
+    char bytes[sizeof(P *)];
+  } from, to;
+  *(P **)from.bytes = all;
+  copy(to.bytes, from.bytes, argc * sizeof(P *));
+  printf("%g\n", (*(P **)to.bytes)->x[1]);
 #elif defined(INNER)
   // INNER: cannot pack 'Outer': it ends in a flexible array member
   struct Outer {

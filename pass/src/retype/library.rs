@@ -1,6 +1,6 @@
 //! What the pass knows about functions that have no body in the module.
 
-use crate::llvm::Value;
+use crate::llvm::{Use, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Known {
@@ -32,6 +32,16 @@ pub enum Known {
     Hint,
 }
 
+/// When a call writes a string of a length that only it knows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Text {
+    Unbounded,
+    /// With its end, the string has at most this many bytes.
+    Bounded(Value),
+    /// If it converts more than this many items.
+    Scanned(usize),
+}
+
 /// These can store a pointer to the end of the number.
 const NUMBER_READERS: [&str; 6] = ["strtol", "strtoll", "strtoul", "strtoull", "strtod", "strtof"];
 
@@ -61,8 +71,12 @@ fn operator(name: &str) -> Option<Known> {
     is_standard(without_size.unwrap_or(rest)).then_some(Known::Free { sized: without_size.is_some() })
 }
 
+fn without_version(name: &str) -> &str {
+    name.trim_start_matches("__isoc99_").trim_start_matches("__isoc23_")
+}
+
 fn function(name: &str) -> Option<Known> {
-    Some(match name.trim_start_matches("__isoc99_").trim_start_matches("__isoc23_") {
+    Some(match without_version(name) {
         "malloc" => Known::Allocate(&[0]),
         "calloc" => Known::Allocate(&[0, 1]),
         "aligned_alloc" => Known::Allocate(&[1]),
@@ -108,4 +122,46 @@ pub fn known(call: Value) -> Option<Known> {
 /// The product of some arguments, if all are constants.
 pub fn constant_product(call: Value, arguments: &[usize]) -> Option<i64> {
     arguments.iter().try_fold(1_i64, |product, &index| product.checked_mul(call.operand(index).integer()?))
+}
+
+pub fn is_absolute_value(call: Value) -> bool {
+    let name = call.callee_name();
+    name.starts_with("llvm.abs.") || ["labs", "llabs", "imaxabs"].contains(&name.as_str())
+}
+
+/// The letter of each conversion in a format of `scanf` that takes an argument, or of its size if it has one.
+fn conversions(format: &[u8]) -> Vec<u8> {
+    let (mut rest, mut letters) = (format.iter().copied().peekable(), Vec::new());
+    while rest.any(|byte| byte == b'%') {
+        let is_dropped = rest.next_if_eq(&b'*').is_some();
+        let Some(letter) = rest.find(|byte| !byte.is_ascii_digit()).filter(|&it| it != b'%') else {
+            continue;
+        };
+        if letter == b'[' {
+            // The first character of a set may be a bracket.
+            rest.next_if_eq(&b'^');
+            rest.by_ref().skip(1).find(|&byte| byte == b']');
+        }
+        letters.extend((!is_dropped).then_some(letter));
+    }
+    letters
+}
+
+/// The string that a call may write through this argument.
+pub fn text_written(Use { user: call, operand }: Use) -> Option<Text> {
+    known(call)?;
+    let scanned = |format: usize| {
+        let index = operand.checked_sub(format + 1).filter(|_| call.ty().is_integer())?;
+        let letters =
+            conversions(&call.operand(format).constant_contents()?.bytes(call.function().module())?);
+        let is_text = b"s[".contains(letters.get(index)?);
+        is_text.then(|| Text::Scanned(letters[..index].iter().filter(|&&it| it != b'n').count()))
+    };
+    match (without_version(&call.callee_name()), operand) {
+        ("strcpy" | "stpcpy" | "strcat" | "strncat" | "sprintf", 0) => Some(Text::Unbounded),
+        ("snprintf" | "fgets", 0) => Some(Text::Bounded(call.operand(1))),
+        ("scanf", _) => scanned(0),
+        ("fscanf" | "sscanf", _) => scanned(1),
+        _ => None,
+    }
 }

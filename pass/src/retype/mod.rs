@@ -9,6 +9,7 @@ mod cells;
 mod differences;
 pub mod dump;
 mod graph;
+mod guard;
 mod library;
 mod marks;
 mod numbers;
@@ -36,7 +37,9 @@ fn pack(module: Module) -> Result<(), Vec<Refusal>> {
     let marks = marks::read(&graph).map_err(|it| vec![it])?;
     let typed = typed::pointers(&graph);
     let records = Records::new(module, &marks, typed.iter().map(|it| it.ty)).map_err(|it| vec![it])?;
-    let edits = track::run(&graph, &records, &marks, &typed)?;
+    let plan = track::run(&graph, &records, &marks, &typed)?;
+    let for_checks = guard::run(&graph, &records, &plan);
+    let edits = [plan.edits, for_checks].concat();
     rewrite::run(module, &records, &edits).map_err(|it| vec![it])?;
     assert!(prepare::definitions(module).all(|it| it.is_valid()), "packing a type left invalid code");
     Ok(())

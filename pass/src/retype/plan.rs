@@ -1,4 +1,4 @@
-//! What tracking hands to the rewriting: edits that cannot fail.
+//! What tracking hands on: edits that cannot fail, and what is left to check at run time.
 
 use super::{address::Term, graph::Sink, records::Id};
 use crate::llvm::{Use, Value};
@@ -77,9 +77,55 @@ pub enum Edit {
     Erase(Value),
 }
 
-impl Path {
-    /// Whether it leads anywhere but to its root.
-    pub fn moves(&self) -> bool {
-        !self.hops.iter().all(|hop| matches!(hop, Hop::Records { count: 0, terms, .. } if terms.is_empty()))
-    }
+/// How many bytes a use touches.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Length {
+    Constant(i64),
+    Variable(Value),
+}
+
+/// What a use does with a pointer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Purpose {
+    /// Hands it to a phi, a select, a callee or a caller.
+    Flow,
+    /// Stores it.
+    Kept,
+    Access(Length),
+    /// Hands it to the C library, for a string.
+    Text,
+    /// Makes a number of it.
+    Address,
+}
+
+/// A native distance that a pointer covers within one member.
+#[derive(Clone, Debug)]
+pub struct Leg {
+    /// The size of the member, from whose start the leg counts; zero for a packed one, which the lowering guards.
+    /// The first leg has none, and counts from the root.
+    pub member: Option<i64>,
+    pub constant: i64,
+    pub terms: Vec<Term>,
+    /// The bytes that have to fit behind it.
+    pub length: i64,
+    /// Whether it stays in its member, if the root is in its own.
+    pub is_proved: bool,
+}
+
+/// A use of a pointer into a record, and the way there from its root.
+#[derive(Clone, Debug)]
+pub struct Reach {
+    pub edge: Use,
+    pub root: Value,
+    /// The pointer's new value, unless it stays as it is.
+    pub path: Option<Path>,
+    /// The record to name in a message.
+    pub record: Id,
+    pub legs: Vec<Leg>,
+    pub purpose: Purpose,
+}
+
+pub struct Plan {
+    pub edits: Vec<Edit>,
+    pub reaches: Vec<Reach>,
 }

@@ -1,12 +1,14 @@
 //! Brings a module into the form that the analysis reads, without changing what it does.
 
+use std::collections::HashMap;
+
 use super::{
     address,
     library::{self, Known},
 };
 use crate::{
     flow,
-    llvm::{Linkage, Module, Opcode, Value},
+    llvm::{Block, Linkage, Module, Opcode, Value},
 };
 
 /// The most instructions that a function has that is inlined here.
@@ -86,6 +88,19 @@ fn simplify(function: Value) {
     }
 }
 
+/// Makes room for code behind each `invoke`, whose result exists only on its edge.
+fn split_invoke_edges(function: Value) {
+    let mut entries = HashMap::new();
+    function.blocks().flat_map(Block::successors).for_each(|it| *entries.entry(it).or_insert(0) += 1);
+    let invokes = function.blocks().filter(|block| block.terminator().has_opcode(Opcode::LLVMInvoke));
+    for block in invokes.collect::<Vec<_>>() {
+        let next = block.successors()[0];
+        if entries[&next] > 1 || next.instructions().take(1).any(|it| it.has_opcode(Opcode::LLVMPHI)) {
+            block.split_edge(next);
+        }
+    }
+}
+
 pub fn run(module: Module) {
     for function in definitions(module) {
         // Another module's copy of an inline function would expect the native layout. But its address is the
@@ -101,6 +116,7 @@ pub fn run(module: Module) {
     }
     inline_wrappers(module);
     definitions(module).for_each(Value::remove_unreachable_blocks);
+    definitions(module).for_each(split_invoke_edges);
     let may_hold_records = |global: &Value| global.object_type().is_some_and(|ty| ty.is_aggregate());
     module.expand_expressions_of(&module.globals().filter(may_hold_records).collect::<Vec<_>>());
 }

@@ -2,7 +2,10 @@
 //!
 //! A struct that holds a record by value is a record too, even if it has no marks of its own.
 
-use std::collections::{BTreeMap, HashMap};
+use std::{
+    collections::{BTreeMap, HashMap},
+    ops::Range,
+};
 
 use tightpack_layout::{
     self as layout, Argument, Attribute, Bits, Declared, Element, Error, Member, RecordBuilder, Written,
@@ -99,6 +102,22 @@ impl Record {
     pub fn field_at(&self, offset: i64) -> Option<usize> {
         let index = self.fields.partition_point(|field| field.end() <= offset);
         self.fields.get(index).filter(|it| it.start <= offset && it.home != Home::Padding).map(|_| index)
+    }
+
+    /// The native bytes of a field, and of those neighbours that a pointer still gets to by stepping on.
+    pub fn span(&self, field: usize) -> Range<i64> {
+        let stay_together = |pair: &&[Field]| match (pair[0].home, pair[1].home) {
+            (Home::Plain { nested: None, .. }, Home::Plain { nested: None, .. }) => {
+                pair[1].start - pair[0].start == pair[1].new_start - pair[0].new_start
+            }
+            (Home::Plain { nested: first, .. }, Home::Plain { nested: second, .. }) => {
+                first == second && pair[0].end() == pair[1].start
+            }
+            _ => false,
+        };
+        let before = self.fields[..=field].windows(2).rev().take_while(stay_together).count();
+        let after = self.fields[field..].windows(2).take_while(stay_together).count();
+        self.fields[field - before].start..self.fields[field + after].end()
     }
 
     /// The most alignment that an access to a field keeps.

@@ -42,7 +42,7 @@ pub struct Refusal {
     pub site: Site,
 }
 
-fn symbol(value: Value) -> String {
+pub fn symbol(value: Value) -> String {
     // The C name `f` is also the mangled name of a type.
     let name = value.name();
     format!("'{}'", if name.starts_with('_') { readable(&name) } else { name })

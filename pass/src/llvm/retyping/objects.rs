@@ -2,7 +2,7 @@
 
 use std::{ffi::c_char, iter::successors, ptr};
 
-use llvm_sys::{LLVMVisibility, comdat::LLVMSetComdat, core::*, prelude::*};
+use llvm_sys::{LLVMTailCallKind, LLVMVisibility, comdat::LLVMSetComdat, core::*, prelude::*};
 use tightpack_layout::Bytes;
 
 use super::shapes::printed;
@@ -34,6 +34,17 @@ impl Module {
         Value::new(unsafe { tightpack_read_constant(self.0, whole.0, ty.0, offset.0) })
     }
 
+    /// Adds an internal variable of which each thread has its own, and which starts as zero.
+    pub fn add_thread_local(self, name: &str, ty: Type) -> Value {
+        let global = Value(unsafe { LLVMAddGlobal(self.0, ty.0, c_text(name).as_ptr()) });
+        unsafe {
+            LLVMSetInitializer(global.0, ty.zero().0);
+            LLVMSetThreadLocal(global.0, 1);
+        }
+        global.set_linkage(Linkage::LLVMInternalLinkage);
+        global
+    }
+
     pub fn erase_named_nodes(self, name: &str) {
         unsafe { tightpack_erase_named_list(self.0, c_text(name).as_ptr()) }
     }
@@ -47,6 +58,12 @@ impl Module {
 impl Value {
     pub fn is_variable(self) -> bool {
         self.is(LLVMIsAGlobalVariable)
+    }
+
+    /// Whether this is a `musttail` call.
+    pub fn is_forced_tail_call(self) -> bool {
+        self.is(LLVMIsACallInst)
+            && unsafe { LLVMGetTailCallKind(self.0) } == LLVMTailCallKind::LLVMTailCallKindMustTail
     }
 
     pub fn is_alias(self) -> bool {

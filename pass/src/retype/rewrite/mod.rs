@@ -70,15 +70,7 @@ fn initialisers(emitter: &Emitter<'_>, edits: &[Edit]) -> Result<IndexMap<Value,
 impl Rewriter<'_> {
     fn set_incoming(&mut self, edge: Use, path: &Path) {
         let (phi, block) = (edge.user, edge.user.incoming_block(edge.operand));
-        let mut last = block.terminator();
-        if last == path.root && path.moves() {
-            // The result of an `invoke` exists only on the edge.
-            last = block.split_edge(phi.block());
-            let operand = (0..phi.operand_count()).find(|&it| phi.incoming_block(it) == last.block());
-            let edge = Use { user: phi, operand: operand.expect("the new block leads to the phi") };
-            return edge.set(self.emitter.pointer(&Builder::before(last), path));
-        }
-        let emit = || self.emitter.pointer(&Builder::before(last), path);
+        let emit = || self.emitter.pointer(&Builder::before(block.terminator()), path);
         edge.set(*self.incoming.entry((phi, block)).or_insert_with(emit));
     }
 

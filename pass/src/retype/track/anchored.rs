@@ -8,19 +8,12 @@ use crate::{
     retype::{
         graph::{Junction, Sink},
         library::{self, Known},
-        plan::{Edit, Path},
+        plan::{Edit, Length, Path},
         records::Home,
         refusal::Fault,
         tags, typed,
     },
 };
-
-/// How many bytes a use touches.
-#[derive(Clone, Copy, Debug)]
-pub enum Length {
-    Constant(i64),
-    Variable(Value),
-}
 
 #[derive(Clone, Copy, Debug)]
 pub enum Usage {

@@ -2,18 +2,13 @@
 
 use tightpack_layout::Bits;
 
-use super::{
-    Anchor, Failure, Outcome, Tracker,
-    anchored::{Length, Usage},
-    cursor::Cursor,
-    intent::is_write,
-};
+use super::{Anchor, Failure, Outcome, Tracker, anchored::Usage, cursor::Cursor, intent::is_write};
 use crate::{
     llvm::{Opcode, Use, Value},
     retype::{
         graph::Sink,
         library::{self, Known},
-        plan::{Edit, Piece, Spot},
+        plan::{Edit, Length, Piece, Spot},
         refusal::Fault,
     },
 };

@@ -99,7 +99,8 @@ impl<'a> Cursor<'a> {
         if let Some(Hop::Records { count, terms, .. }) = self.path.hops.last_mut() {
             *count += records;
             if *count != 0 || !terms.is_empty() {
-                self.tracker.stepped.borrow_mut().insert(self.record);
+                let junction = self.tracker.graph.junction_of(self.path.root);
+                self.tracker.stepped.borrow_mut().insert((self.record, junction));
             }
         }
     }

@@ -16,6 +16,7 @@ mod intent;
 mod lookup;
 mod loose;
 mod origins;
+mod reaches;
 mod relations;
 mod seeds;
 mod subscripts;
@@ -76,8 +77,8 @@ pub struct Tracker<'a> {
     is_settled: Cell<bool>,
     edits: RefCell<Vec<Edit>>,
     faults: RefCell<Vec<(Id, Fault, Value)>>,
-    /// The types of which some pointer steps from one record to another.
-    stepped: RefCell<IndexSet<Id>>,
+    /// The junctions from which some pointer steps to another record, each with the type of that.
+    stepped: RefCell<IndexSet<(Id, Junction)>>,
     /// The allocations with room for several records that end in an array.
     array_allocations: RefCell<Vec<(Id, Value)>>,
 }

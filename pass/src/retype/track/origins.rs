@@ -1,8 +1,10 @@
 //! Checks that all that comes out of an anchored junction is a record whose size the pass controls.
 
+use std::collections::HashSet;
+
 use tightpack_layout::Bits;
 
-use super::{Anchor, Failure, Outcome, Tracker, is_nothing};
+use super::{Anchor, Failure, Outcome, State, Tracker, is_nothing, loose::Inside};
 use crate::{
     llvm::{Opcode, Type, Use, Value},
     retype::{
@@ -104,12 +106,36 @@ impl<'a> Tracker<'a> {
         Ok(())
     }
 
-    /// Refuses room for several records that end in an array, if nothing ever steps to a second one. That room is for the array.
+    /// Some junctions, and all that flow into them.
+    fn upstream(&self, mut open: Vec<Junction>) -> HashSet<Junction> {
+        let mut found = HashSet::new();
+        while let Some(junction) = open.pop() {
+            if found.insert(junction) {
+                open.extend(
+                    self.graph.inputs_of(junction).iter().map(|input| self.junction(input.pointer())),
+                );
+            }
+        }
+        found
+    }
+
+    /// The cells that hold a pointer into the last field of a record. No check at run time follows it there.
+    fn kept_tails(&self) -> Vec<Junction> {
+        let is_last = |it: &Inside| self.field_in(it).end() == self.records[it.record].data_size();
+        let is_kept = |entry: &(&Junction, &State)| matches!(entry, (Junction::Cell(_), State::Loose(members, _)) if members.iter().any(is_last));
+        self.states.borrow().iter().filter(is_kept).map(|(&cell, _)| cell).collect()
+    }
+
+    /// Refuses room for several records that end in an array, if nothing ever steps to a second one. That room
+    /// is for the array. Where an overrun would go unchecked, the step has to be in that very allocation.
     pub(super) fn check_spare_room(&self) {
-        for (record, user) in
-            self.array_allocations.take().into_iter().filter(|it| !self.stepped.borrow().contains(&it.0))
-        {
-            self.note(record, user, Err(Fault::Flexible.into()));
+        let (types, junctions): (HashSet<_>, _) = self.stepped.borrow().iter().copied().unzip();
+        let (stepped, kept) = (self.upstream(junctions), self.upstream(self.kept_tails()));
+        for (record, user) in self.array_allocations.take() {
+            let allocation = Junction::Value(user);
+            if !types.contains(&record) || kept.contains(&allocation) && !stepped.contains(&allocation) {
+                self.note(record, user, Err(Fault::Flexible.into()));
+            }
         }
     }
 

@@ -3,7 +3,14 @@
 use super::{Anchor, Tracker, intent::Intent, is_nothing};
 use crate::{
     llvm::Value,
-    retype::{graph::Graph, marks::Marks, plan::Edit, records::Records, refusal::Refusal, typed::Typed},
+    retype::{
+        graph::Graph,
+        marks::Marks,
+        plan::{Edit, Plan},
+        records::Records,
+        refusal::Refusal,
+        typed::Typed,
+    },
 };
 
 /// A pointer that a type in the IR or an annotation places in a record.
@@ -63,13 +70,8 @@ impl<'a> Tracker<'a> {
     }
 }
 
-/// The edits, or one refusal for each type that cannot be packed.
-pub fn run(
-    graph: &Graph,
-    records: &Records,
-    marks: &Marks,
-    typed: &[Typed],
-) -> Result<Vec<Edit>, Vec<Refusal>> {
+/// The plan, or one refusal for each type that cannot be packed.
+pub fn run(graph: &Graph, records: &Records, marks: &Marks, typed: &[Typed]) -> Result<Plan, Vec<Refusal>> {
     let (numbers, bounds, states, queue, changed, is_settled, edits, faults, stepped, array_allocations) =
         Default::default();
     let intent = Intent::new(graph, marks);
@@ -101,5 +103,9 @@ pub fn run(
     let dead = graph.steps.iter().filter(|&&step| tracker.anchor(tracker.junction(step)).is_some());
     dead.for_each(|&step| tracker.edit(Edit::Erase(step)));
     let refusals = tracker.refusals();
-    if refusals.is_empty() { Ok(tracker.edits.take()) } else { Err(refusals) }
+    if !refusals.is_empty() {
+        return Err(refusals);
+    }
+    let edits = tracker.edits.take();
+    Ok(Plan { reaches: tracker.reaches(&edits), edits })
 }

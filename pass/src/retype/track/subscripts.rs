@@ -1,6 +1,6 @@
 //! Decides whether an index stays in an array member: by proof, or because C says so and nothing speaks against it.
 //!
-//! Doubt is safe. It leads to a lookup at run time, or to a refusal.
+//! Doubt leads to a lookup at run time, or to a refusal. Trust without proof leads to a check at run time.
 
 use super::Tracker;
 use crate::{
