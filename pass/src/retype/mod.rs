@@ -1,8 +1,35 @@
 //! Packs struct types in IR that no front end of ours has seen.
 //!
-//! It proves that it sees every use of a marked type, gives the type its packed form, and leaves a marker at each
-//! access to a packed member, as a front end would. Integers keep their native values throughout: a size or a
-//! distance is converted where it meets a pointer, so no number is ever taken for a `sizeof`.
+//! ```llvm
+//! ; %P = type { i64, i32, i32, i8 }, with all fields marked but the second
+//! %all = call ptr @malloc(i64 240)
+//! %last = getelementptr %P, ptr %all, i64 %i, i32 3
+//! store i8 1, ptr %last
+//! ```
+//!
+//! becomes, as a front end would have written it,
+//!
+//! ```llvm
+//! ; %P = type { i32, [3 x i8] }
+//! %all = call ptr @malloc(i64 80)
+//! %storage = getelementptr %P, ptr %all, i64 %i, i32 1
+//! %last = call ptr @__tightpack_view(ptr %storage, ptr @descriptor, i32 2, ptr null)
+//! store i8 1, ptr %last
+//! ```
+//!
+//! Integers keep their native values throughout: a size or a distance is converted where it meets a pointer, so no
+//! number is ever taken for a `sizeof`. The change is legal if
+//!
+//! - every pointer into a record comes from a stack slot, an internal global or a known allocator, and reaches no
+//!   code that the module lacks (`graph`, `track`);
+//! - every size of such an object is a whole number of records (`numbers`);
+//! - every access is to known fields or to whole records, and what is rounded is a marked field to the program too
+//!   (`track`);
+//! - an address is only compared, or subtracted from another one (`differences`);
+//! - a pointer stays in its member, and a distance that moves a pointer is one within an array. Where that is not
+//!   proved, `guard` checks it at run time.
+//!
+//! If one of the others cannot be proved, the type is refused.
 
 mod address;
 mod cells;

@@ -1,4 +1,13 @@
-//! Carries out the plan.
+//! Carries out the plan. For a record that shrinks from 24 bytes to 8:
+//!
+//! | Before | After |
+//! | --- | --- |
+//! | `malloc(bytes)` | `malloc(bytes / 24 * 8)` |
+//! | `(char *)p + bytes` | `(char *)p + bytes / 24 * 8` |
+//! | `(char *)p - (char *)q` | `(uintptr_t)p / 8 * 24 - (uintptr_t)q / 8 * 24` |
+//! | a copy of several fields | a copy of each, through a native buffer on the stack |
+//!
+//! Tracking has proved that `bytes` is a multiple of 24, and that `p` and `q` point into such records.
 
 mod contents;
 mod paths;

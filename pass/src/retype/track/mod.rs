@@ -1,5 +1,10 @@
 //! Finds every pointer into a record, and plans what becomes of each use.
 //!
+//! ```c
+//! void step(P *p) { scale(p->x, 3); }   // `p` is anchored at offset 0 of P
+//! void scale(double *x, int n);         // `x` is loose in P::x, and may serve other arrays too
+//! ```
+//!
 //! A junction is *anchored* if all its pointers are at one offset in records of one type. It then holds the start
 //! of the record, and the offset is applied where the pointer is used. Being anchored spreads to all that flows
 //! in. A junction is *loose* if its pointers stay in the field that they point into. It then holds their real
