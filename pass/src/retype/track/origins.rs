@@ -122,7 +122,10 @@ impl<'a> Tracker<'a> {
     /// The cells that hold a pointer into the last field of a record. No check at run time follows it there.
     fn kept_tails(&self) -> Vec<Junction> {
         let is_last = |it: &Inside| self.field_in(it).end() == self.records[it.record].data_size();
-        let is_kept = |entry: &(&Junction, &State)| matches!(entry, (Junction::Cell(_), State::Loose(members, _)) if members.iter().any(is_last));
+        let is_kept = |entry: &(&Junction, &State)| match entry {
+            (Junction::Cell(_), State::Loose(members, _)) => members.iter().any(is_last),
+            _ => false,
+        };
         self.states.borrow().iter().filter(is_kept).map(|(&cell, _)| cell).collect()
     }
 
