@@ -11,7 +11,7 @@ Point global;
 
 static_assert(offsetof(Point, plain) == 0);
 char sized[offsetof(Point, rho)];       // error: cannot take the offset of packed member 'rho'
-double Point::*member = &Point::rho;    // error: cannot form a member pointer to packed member 'rho'
+double Point::*member = &Point::rho;    // error: cannot keep a member pointer to packed member 'rho'
 const double &lasting = global.rho;     // error: cannot keep a reference
 constexpr unsigned size = sizeof(&global.rho) + sizeof(decltype(global.v + 0));
 

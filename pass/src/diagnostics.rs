@@ -63,6 +63,8 @@ pub enum Fault {
     Witnessed(String),
     /// It is passed to a function that is given its record too.
     Aliased(String),
+    /// It is a member pointer of C++ that goes out of sight.
+    MemberPointer,
     /// It needs a handle, on a target that has none.
     NoHandles,
     Stored,
@@ -116,6 +118,9 @@ impl Fault {
                     "{it} is kept in an array or passed to a recursive function, which this target does not support"
                 )
             }
+            Fault::MemberPointer => {
+                format!("a member pointer to {subject} is kept in memory or goes to another file")
+            }
             Fault::Stored => format!("{it} is kept in memory, but it has no address"),
             Fault::Returned => {
                 format!("{it} is returned to a caller that is out of sight, but it has no address")
@@ -154,6 +159,7 @@ impl Fault {
             }
             Fault::Atomic => "use a lock or a critical section, or leave the member plain",
             Fault::Address => "use the address of the record; for MPI, let map_mpi_datatype find the offsets",
+            Fault::MemberPointer => "keep or pass a function that reads or writes the member",
             Fault::WholeView => "use the record itself, or one member",
             Fault::Passed(_) | Fault::Bytes | Fault::Mixed | Fault::Unknown(_) => COPY,
         }

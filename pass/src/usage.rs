@@ -74,7 +74,9 @@ pub fn stays_internal(number: Value, is_logical: &dyn Fn(Value) -> bool, seen: &
         Some(Opcode::LLVMCall | Opcode::LLVMInvoke) => symbols::reports_failure(&edge.user.callee_name()),
         // The low bits only tell the alignment.
         Some(Opcode::LLVMAnd | Opcode::LLVMURem) if is_alignment(edge.user.operand(1)) => true,
-        Some(Opcode::LLVMUDiv | Opcode::LLVMLShr) if is_alignment(edge.user.operand(1)) => {
+        Some(Opcode::LLVMUDiv | Opcode::LLVMSDiv | Opcode::LLVMLShr | Opcode::LLVMAShr)
+            if is_alignment(edge.user.operand(1)) =>
+        {
             stays_internal(edge.user, is_logical, seen)
         }
         Some(Opcode::LLVMAdd | Opcode::LLVMSub | Opcode::LLVMAnd | Opcode::LLVMPHI | Opcode::LLVMSelect) => {

@@ -177,8 +177,12 @@ void makeConstantPhysical(Session &Unit, QualType Type, APValue &Value, SourceLo
 }
 
 const Member *packedTarget(const Session &Unit, const APValue &Value) {
-  if (Value.isLValue())
-    return packedOnPath(Unit, Value);
+  if (Value.isLValue()) {
+    const auto *Variable = dyn_cast_or_null<VarDecl>(Value.getLValueBase().dyn_cast<const ValueDecl *>());
+    const Member *InTable =
+        Variable ? Unit.MemberPointerTables.lookup(Variable->getCanonicalDecl()) : nullptr;
+    return InTable ? InTable : packedOnPath(Unit, Value);
+  }
   if (Value.isMemberPointer())
     return Unit.member(Value.getMemberPointerDecl());
   if (Value.isUnion() && Value.getUnionField())

@@ -63,22 +63,22 @@ void checkTransfer(Session &Unit, Reporter &Out, const CallExpr &Call) {
   const std::string Name = libraryName(*Callee);
   if (Name == "std::bit_cast")
     return checkCopy(Unit, Out, Call.getExprLoc(), Call.getType(), Call.getArg(0)->getType());
-  const rust::Transfer *Known = tightpack_transfer(rust::text(Name), Call.getNumArgs());
-  if (!Known)
+  const rust::Transfer Known = tightpack_transfer(rust::text(Name), Call.getNumArgs());
+  if (Known.To >= Call.getNumArgs())
     return;
-  const QualType To = targetOf(Context, *Call.getArg(Known->To));
+  const QualType To = targetOf(Context, *Call.getArg(Known.To));
   if (To.isNull() || !To->isRecordType() || To->isIncompleteType())
     return;
-  const QualType From = Known->IsCopy ? targetOf(Context, *Call.getArg(Known->From)) : QualType();
+  const QualType From = Known.IsCopy ? targetOf(Context, *Call.getArg(Known.From)) : QualType();
   // Less than a record is a run of its plain members.
   uint64_t Bytes = 1, Whole = Context.getTypeSize(To) / 8;
   if (!From.isNull() && From->isRecordType() && !From->isIncompleteType())
     Whole = std::min(Whole, Context.getTypeSize(From) / 8);
-  for (size_t I = Known->SizeStart; I < Known->SizeEnd; ++I)
+  for (size_t I = Known.SizeStart; I < Known.SizeEnd; ++I)
     Bytes = llvm::SaturatingMultiply(Bytes, constantOf(Context, *Call.getArg(I)).value_or(Whole));
-  if (Known->SizeStart < Known->SizeEnd && Bytes < Whole)
+  if (Known.SizeStart < Known.SizeEnd && Bytes < Whole)
     return;
-  if (Known->IsCopy)
+  if (Known.IsCopy)
     checkCopy(Unit, Out, Call.getExprLoc(), To, From);
   else if (Unit.packedInside(To))
     Out.remark(Call.getExprLoc(),

@@ -109,18 +109,41 @@ Expr *Nodes::descriptor(const Record &Packed) {
   return Known = opaque(addressOf(Array));
 }
 
-void Nodes::redirect(MemberExpr &Access, const Member &Packed) {
+Expr *Nodes::marker(Expr *Storage, const Member &Packed) {
   const SourceManager &Sources = Context.getSourceManager();
-  Position = Access.getMemberLoc().isValid() ? Access.getMemberLoc() : Packed.Field->getLocation();
   const PresumedLoc Site = Sources.getPresumedLoc(Sources.getFileLoc(Position));
   const std::string Where =
       (Twine(Site.getFilename()) + ":" + Twine(Site.getLine()) + ":" + Twine(Site.getColumn())).str();
+  return call(
+      "__tightpack_view", Context.VoidPtrTy,
+      {Storage, descriptor(*Packed.Owner), integer(Packed.Index, Context.IntTy), opaque(string(Where))});
+}
 
+void Nodes::redirect(UnaryOperator &MemberPointer) {
+  const ValueDecl *Named = cast<DeclRefExpr>(MemberPointer.getSubExpr())->getDecl();
+  const Member &Packed = *Unit.member(Named);
+  Position = MemberPointer.getOperatorLoc();
+  // The member may lie in an anonymous struct.
+  const uint64_t Offset =
+      Context.getFieldOffset(Named) - Context.getFieldOffset(Packed.Field) + Packed.Owner->StorageOffset;
+  const QualType Number = Context.getPointerDiffType();
+  Expr *View = marker(convert(integer(Offset / 8, Number), Context.VoidPtrTy, CK_IntegralToPointer), Packed);
+  MemberPointer.setOpcode(UO_Extension);
+  MemberPointer.setSubExpr(
+      convert(convert(View, Number, CK_PointerToIntegral), MemberPointer.getType(), CK_NoOp));
+}
+
+Expr *Nodes::copyOf(VarDecl &Constant) const {
+  return new (Context)
+      CompoundLiteralExpr(Constant.getLocation(), Context.getTrivialTypeSourceInfo(Constant.getType()),
+                          Constant.getType(), VK_LValue, Constant.getInit(), false);
+}
+
+void Nodes::redirect(MemberExpr &Access, const Member &Packed) {
+  Position = Access.getMemberLoc().isValid() ? Access.getMemberLoc() : Packed.Field->getLocation();
   Expr *Storage = field(Access.getBase(), Access.isArrow(), Packed.Owner->Storage);
   Storage->setType(Context.getAddrSpaceQualType(Storage->getType(), Access.getType().getAddressSpace()));
-  Expr *View = call("__tightpack_view", Context.VoidPtrTy,
-                    {opaque(addressOf(Storage)), descriptor(*Packed.Owner),
-                     integer(Packed.Index, Context.IntTy), opaque(string(Where))});
+  Expr *View = marker(opaque(addressOf(Storage)), Packed);
   FieldDecl *Field = Packed.StandIn;
   QualType Holder = Context.getCanonicalTagType(Field->getParent());
   if (Context.getBaseElementType(Access.getType()).isVolatileQualified())

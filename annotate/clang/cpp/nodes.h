@@ -35,6 +35,10 @@ public:
   void redirect(MemberExpr &Access, const Member &Packed);
   // The member of an object, as an lvalue.
   Expr *view(Expr *ObjectPointer, const Member &Packed, SourceLocation Where);
+  // Makes `&Record::member` the number of a view whose storage is at the offset that it has in the record.
+  void redirect(UnaryOperator &MemberPointer);
+  // A new object with the value of a constant variable.
+  Expr *copyOf(VarDecl &Constant) const;
   Expr *lend(Expr *Argument, bool Mutably);
 
   // The position of the new nodes.
@@ -42,6 +46,7 @@ public:
 
 private:
   Expr *opaque(Expr *Pointer) const;
+  Expr *marker(Expr *Storage, const Member &Packed);
   Expr *descriptor(const Record &Packed);
 
   Session &Unit;

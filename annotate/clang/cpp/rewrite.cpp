@@ -32,9 +32,13 @@ public:
       makeConstantPhysical(Unit, Origin.first, *Value, Origin.second);
     for (VarDecl *Variable : NoLongerConstant)
       forgetValue(*Variable);
-    // These three write to slots, which the later steps move.
+    // These write to slots, which the later steps move.
     for (Stmt **Slot : Reloads)
       *Slot = reload(cast<Expr>(*Slot));
+    for (const auto &[Slot, Table] : TableUses)
+      *Slot = Make.copyOf(*Table);
+    for (UnaryOperator *Pointer : MemberPointers)
+      Make.redirect(*Pointer);
     for (const auto &[Slot, Mutably] : Checker.Loans)
       *Slot = Make.lend(cast<Expr>(*Slot), Mutably);
     for (const auto &[Slot, Parenthesized] : ParenthesizedLists) {
@@ -76,6 +80,7 @@ public:
 
   void visitStmt(Stmt *&Slot, Stmt *Parent) override {
     Checker.check(*Slot);
+    visitMemberPointer(Slot);
     if (auto *Access = dyn_cast<MemberExpr>(Slot)) {
       if (Unit.member(Access->getMemberDecl()))
         NeedsEvaluator |= Accesses.insert(Access);
@@ -124,8 +129,34 @@ private:
     APValue *Value = Variable.getEvaluatedValue();
     if (Value && Variable.hasLocalStorage() && packedTarget(Unit, *Value))
       NoLongerConstant.insert(&Variable);
+    else if (const Member *Packed =
+                 Value && isPrivateConstant(Variable) ? packedTarget(Unit, *Value) : nullptr)
+      Unit.MemberPointerTables[Variable.getCanonicalDecl()] = Packed;
     else if (Value)
       noteConstant(Variable.getType(), *Value, Variable.getLocation());
+  }
+
+  // Whether each file that uses the variable sees its initialiser, and nothing depends on its address.
+  bool isPrivateConstant(const VarDecl &Variable) const {
+    const GVALinkage Linkage = Context.GetGVALinkageForVariable(&Variable);
+    return Context.getLangOpts().CPlusPlus && !Variable.getType()->isReferenceType() &&
+           Variable.getType().isConstantStorage(Context, true, false) && isDiscardableGVALinkage(Linkage);
+  }
+
+  void visitMemberPointer(Stmt *&Slot) {
+    auto *Unary = dyn_cast<UnaryOperator>(Slot);
+    if (const auto *Name =
+            Unary && Unary->getOpcode() == UO_AddrOf ? dyn_cast<DeclRefExpr>(Unary->getSubExpr()) : nullptr;
+        Name && Unit.member(Name->getDecl()))
+      MemberPointers.insert(Unary);
+    auto *Variable = dyn_cast_or_null<VarDecl>(
+        isa<DeclRefExpr, MemberExpr>(Slot) ? cast<Expr>(Slot)->getReferencedDeclOfCallee() : nullptr);
+    walkDecl(Variable);
+    const Member *Packed = Variable ? Unit.MemberPointerTables.lookup(Variable->getCanonicalDecl()) : nullptr;
+    if (Packed && (Detached.contains(&Slot) || cast<Expr>(Slot)->HasSideEffects(Context)))
+      Unit.refuse(Slot->getBeginLoc(), rust::Misuse::MemberPointer, *Packed);
+    else if (Packed)
+      TableUses.insert({&Slot, Variable->getInitializingDeclaration()});
   }
 
   // Code generation takes the values that the evaluator has cached.
@@ -217,6 +248,8 @@ private:
   bool NeedsEvaluator = false;
 
   llvm::SetVector<MemberExpr *> Accesses;
+  llvm::SetVector<UnaryOperator *> MemberPointers;
+  llvm::MapVector<Stmt **, VarDecl *> TableUses;
   llvm::SetVector<Stmt **> Reloads;
   llvm::MapVector<Stmt **, CXXParenListInitExpr *> ParenthesizedLists;
   llvm::MapVector<InitListExpr *, std::optional<std::string>> Lists;

@@ -85,6 +85,9 @@ public:
   bool HoldsCodeGeneration = false;
   // Declarations of our own, which code generation gets before those that it waited for.
   std::vector<Decl *> Synthesized;
+  // The static constants that point to a packed member, each with one such member. They are built anew at
+  // each use.
+  llvm::DenseMap<const VarDecl *, const Member *> MemberPointerTables;
 
   ASTContext &context() const { return Compiler.getASTContext(); }
   void add(Record New);

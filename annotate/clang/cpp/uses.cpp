@@ -98,11 +98,7 @@ void Uses::refuseIfPacked(const Expr *Value, Misuse Kind) {
 }
 
 void Uses::check(Stmt &Node) {
-  if (auto *Unary = dyn_cast<UnaryOperator>(&Node); Unary && Unary->getOpcode() == UO_AddrOf) {
-    const auto *Name = dyn_cast<DeclRefExpr>(Unary->getSubExpr());
-    if (const Member *Packed = Name ? Unit.member(Name->getDecl()) : nullptr)
-      Unit.refuse(Unary->getOperatorLoc(), Misuse::MemberPointer, *Packed);
-  } else if (auto *Call = dyn_cast<CallExpr>(&Node)) {
+  if (auto *Call = dyn_cast<CallExpr>(&Node)) {
     QualType Type = Call->getCallee()->getType();
     if (Type->isSpecificPlaceholderType(BuiltinType::BoundMember))
       Type = Expr::findBoundMemberType(Call->getCallee());

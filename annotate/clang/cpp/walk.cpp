@@ -103,7 +103,7 @@ void Walk::walkType(QualType Type) {
 // For a node that has several parents, or none that lets us replace it.
 void Walk::walkShared(Stmt *Node, Stmt *Parent) {
   if (Node && Seen.insert(Node).second)
-    walkStmt(*new (Unit.context()) Stmt *(Node), Parent);
+    walkStmt(**Detached.insert(new (Unit.context()) Stmt *(Node)).first, Parent);
 }
 
 void Walk::walkStmt(Stmt *&Slot, Stmt *Parent) {

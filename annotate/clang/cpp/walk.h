@@ -24,6 +24,8 @@ protected:
   Session &Unit;
   // The innermost function, if any.
   FunctionDecl *Function = nullptr;
+  // The slots that were made up for nodes that no parent lets us replace.
+  llvm::DenseSet<Stmt **> Detached;
 
 private:
   void walkDeclParts(Decl &D);

@@ -1,7 +1,7 @@
 //! Judges code that may rely on the size or the order that a record has without packing, and says what to write
 //! instead. An empty message means that all is well.
 
-use std::ops::Range;
+use tightpack_library::{Purpose, Role, Row};
 
 use crate::text::Text;
 
@@ -84,8 +84,8 @@ extern "C" fn tightpack_empty_array_hazard(record: Text<'_>, array: Text<'_>) ->
 
 /// A function that fills memory with raw bytes. The numbers are positions among its arguments.
 #[repr(C)]
+#[derive(Default)]
 pub struct Transfer {
-    arguments: usize,
     to: usize,
     /// Whether the bytes come from the memory at `from`, and not from a file.
     is_copy: bool,
@@ -95,35 +95,31 @@ pub struct Transfer {
     size_end: usize,
 }
 
-const fn reads(arguments: usize, to: usize, size: Range<usize>) -> Transfer {
-    Transfer { arguments, to, is_copy: false, from: 0, size_start: size.start, size_end: size.end }
-}
-
-const fn copies(arguments: usize, to: usize, from: usize) -> Transfer {
-    Transfer { is_copy: true, from, ..reads(arguments, to, 2..3) }
-}
-
-static TRANSFERS: &[(&[&str], Transfer)] = &[
-    (&["fread", "fread_unlocked", "gzfread"], reads(4, 0, 1..3)),
-    (&["read", "gzread"], reads(3, 1, 2..3)),
-    (&["pread", "pread64"], reads(4, 1, 2..3)),
-    (&["basic_istream::read", "basic_istream::readsome", "basic_streambuf::sgetn"], reads(2, 0, 1..2)),
-    (
-        &["MPI_File_read", "MPI_File_read_all", "MPI_File_read_ordered", "MPI_File_read_shared"],
-        reads(5, 1, 0..0),
-    ),
-    (&["MPI_File_read_at", "MPI_File_read_at_all"], reads(6, 2, 0..0)),
-    (&["memcpy", "memmove", "mempcpy"], copies(3, 0, 1)),
-    (&["__memcpy_chk", "__memmove_chk", "__mempcpy_chk"], copies(4, 0, 1)),
-    (&["bcopy"], copies(3, 1, 0)),
-];
-
-/// Looks up a function at file scope, or a member of a standard class. The count tells it from most namesakes.
+/// Looks up a function at file scope, or a member of a standard class. Its `to` is beyond the arguments if it is no transfer.
 #[unsafe(no_mangle)]
-extern "C" fn tightpack_transfer(name: Text<'_>, arguments: usize) -> Option<&'static Transfer> {
+extern "C" fn tightpack_transfer(name: Text<'_>, arguments: usize) -> Transfer {
     let name = name.string();
     let bare = name.trim_start_matches("std::").trim_start_matches("__builtin_");
-    TRANSFERS.iter().find(|(names, it)| it.arguments == arguments && names.contains(&bare)).map(|(_, it)| it)
+    // The table counts the object as an argument.
+    let (row, object) = match bare.contains("::") {
+        true => (tightpack_library::named(&format!("std::{bare}")), 1),
+        false => (tightpack_library::find(bare), 0),
+    };
+    let transfer = |row: &Row| {
+        let find = |is_written| row.roles.iter().find(|it| matches!(it.1, Role::Writes(_)) == is_written);
+        let (&(to, role), from) = (find(true)?, find(false).map_or(0, |it| it.0));
+        let size = role.factors().map_or(0..0, |it| it[0] - object..it[it.len() - 1] + 1 - object);
+        let is_copy = row.purpose == Purpose::Copies;
+        let is_transfer = (is_copy || row.purpose == Purpose::ReadsFile) && size.end <= arguments;
+        is_transfer.then_some(Transfer {
+            to: to - object,
+            is_copy,
+            from,
+            size_start: size.start,
+            size_end: size.end,
+        })
+    };
+    row.and_then(transfer).unwrap_or(Transfer { to: arguments, ..Transfer::default() })
 }
 
 #[unsafe(no_mangle)]

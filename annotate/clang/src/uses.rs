@@ -66,8 +66,9 @@ extern "C" fn tightpack_refusal(misuse: Misuse, name: Text<'_>, declared_type: T
             "it starts at no byte of its own; for MPI, use map_mpi_datatype".into(),
         ),
         Misuse::MemberPointer => (
-            format!("cannot form a member pointer to {member}"),
-            "pass a function that reads or writes the member".into(),
+            format!("cannot keep a member pointer to {member}"),
+            "make it a constexpr or a local variable, or keep a function that reads or writes the member"
+                .into(),
         ),
         Misuse::Assembly => (format!("{member} cannot be an output or a memory operand of 'asm'"), copy),
         Misuse::Atomic => (

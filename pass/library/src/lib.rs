@@ -61,6 +61,41 @@ pub enum Count {
     Displaced(usize, usize),
 }
 
+/// What a function is for, where plain IR or a warning needs to know. The numbers are positions of arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// Returns new memory, whose size is the product of these.
+    Allocates(&'static [usize]),
+    /// The same in place of its first argument.
+    Reallocates(&'static [usize]),
+    /// Frees its first argument.
+    Releases {
+        /// Whether the size comes second.
+        is_sized: bool,
+    },
+    /// Copies bytes from what it reads to what it writes.
+    Copies,
+    /// Fills what it writes with the bytes of a file.
+    ReadsFile,
+    /// Compares bytes, or writes them to a file.
+    LooksAtBytes,
+    /// Takes all its pointers for strings.
+    UsesText,
+    /// The same, and writes a string of any length into the first.
+    WritesText,
+    /// Stores a number or a string through each pointer that follows the format.
+    Scans {
+        /// That format.
+        format: usize,
+    },
+    /// Reads a string, and can store a pointer into it through its second argument.
+    ReadsNumber,
+    /// Returns the absolute value of an integer.
+    GivesMagnitude,
+    /// None of these.
+    Other,
+}
+
 /// A function that is called back before the call returns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Callback {
@@ -83,6 +118,18 @@ pub struct Row {
     pub returns_first: bool,
     /// What they call back.
     pub callback: Option<Callback>,
+    /// What they are for.
+    pub purpose: Purpose,
+}
+
+impl Role {
+    /// The arguments whose product is the number of bytes that are read or written, if there are such.
+    pub fn factors(self) -> Option<&'static [usize]> {
+        match self {
+            Role::Reads(Extent::Bytes(factors)) | Role::Writes(Extent::Bytes(factors)) => Some(factors),
+            _ => None,
+        }
+    }
 }
 
 impl Row {
@@ -95,13 +142,17 @@ impl Row {
 
 /// The row for a function's symbol.
 pub fn find(symbol: &str) -> Option<&'static Row> {
+    named(&symbols::name(symbol)?)
+}
+
+/// The row for a name as the table has it.
+pub fn named(name: &str) -> Option<&'static Row> {
     fn names() -> impl Iterator<Item = (&'static str, &'static Row)> {
         ROWS.iter().flat_map(|row| row.names.split_whitespace().map(move |name| (name, row)))
     }
     static EXACT: LazyLock<HashMap<&str, &Row>> = LazyLock::new(|| names().collect());
     static PATTERNS: LazyLock<Vec<((&str, &str), &Row)>> =
         LazyLock::new(|| names().filter_map(|(name, row)| Some((name.split_once('*')?, row))).collect());
-    let name = symbols::name(symbol)?;
     let fits = || PATTERNS.iter().find(|((start, end), _)| name.starts_with(start) && name.ends_with(end));
-    EXACT.get(name.as_str()).copied().or_else(|| Some(fits()?.1))
+    EXACT.get(name).copied().or_else(|| Some(fits()?.1))
 }

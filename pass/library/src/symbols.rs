@@ -55,10 +55,22 @@ pub fn readable(symbol: &str) -> String {
     rust_path(symbol).or_else(cxx_name).unwrap_or_else(|| symbol.into())
 }
 
-fn cxx_name(symbol: &str) -> Option<String> {
-    if symbol.starts_with("_ZdlPv") || symbol.starts_with("_ZdaPv") {
-        return Some("operator_delete".into());
+/// The standard forms of `new` and `delete`. Any other is a placement form of the program's own.
+fn allocation(symbol: &str) -> Option<&'static str> {
+    let after = |prefixes: [&str; 2]| prefixes.into_iter().find_map(|prefix| symbol.strip_prefix(prefix));
+    let is_standard =
+        |rest| ["", "St11align_val_t", "RKSt9nothrow_t", "St11align_val_tRKSt9nothrow_t"].contains(&rest);
+    if let Some(rest) = after(["_Znw", "_Zna"]) {
+        return is_standard(rest.strip_prefix(['m', 'j'])?).then_some("operator_new");
     }
+    let rest = after(["_ZdlPv", "_ZdaPv"])?;
+    match rest.strip_prefix(['m', 'j']) {
+        Some(rest) => is_standard(rest).then_some("operator_delete_sized"),
+        None => is_standard(rest).then_some("operator_delete"),
+    }
+}
+
+fn cxx_name(symbol: &str) -> Option<String> {
     let scope = symbol["_Z".len()..].trim_start_matches(['N', 'K']);
     CXX_LIBRARIES.iter().find(|start| scope.starts_with(**start))?;
     let name = without_arguments(&cxx(symbol, DemangleOptions::new().no_params())?);
@@ -77,7 +89,7 @@ pub fn name(symbol: &str) -> Option<String> {
         return Some(without_arguments(&path).replace("::::", "::"));
     }
     if symbol.starts_with("_Z") {
-        return cxx_name(symbol);
+        return allocation(symbol).map(String::from).or_else(|| cxx_name(symbol));
     }
     if let Some(intrinsic) = symbol.strip_prefix("llvm.") {
         return Some(format!("llvm.{}", intrinsic.split('.').next()?));
@@ -122,6 +134,11 @@ pub fn reports_failure(symbol: &str) -> bool {
 /// Whether a function belongs to OpenMP's run-time library.
 pub fn is_openmp(symbol: &str) -> bool {
     symbol.starts_with("__kmpc_") || symbol.starts_with("__tgt_")
+}
+
+/// Whether a symbol is a form of a C function that has further arguments, for checks.
+pub fn is_fortified(symbol: &str) -> bool {
+    symbol.starts_with("__") && symbol.ends_with("_chk")
 }
 
 /// Whether any C program may have a function of its own with this symbol.

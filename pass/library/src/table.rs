@@ -4,12 +4,13 @@ use crate::{
     Callback,
     Count::{self, Displaced, EachRank, Once},
     Extent::{self, Attribute, Bytes, Dataset, Typed},
+    Purpose::{self, *},
     Role::{self, Checks, Formats, Frees, Keeps, Reads, Writes},
     Row,
 };
 
 const fn row(names: &'static str, roles: &'static [(usize, Role)]) -> Row {
-    Row { names, roles, rest: None, returns_first: false, callback: None }
+    Row { names, roles, rest: None, returns_first: false, callback: None, purpose: Other }
 }
 
 const fn all_from(first: usize, role: Role, names: &'static str) -> Row {
@@ -18,6 +19,12 @@ const fn all_from(first: usize, role: Role, names: &'static str) -> Row {
 
 const fn returning(names: &'static str, roles: &'static [(usize, Role)]) -> Row {
     Row { returns_first: true, ..row(names, roles) }
+}
+
+impl Row {
+    const fn that(self, purpose: Purpose) -> Row {
+        Row { purpose, ..self }
+    }
 }
 
 const fn mpi(count: Count, datatype: usize) -> Extent {
@@ -36,32 +43,43 @@ const ADDRESS: Role = Keeps("let map_mpi_datatype build the datatype");
 /// All rows.
 pub static ROWS: &[Row] = &[
     // The C library.
+    row("malloc operator_new", &[]).that(Allocates(&[0])),
+    row("calloc", &[]).that(Allocates(&[0, 1])),
+    row("aligned_alloc", &[]).that(Allocates(&[1])),
+    row("realloc", &[]).that(Reallocates(&[1])),
+    row("reallocarray", &[]).that(Reallocates(&[1, 2])),
+    row("free operator_delete", &[(0, Frees)]).that(Releases { is_sized: false }),
+    row("operator_delete_sized", &[(0, Frees)]).that(Releases { is_sized: true }),
     returning(
         "memcpy memmove mempcpy llvm.memcpy llvm.memmove",
         &[(0, Writes(Bytes(&[2]))), (1, Reads(Bytes(&[2])))],
-    ),
+    )
+    .that(Copies),
+    row("bcopy", &[(0, Reads(Bytes(&[2]))), (1, Writes(Bytes(&[2])))]).that(Copies),
     returning("memset llvm.memset", &[(0, Writes(Bytes(&[2])))]),
     returning("memchr memrchr", &[(0, Reads(Bytes(&[2])))]),
-    row("memcmp bcmp", &[(0, Reads(Bytes(&[2]))), (1, Reads(Bytes(&[2])))]),
+    row("memcmp bcmp", &[(0, Reads(Bytes(&[2]))), (1, Reads(Bytes(&[2])))]).that(LooksAtBytes),
     row("bzero explicit_bzero getrandom getentropy", &[(0, Writes(Bytes(&[1])))]),
-    row("bcopy", &[(0, Reads(Bytes(&[2]))), (1, Writes(Bytes(&[2])))]),
     row("qsort qsort_r", &[(0, Writes(Bytes(&[1, 2])))]),
-    row("fwrite fwrite_unlocked", &[(0, Reads(Bytes(&[1, 2])))]),
-    row("fread fread_unlocked", &[(0, Writes(Bytes(&[1, 2])))]),
-    row("write pwrite pwrite64 send", &[(1, Reads(Bytes(&[2])))]),
-    row("read pread pread64 recv", &[(1, Writes(Bytes(&[2])))]),
-    all_from(1, Writes(Typed), "scanf fscanf"),
-    Row { roles: &[(0, Reads(Typed))], ..all_from(2, Writes(Typed), "sscanf") },
-    Row { roles: &[(0, Writes(Typed))], ..all_from(1, Reads(Typed), "sprintf snprintf") },
-    all_from(0, Reads(Typed), "printf fprintf dprintf"),
-    all_from(
-        0,
-        Reads(Typed),
-        "puts fputs strlen strnlen strcmp strncmp strcasecmp strspn strcspn atoi atol atof",
-    ),
-    returning("strcpy stpcpy strncpy strcat strncat", &[(0, Writes(Typed)), (1, Reads(Typed))]),
-    returning("strchr strrchr strstr", &[(0, Reads(Typed))]),
-    returning("fgets", &[(0, Writes(Bytes(&[1])))]),
+    row("fwrite fwrite_unlocked", &[(0, Reads(Bytes(&[1, 2])))]).that(LooksAtBytes),
+    row("fread fread_unlocked gzfread", &[(0, Writes(Bytes(&[1, 2])))]).that(ReadsFile),
+    row("write pwrite pwrite64 gzwrite send", &[(1, Reads(Bytes(&[2])))]).that(LooksAtBytes),
+    row("read pread pread64 gzread", &[(1, Writes(Bytes(&[2])))]).that(ReadsFile),
+    row("recv", &[(1, Writes(Bytes(&[2])))]),
+    all_from(1, Writes(Typed), "scanf").that(Scans { format: 0 }),
+    Row { roles: &[(0, Reads(Typed))], ..all_from(2, Writes(Typed), "fscanf sscanf") }
+        .that(Scans { format: 1 }),
+    Row { roles: &[(0, Writes(Typed))], ..all_from(1, Reads(Typed), "sprintf") }.that(WritesText),
+    Row { roles: &[(0, Writes(Bytes(&[1])))], ..all_from(2, Reads(Typed), "snprintf") }.that(WritesText),
+    returning("strcpy stpcpy strcat strncat", &[(0, Writes(Typed)), (1, Reads(Typed))]).that(WritesText),
+    returning("fgets", &[(0, Writes(Bytes(&[1])))]).that(WritesText),
+    returning("strncpy", &[(0, Writes(Bytes(&[2]))), (1, Reads(Typed))]).that(UsesText),
+    returning("strchr strrchr strstr", &[(0, Reads(Typed))]).that(UsesText),
+    all_from(0, Reads(Typed), "printf fprintf dprintf puts fputs strlen strnlen strcmp strncmp")
+        .that(UsesText),
+    all_from(0, Reads(Typed), "strcasecmp strspn strcspn atoi atol atof").that(UsesText),
+    row("strtol strtoll strtoul strtoull strtod strtof", &[]).that(ReadsNumber),
+    row("labs llabs imaxabs llvm.abs", &[]).that(GivesMagnitude),
     all_from(
         1,
         Writes(Typed),
@@ -69,18 +87,15 @@ pub static ROWS: &[Row] = &[
     ),
     row("remquo remquof remquol", &[(2, Writes(Typed))]),
     row("rand_r erand48 nrand48 jrand48 time", &[(0, Writes(Typed))]),
-    row("free operator_delete", &[(0, Frees)]),
     // The C++ library.
     row(
         "std::basic_istream::operator>> std::operator>> std::basic_istream::_M_extract",
         &[(1, Writes(Typed))],
     ),
     row("std::operator<<", &[(1, Reads(Typed))]),
-    row(
-        "std::basic_istream::read std::basic_istream::readsome std::basic_istream::get std::basic_istream::getline \
-         std::basic_streambuf::sgetn",
-        &[(1, Writes(Bytes(&[2])))],
-    ),
+    row("std::basic_istream::read std::basic_istream::readsome", &[(1, Writes(Bytes(&[2])))]).that(ReadsFile),
+    row("std::basic_streambuf::sgetn", &[(1, Writes(Bytes(&[2])))]).that(ReadsFile),
+    row("std::basic_istream::get std::basic_istream::getline", &[(1, Writes(Bytes(&[2])))]),
     row(
         "std::basic_ostream::write std::basic_streambuf::sputn std::basic_string::append std::basic_string::assign \
          std::basic_string::basic_string",
@@ -126,6 +141,12 @@ pub static ROWS: &[Row] = &[
     row("MPI_Allgatherv", &[(0, Reads(mpi(Once(1), 2))), (3, Writes(mpi(Displaced(4, 5), 6)))]),
     row("MPI_Alltoall", &[(0, Reads(mpi(EachRank(1), 2))), (3, Writes(mpi(EachRank(4), 5)))]),
     row("MPI_Alltoallv", &[(0, Reads(mpi(Displaced(1, 2), 3))), (4, Writes(mpi(Displaced(5, 6), 7)))]),
+    row("MPI_Neighbor_allgather MPI_Neighbor_allgatherv", &[(0, Reads(mpi(Once(1), 2)))]),
+    // These block too, but how far they go in their buffers is not known.
+    row(
+        "MPI_Reduce_scatter MPI_Alltoallw MPI_Neighbor_alltoall MPI_Neighbor_alltoallv MPI_Neighbor_alltoallw",
+        &[],
+    ),
     row("MPI_Pack", &[(0, Reads(mpi(Once(1), 2))), (5, Writes(Typed))]),
     row("MPI_Unpack", &[(2, Writes(Typed)), (3, Writes(mpi(Once(4), 5)))]),
     row(
@@ -135,9 +156,10 @@ pub static ROWS: &[Row] = &[
     row(
         "MPI_File_read MPI_File_read_all MPI_File_read_shared MPI_File_read_ordered",
         &[(1, Writes(mpi(Once(2), 3)))],
-    ),
+    )
+    .that(ReadsFile),
     row("MPI_File_write_at MPI_File_write_at_all", &[(2, Reads(mpi(Once(3), 4)))]),
-    row("MPI_File_read_at MPI_File_read_at_all", &[(2, Writes(mpi(Once(3), 4)))]),
+    row("MPI_File_read_at MPI_File_read_at_all", &[(2, Writes(mpi(Once(3), 4)))]).that(ReadsFile),
     row("MPI_Comm_rank MPI_Comm_size MPI_Type_size", &[(1, Writes(Typed))]),
     row("MPI_Get_count MPI_Dims_create MPI_Cart_rank", &[(2, Writes(Typed))]),
     all_from(3, Writes(Typed), "MPI_Cart_coords MPI_Cart_shift"),

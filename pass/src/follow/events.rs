@@ -4,7 +4,7 @@ use tightpack_library::{Role, formatting};
 
 use super::{
     loans::Loan,
-    trace::{self, Edge, FrameId, Member, Pointee, Trace},
+    trace::{self, Edge, Form, FrameId, Member, Pointee, Trace},
 };
 use crate::{
     diagnostics::Fault,
@@ -52,7 +52,11 @@ impl Event {
             Effect::Format => Fault::Stored,
             Effect::Read | Effect::Write | Effect::Compare | Effect::Depart => return None,
         };
-        Some(if self.member.trail.is_number { Fault::Address } else { fault })
+        Some(match self.member.trail.form {
+            Form::Pointer => fault,
+            Form::Number => Fault::Address,
+            Form::Offset => Fault::MemberPointer,
+        })
     }
 }
 
@@ -159,6 +163,7 @@ fn of_pointer(
             (!user.operands().all(is_known) && user.metadata("nosanitize").is_none())
                 .then_some(Effect::Compare)?
         }
+        Ok(Usage::Address) if !trace::is_only_number(user) => Effect::Depart,
         Ok(Usage::Escape) => escape(trace, edge, member, false),
         Ok(Usage::Derive | Usage::Address | Usage::ObjectSize | Usage::Hint | Usage::Operation(_)) => {
             return None;
@@ -174,6 +179,7 @@ fn of_carrier(trace: &Trace<'_>, edge @ (_, Use { user, operand }): Edge, member
     use Opcode::*;
     match user.opcode()? {
         LLVMPHI | LLVMSelect | LLVMFreeze | LLVMExtractValue | LLVMInsertValue | LLVMIntToPtr => None,
+        LLVMAdd | LLVMSub | LLVMICmp | LLVMGetElementPtr if member.trail.form == Form::Offset => None,
         LLVMICmp if user.operand(1 - operand).is_any_constant() => None,
         LLVMCall if usage::is_harmless_intrinsic(user) => None,
         LLVMStore | LLVMRet | LLVMInvoke => Some(escape(trace, edge, member, true)),

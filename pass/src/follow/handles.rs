@@ -61,8 +61,14 @@ fn first_place(value: Value) -> Value {
 
 impl Handles {
     pub fn arriving(trace: &Trace<'_>, frame: FrameId) -> Handles {
-        let arrives = |it: &Value| {
-            it.ty().is_pointer() && flow::sources(*it).is_empty() && Operation::of(*it).is_none()
+        let is_selected = |it: Value| {
+            it.has_opcode(Opcode::LLVMGetElementPtr)
+                && it.operands().any(|index| trace.offsets(frame, index).next().is_some())
+        };
+        let arrives = |&it: &Value| {
+            it.ty().is_pointer()
+                && (flow::sources(it).is_empty() || is_selected(it))
+                && Operation::of(it).is_none()
         };
         let with_targets = |value: Value| {
             let targets: Map<_, _> =
@@ -87,6 +93,7 @@ impl Handles {
             if value.is_call() {
                 drop_promises(value, Position::Result);
             } else if value.is_instruction() {
+                value.drop_poison_flags();
                 ["align", "dereferenceable", "dereferenceable_or_null"]
                     .iter()
                     .for_each(|kind| value.drop_metadata(kind));

@@ -19,6 +19,7 @@ mod events;
 mod getters;
 mod handles;
 mod loans;
+mod member_pointers;
 mod printing;
 mod report;
 mod specialise;
@@ -97,6 +98,7 @@ impl<'a> Follower<'a> {
         function.remove_unreachable_blocks();
         let mut hands_out = false;
         for round in 0..MAX_ROUNDS {
+            member_pointers::resolve(function);
             if self.is_plain(function) {
                 return false;
             }

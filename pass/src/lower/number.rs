@@ -1,12 +1,18 @@
 //! Uses that ask for a number: comparisons and differences.
 
+use std::collections::HashSet;
+
 use tightpack_layout::Bits;
 
 use super::{
+    bounds,
     element::Element,
     place::{Places, Pointee},
 };
-use crate::llvm::{Builder, IntPredicate, Value};
+use crate::{
+    llvm::{Builder, IntPredicate, Opcode, Value},
+    usage,
+};
 
 /// Made-up addresses start here, far from real ones.
 const FIRST_ADDRESS: u128 = 1 << 62;
@@ -49,8 +55,42 @@ pub fn compare(places: &Places<'_>, comparison: Value) -> Value {
     b.compare(predicate, left, right)
 }
 
+/// Stops the program at a distance between two members, or two records, unless it is only compared. It has no meaning.
+fn check_distance(places: &Places<'_>, difference: Value) {
+    let pointer = |side: Value| side.has_opcode(Opcode::LLVMPtrToInt).then(|| side.operand(0));
+    let (Some(left), Some(right)) = (pointer(difference.operand(0)), pointer(difference.operand(1))) else {
+        return;
+    };
+    let Some(origin) = places.flow.get(&left) else { return };
+    if !usage::stays_internal(difference, &|_| false, &mut HashSet::new()) {
+        let (b, [left, right]) = (&Builder::before(difference), [left, right].map(|it| places.of(it)));
+        let both_ordinary = b.compare(IntPredicate::EQ, b.or(left.tag, right.tag), 0);
+        let is_same = b.and(
+            b.compare(IntPredicate::EQ, left.tag, right.tag),
+            b.not(b.differ(left.storage, right.storage)),
+        );
+        let holds = if left.storage == right.storage {
+            b.compare(IntPredicate::EQ, left.tag, right.tag)
+        } else {
+            b.or(both_ordinary, is_same)
+        };
+        let complaint = "is subtracted from a pointer into another member or record";
+        bounds::stop_unless(
+            places.program,
+            b,
+            origin.targets[0],
+            holds,
+            complaint,
+            [left.index, right.index],
+        );
+    }
+}
+
 pub fn address(places: &Places<'_>, conversion: Value) -> Value {
     let b = &Builder::before(conversion);
+    let differences =
+        conversion.users().filter(|it| it.has_opcode(Opcode::LLVMSub) && it.operand(0) == conversion);
+    differences.for_each(|difference| check_distance(places, difference));
     b.resize(number(places, b, conversion.operand(0)), conversion.ty().scalar_width().unwrap_or(Bits(64)))
 }
 

@@ -1,4 +1,6 @@
-//! What the pass knows about functions that have no body in the module.
+//! What the table of library functions, and LLVM's intrinsics, mean for plain IR.
+
+use tightpack_library::{Purpose, Role, Row, symbols};
 
 use crate::llvm::{Use, Value};
 
@@ -42,9 +44,6 @@ pub enum Text {
     Scanned(usize),
 }
 
-/// These can store a pointer to the end of the number.
-const NUMBER_READERS: [&str; 6] = ["strtol", "strtoll", "strtoul", "strtoull", "strtod", "strtof"];
-
 fn intrinsic(name: &str) -> Option<Known> {
     Some(match name.split('.').collect::<Vec<_>>()[..] {
         [_, "element" | "inline", ..] => return None,
@@ -58,53 +57,36 @@ fn intrinsic(name: &str) -> Option<Known> {
     })
 }
 
-fn operator(name: &str) -> Option<Known> {
-    let after = |prefixes: [&str; 2]| prefixes.into_iter().find_map(|prefix| name.strip_prefix(prefix));
-    // Any other ending is a placement form of the program's own.
-    let is_standard =
-        |rest| ["", "St11align_val_t", "RKSt9nothrow_t", "St11align_val_tRKSt9nothrow_t"].contains(&rest);
-    if let Some(rest) = after(["_Znw", "_Zna"]) {
-        return is_standard(rest.strip_prefix(['m', 'j'])?).then_some(Known::Allocate(&[0]));
-    }
-    let rest = after(["_ZdlPv", "_ZdaPv"])?;
-    let without_size = rest.strip_prefix(['m', 'j']);
-    is_standard(without_size.unwrap_or(rest)).then_some(Known::Free { sized: without_size.is_some() })
+/// The row of a call's callee, if that is a declaration whose pointers are all plain buffers.
+fn row(call: Value) -> Option<&'static Row> {
+    let symbol = call.callee().filter(|callee| callee.blocks().next().is_none())?.name();
+    let is_method = |row: &&Row| row.names.contains("::");
+    tightpack_library::find(&symbol).filter(|row| !is_method(row) && !symbols::is_fortified(&symbol))
 }
 
-fn without_version(name: &str) -> &str {
-    name.trim_start_matches("__isoc99_").trim_start_matches("__isoc23_")
-}
-
-fn function(name: &str) -> Option<Known> {
-    Some(match without_version(name) {
-        "malloc" => Known::Allocate(&[0]),
-        "calloc" => Known::Allocate(&[0, 1]),
-        "aligned_alloc" => Known::Allocate(&[1]),
-        "realloc" => Known::Reallocate(&[1]),
-        "reallocarray" => Known::Reallocate(&[1, 2]),
-        "free" => Known::Free { sized: false },
-        "printf" | "fprintf" | "sprintf" | "puts" | "fputs" | "strlen" | "strnlen" | "strcmp" | "strncmp"
-        | "strcasecmp" | "strcpy" | "stpcpy" | "strcat" | "strncat" | "strchr" | "strrchr" | "strstr"
-        | "strspn" | "strcspn" | "atoi" | "atol" | "atof" => Known::Strings,
-        "snprintf" | "fgets" => Known::BoundedStrings(1),
-        "strncpy" => Known::BoundedStrings(2),
-        "scanf" | "fscanf" | "sscanf" => Known::Scan,
-        "memcmp" | "bcmp" => Known::Bytes(&[2]),
-        "fread" | "fwrite" => Known::Bytes(&[1, 2]),
-        _ => return operator(name),
+fn function(call: Value) -> Option<Known> {
+    let row = row(call)?;
+    let factors = row.roles.first().and_then(|it| it.1.factors());
+    let keeps_no_end = call.argument_count() > 1 && call.operand(1).is_zero();
+    Some(match row.purpose {
+        Purpose::Allocates(sizes) => Known::Allocate(sizes),
+        Purpose::Reallocates(sizes) => Known::Reallocate(sizes),
+        Purpose::Releases { is_sized } => Known::Free { sized: is_sized },
+        Purpose::UsesText | Purpose::WritesText => {
+            factors.map_or(Known::Strings, |it| Known::BoundedStrings(it[0]))
+        }
+        Purpose::ReadsNumber => keeps_no_end.then_some(Known::Strings)?,
+        Purpose::Scans { .. } => Known::Scan,
+        Purpose::ReadsFile | Purpose::LooksAtBytes => Known::Bytes(factors?),
+        Purpose::Copies | Purpose::GivesMagnitude | Purpose::Other => return None,
     })
 }
 
 /// What `call` does, if its callee is a declaration with a known name and fitting arguments.
 pub fn known(call: Value) -> Option<Known> {
-    let name = call.callee().filter(|callee| callee.blocks().next().is_none())?.name();
-    let keeps_no_end = || call.argument_count() > 1 && call.operand(1).is_zero();
-    let known = match name.strip_prefix("llvm.") {
+    let known = match call.callee_name().strip_prefix("llvm.") {
         Some(rest) => intrinsic(rest)?,
-        None if NUMBER_READERS.contains(&name.trim_start_matches("__isoc23_")) && keeps_no_end() => {
-            Known::Strings
-        }
-        None => function(&name)?,
+        None => function(call)?,
     };
     let is_number = |&index: &usize| index < call.argument_count() && call.operand(index).ty().is_integer();
     let fits = match known {
@@ -125,8 +107,7 @@ pub fn constant_product(call: Value, arguments: &[usize]) -> Option<i64> {
 }
 
 pub fn is_absolute_value(call: Value) -> bool {
-    let name = call.callee_name();
-    name.starts_with("llvm.abs.") || ["labs", "llabs", "imaxabs"].contains(&name.as_str())
+    row(call).is_some_and(|row| row.purpose == Purpose::GivesMagnitude)
 }
 
 /// The letter of each conversion in a format of `scanf` that takes an argument, or of its size if it has one.
@@ -157,11 +138,14 @@ pub fn text_written(Use { user: call, operand }: Use) -> Option<Text> {
         let is_text = b"s[".contains(letters.get(index)?);
         is_text.then(|| Text::Scanned(letters[..index].iter().filter(|&&it| it != b'n').count()))
     };
-    match (without_version(&call.callee_name()), operand) {
-        ("strcpy" | "stpcpy" | "strcat" | "strncat" | "sprintf", 0) => Some(Text::Unbounded),
-        ("snprintf" | "fgets", 0) => Some(Text::Bounded(call.operand(1))),
-        ("scanf", _) => scanned(0),
-        ("fscanf" | "sscanf", _) => scanned(1),
+    let row = row(call)?;
+    match (row.purpose, operand) {
+        (Purpose::WritesText, 0) => Some(
+            row.role(0)
+                .and_then(Role::factors)
+                .map_or(Text::Unbounded, |it| Text::Bounded(call.operand(it[0]))),
+        ),
+        (Purpose::Scans { format }, _) => scanned(format),
         _ => None,
     }
 }

@@ -14,7 +14,7 @@ pub use summary::Summaries;
 
 use super::{
     events::{self, Effect, Event},
-    trace::{Edge, FrameId, Member, Trace},
+    trace::{self, Edge, FrameId, Member, Trace},
 };
 use crate::{
     diagnostics::Fault,
@@ -258,7 +258,8 @@ pub fn settle(trace: &mut Trace<'_>, summaries: &Summaries) -> Vec<Event> {
         } else {
             vec![]
         };
-        let obstacles = events.iter().filter(|it| it.fault().is_some() && !it.member.trail.is_number);
+        let obstacles =
+            events.iter().filter(|it| it.fault().is_some() && it.member.trail.form == trace::Form::Pointer);
         loans.extend(obstacles.filter_map(|event| chooser.around(event, &mut regions)).flatten());
         let known = trace.loans.len();
         loans.into_iter().for_each(|(edge, loan)| _ = trace.loans.entry(edge).or_insert(loan));

@@ -11,7 +11,7 @@ use crate::{
     diagnostics::Fault,
     follow::{
         events::{self, Effect, Event},
-        trace::{Member, Seeds, Trace, Trail},
+        trace::{Form, Member, Seeds, Trace, Trail},
     },
     llvm::{Use, Value},
     markers,
@@ -84,7 +84,7 @@ impl Summaries {
                 Effect::Write => summary.writes = true,
                 Effect::Format => summary.calls_out = true,
                 Effect::HandOut(Fault::Returned) => summary.returns = true,
-                _ if member.trail.is_number => summary.keeps = true,
+                _ if member.trail.form != Form::Pointer => summary.keeps = true,
                 // The holder ends with the function.
                 Effect::Obstacle(Fault::Passed(_)) if *is_held => {
                     (summary.calls_out, summary.leaves) = (true, true)
@@ -120,6 +120,6 @@ impl Summaries {
 /// A pointer into a copy. All of them behave alike.
 pub fn any_copy(trace: &Trace<'_>, start: Value) -> Member {
     let target = Target { in_copy: true, ..trace.program.any_member() };
-    let trail = Trail { site: Rc::default(), start: (0, start), last: None, is_number: false };
+    let trail = Trail { site: Rc::default(), start: (0, start), last: None, form: Form::Pointer };
     Member { target, shared: true, lent: None, offset: Some(0), trail: Rc::new(trail) }
 }

@@ -64,8 +64,14 @@ impl Trace<'_> {
     }
 
     pub(super) fn leave(&mut self, frame: FrameId, exit: Value) {
-        if frame == 0 && exit.operand_count() == 1 {
-            self.lose((frame, Use { user: exit, operand: 0 }));
+        let result = (frame, Use { user: exit, operand: 0 });
+        // The front end builds a table of member pointers on the stack of the function that names it.
+        let is_own = |fact: &Fact| matches!(fact.pointee, Pointee::Slot(holder, _) if self.holders[holder].frame == frame);
+        let is_recursive = self.frames[frame].callers.len() > 1;
+        if exit.operand_count() == 1
+            && (frame == 0 || !is_recursive && self.received(result).iter().any(is_own))
+        {
+            self.lose(result);
         }
         self.pending.extend(&self.frames[frame].callers);
     }

@@ -41,8 +41,16 @@ pub struct Trail {
     pub start: (FrameId, Value),
     /// The last store or call that it has passed, and the way up to there.
     pub last: Option<(Edge, Rc<Trail>)>,
-    /// Whether the program has made a number of it.
-    pub is_number: bool,
+    pub form: Form,
+}
+
+/// What the program has made of a logical pointer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Pointer,
+    Number,
+    /// A member pointer of C++: a number that gives a logical pointer when it is added to a record's address.
+    Offset,
 }
 
 #[derive(Clone, Debug)]
@@ -96,20 +104,16 @@ pub struct Holder {
 impl Member {
     /// The same after a store or a call.
     pub fn after(&self, edge: Edge) -> Member {
-        let Trail { site, start, is_number, .. } = &*self.trail;
-        let trail = Trail {
-            site: site.clone(),
-            start: *start,
-            last: Some((edge, self.trail.clone())),
-            is_number: *is_number,
-        };
+        let Trail { site, start, form, .. } = &*self.trail;
+        let trail =
+            Trail { site: site.clone(), start: *start, last: Some((edge, self.trail.clone())), form: *form };
         Member { trail: Rc::new(trail), ..*self }
     }
 
-    pub fn as_number(&self, is_number: bool) -> Member {
+    pub fn in_form(&self, form: Form) -> Member {
         let Trail { site, start, last, .. } = &*self.trail;
         Member {
-            trail: Rc::new(Trail { site: site.clone(), start: *start, last: last.clone(), is_number }),
+            trail: Rc::new(Trail { site: site.clone(), start: *start, last: last.clone(), form }),
             ..*self
         }
     }

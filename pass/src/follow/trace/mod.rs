@@ -13,9 +13,9 @@ use std::{collections::HashSet, rc::Rc};
 
 use rustc_hash::FxHashMap;
 
-pub use facts::{Edge, Fact, Frame, FrameId, Holder, Map, Member, Pointee, Set, Trail};
+pub use facts::{Edge, Fact, Form, Frame, FrameId, Holder, Map, Member, Pointee, Set, Trail};
 
-use super::{bodies::Bodies, loans::Loan};
+use super::{bodies::Bodies, loans::Loan, member_pointers};
 use crate::{
     flow,
     llvm::{Opcode, Use, Value},
@@ -134,6 +134,11 @@ impl<'a> Trace<'a> {
         self.frames[frame].facts.get(&value).into_iter().flatten().filter_map(|fact| fact.pointee.member())
     }
 
+    /// The member pointers that a value may be.
+    pub fn offsets(&self, frame: FrameId, value: Value) -> impl Iterator<Item = &Member> {
+        self.members(frame, value).filter(|it| it.trail.form == Form::Offset)
+    }
+
     /// What the user of a value gets.
     pub fn received(&self, edge @ (frame, used): Edge) -> Vec<Fact> {
         let mut facts = self.facts(frame, used.value());
@@ -219,7 +224,7 @@ impl<'a> Trace<'a> {
         let views = self.program.views(view).into_iter().filter(|_| matches!(self.seeds, Seeds::Views));
         let member = |(target, seen): (Target, crate::metadata::View)| {
             let trail =
-                Trail { site: Rc::new(seen.site), start: (frame, view), last: None, is_number: false };
+                Trail { site: Rc::new(seen.site), start: (frame, view), last: None, form: Form::Pointer };
             Pointee::Member(Member {
                 target,
                 shared: seen.shared,
@@ -241,7 +246,13 @@ impl<'a> Trace<'a> {
             None => self.parameter(frame, value),
             Some(Opcode::LLVMAlloca) => self.holder(frame, value),
             Some(Opcode::LLVMGetElementPtr) if value.ty().is_pointer() => {
-                operand(self, 0).into_iter().map(|fact| self.step(value, fact)).collect()
+                let mut facts: Vec<_> =
+                    operand(self, 0).into_iter().map(|fact| self.step(value, fact)).collect();
+                if value.operand_count() == 2 {
+                    let selected = self.offsets(frame, value.operand(1)).map(|it| it.in_form(Form::Pointer));
+                    facts.extend(selected.map(|member| Pointee::Member(member).into()));
+                }
+                facts
             }
             Some(Opcode::LLVMPHI | Opcode::LLVMFreeze | Opcode::LLVMAddrSpaceCast) => {
                 all(self, 0..value.operand_count())
@@ -249,8 +260,12 @@ impl<'a> Trace<'a> {
             Some(Opcode::LLVMSelect) => all(self, 1..3),
             Some(Opcode::LLVMPtrToInt) if is_only_number(value) => vec![Pointee::Unknown.into()],
             Some(opcode @ (Opcode::LLVMPtrToInt | Opcode::LLVMIntToPtr)) => {
-                let converted =
-                    |fact: Fact| fact.map_member(|it| it.as_number(opcode == Opcode::LLVMPtrToInt));
+                let form = match opcode {
+                    Opcode::LLVMIntToPtr => Form::Pointer,
+                    _ if member_pointers::is_made(value) => Form::Offset,
+                    _ => Form::Number,
+                };
+                let converted = |fact: Fact| fact.map_member(|it| it.in_form(form));
                 operand(self, 0).into_iter().map(converted).collect()
             }
             Some(Opcode::LLVMExtractValue) => {
@@ -275,10 +290,20 @@ impl<'a> Trace<'a> {
             Some(Opcode::LLVMRet) => return self.leave(frame, value),
             Some(Opcode::LLVMICmp) => return,
             Some(Opcode::LLVMCall | Opcode::LLVMInvoke) => self.call(frame, value),
-            Some(_) => {
+            Some(opcode) => {
                 (0..value.operand_count())
                     .for_each(|operand| self.lose((frame, Use { user: value, operand })));
-                vec![Pointee::Unknown.into()]
+                // A member pointer is converted for a base or a derived class.
+                let converted = matches!(opcode, Opcode::LLVMAdd | Opcode::LLVMSub)
+                    .then(|| self.offsets(frame, value.operand(0)));
+                converted
+                    .into_iter()
+                    .flatten()
+                    .cloned()
+                    .map(Pointee::Member)
+                    .chain([Pointee::Unknown])
+                    .map(Fact::from)
+                    .collect()
             }
         };
         self.add(frame, value, facts);
@@ -292,5 +317,5 @@ fn in_copy(member: &Member) -> Member {
 
 /// Whether a `ptrtoint` is only compared, or subtracted from another one.
 pub fn is_only_number(conversion: Value) -> bool {
-    usage::stays_internal(conversion, &|_| true, &mut HashSet::new())
+    !member_pointers::is_made(conversion) && usage::stays_internal(conversion, &|_| true, &mut HashSet::new())
 }
