@@ -45,6 +45,13 @@ case "${1:-}" in
       "python3 python3"
       "libmpich-dev /usr/lib/$(uname -m)-linux-gnu/libmpich.so"
       "mpich mpirun.mpich"
+      "zlib1g-dev /usr/include/zlib.h"
+      "libeigen3-dev /usr/include/eigen3/Eigen/Dense"
+      "catch2 /usr/include/catch2/catch.hpp"
+      "libgtest-dev /usr/include/gtest/gtest.h"
+      "libcereal-dev /usr/include/cereal/cereal.hpp"
+      "libboost-serialization-dev /usr/lib/$(uname -m)-linux-gnu/libboost_serialization.so"
+      "nlohmann-json3-dev /usr/include/nlohmann/json.hpp"
       "libboost-dev /usr/include/boost/multiprecision/cpp_bin_float.hpp"
     )
     ;;

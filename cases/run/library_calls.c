@@ -58,6 +58,8 @@ static void text(struct body *b) {
 static void memory(struct body *b, size_t bytes) {
   qsort(b->keys, 4, sizeof(int), compare);
   CHECK(b->keys[0] == -3 && b->keys[3] == 4);
+  const int key = 4;
+  CHECK((int *)bsearch(&key, b->keys, 4, sizeof(int), compare) == b->keys + 3);
   memmove(b->x + 1, b->x, bytes);
   CHECK(b->x[1] == 4 && b->x[2] == 2 && memcmp(b->x, b->x + 1, sizeof(double)) == 0);
   memset(b->x, 0, sizeof b->x);

@@ -123,6 +123,22 @@ static void swap_bytes(void *a, void *b, size_t size) {
   }
 }
 
+static void each_mass(struct body *b, void (*action)(double *)) { action(&b->m); }
+static long place(struct body *b, const double *x, int depth) {
+  return depth ? place(b, x, depth - 1) : x - b->x;
+}
+
+struct column {
+  char name[8];
+  double *at;
+};
+
+static struct column named(const char *name, double *at) {
+  struct column made = {.at = at};
+  snprintf(made.name, sizeof made.name, "%s", name);
+  return made;
+}
+
 static void callees(struct body *b) {
   position(b)[0] = 2, position(b)[1] = 4, position(b)[2] = 6, *mass(b) = 1;
   each(b->x, 3, halve);
@@ -137,6 +153,10 @@ static void callees(struct body *b) {
   for (int i = 0; i < 4; ++i)
     sum += *found;
   CHECK(sum == 8);
+
+  each_mass(b, halve);
+  const struct column column = named("m", found);
+  CHECK(*column.at == 1 && strcmp(column.name, "m") == 0 && place(b, b->x + 2, b->lead) == 2);
 }
 
 extern double first_of(const double *v);

@@ -104,6 +104,11 @@ static void holders(Star<double> &star) {
   set(2);
   std::istringstream("7 8") >> star[0] >> *(&star[0] + 1);
   CHECK(mass == 4 && star[0] == 7 && star[1] == 8);
+
+  // A `const T &` is no copy where the callee is in sight.
+  double (*const change_and_read)(Star<double> &, const double &) =
+      [](Star<double> &whole, const double &part) { return whole.weight() = 5, part; };
+  CHECK(change_and_read(star, mass) == 5);
 }
 
 int main() {

@@ -141,6 +141,7 @@ impl Fault {
         const RECORD: &str = "keep a reference to the record instead, and name the member at each use";
         match self {
             Fault::Passed(name) | Fault::Held(name) if symbols::is_openmp(name) => RECORD,
+            Fault::Passed(name) if tightpack_library::find(name).is_some() => COPY,
             Fault::Passed(name) if !is_rust && !name.is_empty() => {
                 "if the callee neither keeps nor returns it, mark that parameter __attribute__((noescape)), or build both files with -flto; \
                  otherwise pass the record"
@@ -149,6 +150,9 @@ impl Fault {
                 "if no callee keeps it, mark that parameter __attribute__((noescape)); if one does, pass the record"
             }
             Fault::Kept(_, remedy) => remedy,
+            Fault::Aliased(name) if !is_rust && !name.is_empty() => {
+                "build both files with -flto, or pass only the record and name the member in the callee"
+            }
             Fault::Witnessed(_) | Fault::Aliased(_) | Fault::NoHandles => {
                 "pass only the record, and name the member in the callee"
             }
@@ -161,7 +165,13 @@ impl Fault {
             Fault::Address => "use the address of the record; for MPI, let map_mpi_datatype find the offsets",
             Fault::MemberPointer => "keep or pass a function that reads or writes the member",
             Fault::WholeView => "use the record itself, or one member",
-            Fault::Passed(_) | Fault::Bytes | Fault::Mixed | Fault::Unknown(_) => COPY,
+            Fault::Bytes => {
+                "use the bytes of a local copy, and assign it back if it changes; to go from record to record, name the member in each"
+            }
+            Fault::Mixed => {
+                "keep pointers of different types apart, or keep functions that read and write the members"
+            }
+            Fault::Passed(_) | Fault::Unknown(_) => COPY,
         }
     }
 

@@ -32,10 +32,15 @@ const LEND: &str = "__tightpack_lend";
 /// The same for a callee that may write: the copy is stored back.
 const LEND_MUTABLY: &str = "__tightpack_lend_mut";
 
-pub const ALL: [&str; 4] = [VIEW, SHARE, LEND, LEND_MUTABLY];
+/// Wraps the result of a call that may be a getter's, with the site of that call.
+const RESULT: &str = "__tightpack_result";
+
+pub const ALL: [&str; 5] = [VIEW, SHARE, LEND, LEND_MUTABLY, RESULT];
 
 /// The metadata on a call that borrows: a tuple of numbers for each [`Borrow`].
 const BORROWS: &str = "tightpack.borrows";
+/// The metadata on the call of a getter: its site, as text.
+const GETTER_CALL: &str = "tightpack.site";
 /// The metadata on a `getelementptr` that is a subscript on a member's name.
 const SUBSCRIPT: &str = "tightpack.subscript";
 
@@ -72,6 +77,27 @@ fn mark_borrowers(lent: Value, borrow: Borrow) {
             mark_borrowers(user, Borrow { before, ..borrow });
         }
     }
+}
+
+/// Where the user has written a call, if it may be that of a getter.
+pub fn getter_call(call: Value) -> Option<Site> {
+    Site::parse(&call.metadata(GETTER_CALL)?.items()?.first()?.text()?)
+}
+
+/// Returns the texts of the sites.
+fn lift_results(module: Module) -> Vec<Value> {
+    let markers = calls(module, RESULT)
+        .into_iter()
+        .filter(|it| it.argument_count() == 2 && it.ty() == it.operand(0).ty());
+    let lift = |marker: Value| {
+        let [call, text] = [0, 1].map(|it| marker.operand(it).without_casts());
+        if call.is_call() {
+            call.set_metadata(GETTER_CALL, module.tuple(&[module.text_node(&site(marker).to_string())]));
+        }
+        marker.replace_and_erase(marker.operand(0));
+        text
+    };
+    markers.map(lift).collect()
 }
 
 fn lift_loans(module: Module) {
@@ -248,9 +274,9 @@ pub fn lift(module: Module) -> bool {
     for marker in ALL.into_iter().flat_map(|name| calls(module, name)) {
         marker.into_plain_call();
     }
+    let mut texts: IndexSet<_> = lift_results(module).into_iter().collect();
     lift_loans(module);
     let mut known = HashMap::new();
-    let mut texts = IndexSet::new();
     for marker in [VIEW, SHARE].into_iter().flat_map(|name| calls(module, name)) {
         match read_marker(program, marker, &mut known) {
             Ok(view) => {

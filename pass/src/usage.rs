@@ -55,6 +55,14 @@ fn known_factor(program: &Program, flow: &Flow, value: Value) -> u64 {
     }
 }
 
+/// Whether a subtraction is that of two pointers to numbers, in C. One to a record gives an offset in bytes.
+fn counts_elements(difference: Value) -> bool {
+    let mut users = difference.users().peekable();
+    difference.operands().all(|it| it.has_opcode(Opcode::LLVMPtrToInt))
+        && users.peek().is_some()
+        && users.all(|it| it.has_opcode(Opcode::LLVMSDiv) && it.operand(1).integer().is_some())
+}
+
 /// Whether an integer made from a pointer is only subtracted from another one, compared, or reported by a
 /// failed check. Then any numbering that keeps order and distance will do.
 pub fn stays_internal(number: Value, is_logical: &dyn Fn(Value) -> bool, seen: &mut HashSet<Value>) -> bool {
@@ -65,7 +73,7 @@ pub fn stays_internal(number: Value, is_logical: &dyn Fn(Value) -> bool, seen: &
     }
     number.uses().into_iter().all(|edge| match edge.user.opcode() {
         Some(Opcode::LLVMICmp) => true,
-        Some(Opcode::LLVMSub) if edge.user.operands().all(is_address) => true,
+        Some(Opcode::LLVMSub) if edge.user.operands().all(is_address) || counts_elements(edge.user) => true,
         Some(Opcode::LLVMStore) => {
             let slot = edge.user.operand(1);
             let mut loads = slot.users().filter(|user| user.has_opcode(Opcode::LLVMLoad));

@@ -109,14 +109,24 @@ Expr *Nodes::descriptor(const Record &Packed) {
   return Known = opaque(addressOf(Array));
 }
 
-Expr *Nodes::marker(Expr *Storage, const Member &Packed) {
+Expr *Nodes::site() const {
   const SourceManager &Sources = Context.getSourceManager();
   const PresumedLoc Site = Sources.getPresumedLoc(Sources.getFileLoc(Position));
-  const std::string Where =
-      (Twine(Site.getFilename()) + ":" + Twine(Site.getLine()) + ":" + Twine(Site.getColumn())).str();
-  return call(
-      "__tightpack_view", Context.VoidPtrTy,
-      {Storage, descriptor(*Packed.Owner), integer(Packed.Index, Context.IntTy), opaque(string(Where))});
+  return opaque(string(
+      (Twine(Site.getFilename()) + ":" + Twine(Site.getLine()) + ":" + Twine(Site.getColumn())).str()));
+}
+
+Expr *Nodes::marker(Expr *Storage, const Member &Packed) {
+  return call("__tightpack_view", Context.VoidPtrTy,
+              {Storage, descriptor(*Packed.Owner), integer(Packed.Index, Context.IntTy), site()});
+}
+
+Expr *Nodes::result(Expr *Call) {
+  Position = Call->getExprLoc();
+  if (Call->isGLValue())
+    return dereference(result(addressOf(Call)));
+  return convert(call("__tightpack_result", Context.VoidPtrTy, {opaque(Call), site()}), Call->getType(),
+                 CK_BitCast);
 }
 
 void Nodes::redirect(UnaryOperator &MemberPointer) {

@@ -39,6 +39,8 @@ public:
   void redirect(UnaryOperator &MemberPointer);
   // A new object with the value of a constant variable.
   Expr *copyOf(VarDecl &Constant) const;
+  // Tells the pass where a pointer or a reference is returned.
+  Expr *result(Expr *Call);
   Expr *lend(Expr *Argument, bool Mutably);
 
   // The position of the new nodes.
@@ -46,6 +48,7 @@ public:
 
 private:
   Expr *opaque(Expr *Pointer) const;
+  Expr *site() const;
   Expr *marker(Expr *Storage, const Member &Packed);
   Expr *descriptor(const Record &Packed);
 

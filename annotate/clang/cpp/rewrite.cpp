@@ -35,6 +35,9 @@ public:
     // These write to slots, which the later steps move.
     for (Stmt **Slot : Reloads)
       *Slot = reload(cast<Expr>(*Slot));
+    for (const auto &[Slot, Callee] : PointerCalls)
+      if (isGetter(*Callee))
+        *Slot = Make.result(cast<Expr>(*Slot));
     for (const auto &[Slot, Table] : TableUses)
       *Slot = Make.copyOf(*Table);
     for (UnaryOperator *Pointer : MemberPointers)
@@ -81,9 +84,12 @@ public:
   void visitStmt(Stmt *&Slot, Stmt *Parent) override {
     Checker.check(*Slot);
     visitMemberPointer(Slot);
+    visitCall(Slot, Parent);
     if (auto *Access = dyn_cast<MemberExpr>(Slot)) {
-      if (Unit.member(Access->getMemberDecl()))
+      if (Unit.member(Access->getMemberDecl())) {
         NeedsEvaluator |= Accesses.insert(Access);
+        IsGetter[Function] = true;
+      }
     } else if (auto *Name = dyn_cast<DeclRefExpr>(Slot)) {
       visitName(*Name);
     } else if (auto *List = dyn_cast<InitListExpr>(Slot)) {
@@ -141,6 +147,28 @@ private:
     const GVALinkage Linkage = Context.GetGVALinkageForVariable(&Variable);
     return Context.getLangOpts().CPlusPlus && !Variable.getType()->isReferenceType() &&
            Variable.getType().isConstantStorage(Context, true, false) && isDiscardableGVALinkage(Linkage);
+  }
+
+  // An error about a getter's result belongs on the line of its call.
+  void visitCall(Stmt *&Slot, const Stmt *Parent) {
+    const auto *Call = dyn_cast<CallExpr>(Slot);
+    const FunctionDecl *Callee =
+        Call && Call->getDirectCallee() ? Call->getDirectCallee()->getDefinition() : nullptr;
+    if (!Callee || !Function || !(Call->isLValue() || Call->getType()->isObjectPointerType()) ||
+        Call->getType()->isFunctionType())
+      return;
+    if (isa_and_nonnull<ReturnStmt>(Parent))
+      Forwarded[Function].push_back(Callee);
+    else if (!Context.getSourceManager().isInSystemHeader(Call->getExprLoc()) && Call->getExprLoc().isValid())
+      PointerCalls.insert({&Slot, Callee});
+  }
+
+  bool isGetter(const FunctionDecl &Callee) {
+    if (const auto [Known, IsNew] = IsGetter.try_emplace(&Callee); !IsNew)
+      return Known->second;
+    const bool Forwards =
+        llvm::any_of(Forwarded.lookup(&Callee), [&](const FunctionDecl *Inner) { return isGetter(*Inner); });
+    return IsGetter[&Callee] = Forwards;
   }
 
   void visitMemberPointer(Stmt *&Slot) {
@@ -248,6 +276,11 @@ private:
   bool NeedsEvaluator = false;
 
   llvm::SetVector<MemberExpr *> Accesses;
+  llvm::MapVector<Stmt **, const FunctionDecl *> PointerCalls;
+  // The functions whose results each function returns.
+  llvm::DenseMap<const FunctionDecl *, SmallVector<const FunctionDecl *, 1>> Forwarded;
+  // Whether a function names a packed member, or returns the result of one that does.
+  llvm::DenseMap<const FunctionDecl *, bool> IsGetter;
   llvm::SetVector<UnaryOperator *> MemberPointers;
   llvm::MapVector<Stmt **, VarDecl *> TableUses;
   llvm::SetVector<Stmt **> Reloads;

@@ -26,7 +26,14 @@ macro_rules! under_both {
     )+};
 }
 
-under_both!(cxx_and_rust_views, cxx_shapes, c_views, c_and_cxx_mistakes, benchmark_sends_the_right_bytes);
+under_both!(
+    cxx_and_rust_views,
+    cxx_shapes,
+    c_views,
+    lent_members,
+    c_and_cxx_mistakes,
+    benchmark_sends_the_right_bytes
+);
 
 const STRICT: [&str; 4] = ["-Wall", "-Wextra", "-Wpedantic", "-Werror"];
 
@@ -85,6 +92,17 @@ fn c_views(mpi: Mpi) -> Result<()> {
     let last = case("last.c").display().to_string();
     build_and_run(mpi, "views.c", &[&last, "-g"])?;
     build_and_run(mpi, "views.c", &[&last, "-save-temps", "-DPREPROCESSED", "-Wno-gnu-line-marker"])
+}
+
+fn lent_members(mpi: Mpi) -> Result<()> {
+    let folder = temporary()?;
+    let program = folder.path().join("program");
+    succeed(mpi.compiler("lent.c").args(STRICT).arg(format!("-O{}", level(mpi))).arg("-o").arg(&program))?;
+    mpi.expect_ok(&[&program, &program], &[])?;
+    let ended = outcome(mpi.launcher(&[&program, &program], &["beyond"]).current_dir(&folder))?;
+    let message = "'m' of 'body' has left it: 24 bytes are used at offset 0, but the member has 8";
+    ensure!(ended.code != Some(0) && ended.stderr.contains(message), "{}", ended.stderr);
+    Ok(())
 }
 
 fn c_and_cxx_mistakes(mpi: Mpi) -> Result<()> {

@@ -114,8 +114,8 @@ pub struct Row {
     pub roles: &'static [(usize, Role)],
     /// The role of all arguments from a position on.
     pub rest: Option<(usize, Role)>,
-    /// Whether the result may point into the first argument.
-    pub returns_first: bool,
+    /// The argument that the result may point into.
+    pub returns: Option<usize>,
     /// What they call back.
     pub callback: Option<Callback>,
     /// What they are for.

@@ -120,6 +120,15 @@ pub fn takes_only_integers(symbol: &str) -> bool {
     })
 }
 
+/// Whether a function is a constructor or a destructor, which cannot use more of its object than its own class has.
+pub fn is_constructor_or_destructor(symbol: &str) -> bool {
+    symbol.starts_with("_ZN") && {
+        let name = readable(symbol);
+        let mut parts = name.rsplit("::");
+        parts.next().is_some_and(|last| last.starts_with('~') || parts.next() == Some(last))
+    }
+}
+
 /// Whether a function is an atomic operation of the C library or of OpenMP.
 pub fn is_atomic(symbol: &str) -> bool {
     symbol.starts_with("__atomic_") || symbol.starts_with("__kmpc_atomic")

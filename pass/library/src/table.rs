@@ -10,7 +10,7 @@ use crate::{
 };
 
 const fn row(names: &'static str, roles: &'static [(usize, Role)]) -> Row {
-    Row { names, roles, rest: None, returns_first: false, callback: None, purpose: Other }
+    Row { names, roles, rest: None, returns: None, callback: None, purpose: Other }
 }
 
 const fn all_from(first: usize, role: Role, names: &'static str) -> Row {
@@ -18,7 +18,7 @@ const fn all_from(first: usize, role: Role, names: &'static str) -> Row {
 }
 
 const fn returning(names: &'static str, roles: &'static [(usize, Role)]) -> Row {
-    Row { returns_first: true, ..row(names, roles) }
+    Row { returns: Some(0), ..row(names, roles) }
 }
 
 impl Row {
@@ -60,6 +60,7 @@ pub static ROWS: &[Row] = &[
     returning("memchr memrchr", &[(0, Reads(Bytes(&[2])))]),
     row("memcmp bcmp", &[(0, Reads(Bytes(&[2]))), (1, Reads(Bytes(&[2])))]).that(LooksAtBytes),
     row("bzero explicit_bzero getrandom getentropy", &[(0, Writes(Bytes(&[1])))]),
+    Row { returns: Some(1), ..row("bsearch", &[(0, Reads(Typed)), (1, Reads(Bytes(&[2, 3])))]) },
     row("qsort qsort_r", &[(0, Writes(Bytes(&[1, 2])))]),
     row("fwrite fwrite_unlocked", &[(0, Reads(Bytes(&[1, 2])))]).that(LooksAtBytes),
     row("fread fread_unlocked gzfread", &[(0, Writes(Bytes(&[1, 2])))]).that(ReadsFile),
@@ -163,7 +164,7 @@ pub static ROWS: &[Row] = &[
     row("MPI_Comm_rank MPI_Comm_size MPI_Type_size", &[(1, Writes(Typed))]),
     row("MPI_Get_count MPI_Dims_create MPI_Cart_rank", &[(2, Writes(Typed))]),
     all_from(3, Writes(Typed), "MPI_Cart_coords MPI_Cart_shift"),
-    row("MPI_Get_address MPI_Address", &[(0, ADDRESS)]),
+    row("MPI_Get_address", &[(0, ADDRESS)]),
     // The rest of MPI: non-blocking, persistent and one-sided calls.
     all_from(0, LATER, "MPI_*"),
     // HDF5.

@@ -144,7 +144,7 @@ impl Bodies {
     pub fn may_return(&self, Use { user: call, operand }: Use) -> bool {
         call.ty().is_pointer()
             && match self.row(call) {
-                Some(row) => row.returns_first && operand == 0,
+                Some(row) => row.returns == Some(operand),
                 None => !symbols::is_stream_function(&call.callee_name()),
             }
     }

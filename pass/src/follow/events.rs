@@ -11,6 +11,7 @@ use crate::{
     flow::{Flow, Origin},
     llvm::{Module, Opcode, Use, Value},
     operations::{Operation, WriteBack},
+    program::Target,
     usage::{self, Usage},
 };
 
@@ -43,6 +44,16 @@ impl Event {
     pub fn is_final(&self, trace: &Trace<'_>) -> bool {
         let is_passed = !self.is_held && matches!(self.effect, Effect::Obstacle(Fault::Passed(_)));
         is_passed && !self.edge.1.is_copied() && trace.bodies.may_break_text(trace.program, &self.member)
+    }
+
+    /// Whether the first function's callers could show that all is well: they get the pointer, or name the callee that it goes to.
+    pub fn needs_caller(&self, trace: &Trace<'_>) -> bool {
+        let (frame, Use { user, .. }) = self.edge;
+        let is_callback = || {
+            trace.facts(frame, user.called().value()).iter().any(|it| matches!(it.pointee, Pointee::Argument))
+        };
+        matches!(self.effect, Effect::HandOut(_))
+            || matches!(self.effect, Effect::Obstacle(Fault::Passed(_))) && is_callback()
     }
 
     /// What to report if nothing can be lent here.
@@ -192,6 +203,27 @@ fn of_loan(loan: &Loan) -> Effect {
     if loan.copy.write_back == WriteBack::Nothing { Effect::Read } else { Effect::Write }
 }
 
+/// The targets that meet an obstacle.
+pub fn suspects(events: &[Event]) -> trace::Set<Target> {
+    events
+        .iter()
+        .filter(|it| it.fault().is_some())
+        .map(|it| Target { in_copy: false, ..it.member.target })
+        .collect()
+}
+
+/// Whether an earlier trace has shown that a pointer does not go out of sight here.
+fn is_cleared(trace: &Trace<'_>, Event { member, effect, is_held, .. }: &Event) -> bool {
+    let is_suspect = |all: &trace::Set<Target>| {
+        [member.target.member, None]
+            .into_iter()
+            .any(|it| all.contains(&Target { member: it, in_copy: false, ..member.target }))
+    };
+    let is_blur = matches!(effect, Effect::Obstacle(Fault::Stored))
+        || *is_held && matches!(effect, Effect::Obstacle(Fault::Passed(_)));
+    is_blur && trace.suspects.as_ref().is_some_and(|all| !is_suspect(all))
+}
+
 pub fn all(trace: &Trace<'_>) -> Vec<Event> {
     let mut events = Vec::new();
     for (id, frame) in trace.live_frames() {
@@ -236,5 +268,6 @@ pub fn all(trace: &Trace<'_>) -> Vec<Event> {
             }));
         }
     }
+    events.iter_mut().filter(|it| is_cleared(trace, it)).for_each(|it| it.effect = Effect::Depart);
     events
 }

@@ -1,11 +1,29 @@
 //! Functions that hand a logical pointer to their callers. Each caller gets a copy, and the function itself has to go.
 
+use petgraph::{
+    algo::kosaraju_scc,
+    graph::{DiGraph, NodeIndex},
+};
+use tightpack_library::symbols;
+
 use super::{bodies::Bodies, trace::Set};
 use crate::{
     llvm::{Linkage, Module, Value},
     program::Program,
 };
-use tightpack_library::symbols;
+
+/// Some functions and all that lead to them. But for recursion, a function comes after those that it calls or names.
+pub fn callees_first(functions: &Set<Value>) -> Set<Value> {
+    let (mut all, mut graph) = (functions.clone(), DiGraph::<(), ()>::new());
+    let mut edges = Vec::new();
+    while let Some(&function) = all.get_index(graph.node_count()) {
+        let callee = graph.add_node(());
+        let callers = function.bare_users().filter(|it| it.is_instruction()).map(Value::function);
+        edges.extend(callers.map(|caller| (NodeIndex::new(all.insert_full(caller).0), callee)));
+    }
+    graph.extend_with_edges(edges);
+    kosaraju_scc(&graph).into_iter().flatten().map(|node| all[node.index()]).collect()
+}
 
 /// The program's own functions that call one.
 pub fn callers(bodies: &Bodies, function: Value) -> Set<Value> {

@@ -25,19 +25,21 @@ mod report;
 mod specialise;
 mod trace;
 
+use std::collections::BTreeSet;
+
 use crate::{
     flow,
     llvm::{Builder, Module, Value},
     lower,
-    program::Program,
+    program::{Program, Target},
     usage::{self, Usage},
 };
 use bodies::Bodies;
-use events::{Effect, Event};
+use events::Event;
 use loans::Summaries;
 use report::Report;
 use specialise::Specialiser;
-use trace::{Seeds, Set, Trace};
+use trace::{Map, Seeds, Set, Trace};
 
 /// How often a function is traced again after a change. Each time the trace is more precise.
 const MAX_ROUNDS: usize = 8;
@@ -48,6 +50,8 @@ struct Follower<'a> {
     summaries: Summaries,
     specialiser: Specialiser,
     report: Report,
+    /// For each function, what has met an obstacle in every trace so far.
+    suspects: Map<Value, Set<Target>>,
 }
 
 /// Runs `change`, and then turns the holders into values. The function's other variables stay in memory, where a debugger finds them.
@@ -106,11 +110,13 @@ impl<'a> Follower<'a> {
                 self.bodies.preserve(function);
             }
             let mut trace = self.trace(function);
+            trace.suspects = self.suspects.get(&function).filter(|_| round > 0).cloned();
             let events = loans::settle(&mut trace, &self.summaries);
+            self.suspects.insert(function, events::suspects(&events));
             self.report.remember(&trace, &self.summaries, &events);
             let refused: Vec<_> = events.iter().filter(|it| it.is_final(&trace)).cloned().collect();
             self.report.refuse(&trace, &self.summaries, &refused);
-            hands_out = events.iter().any(|it| matches!(it.effect, Effect::HandOut(_)));
+            hands_out = events.iter().any(|it| it.needs_caller(&trace));
             if !keeping_variables(&trace, || self.specialiser.open(&trace)) {
                 break;
             }
@@ -123,7 +129,8 @@ impl<'a> Follower<'a> {
         if self.is_plain(function) {
             return;
         }
-        let trace = &Trace::new(self.program, self.bodies, function, Seeds::Views);
+        let trace = &mut Trace::new(self.program, self.bodies, function, Seeds::Views);
+        trace.suspects = self.suspects.get(&function).cloned();
         let events: Vec<Event> = events::all(trace);
         if !self.report.refuse(trace, &self.summaries, &events) {
             self.specialiser.close(trace, &events);
@@ -133,19 +140,20 @@ impl<'a> Follower<'a> {
 
 pub fn run(module: Module) -> bool {
     let (program, bodies) = (&Program::new(module), &Bodies::new(module));
-    let (summaries, specialiser, report) = Default::default();
-    let mut follower = Follower { program, bodies, summaries, specialiser, report };
+    let (summaries, specialiser, report, suspects) = Default::default();
+    let mut follower = Follower { program, bodies, summaries, specialiser, report, suspects };
     let mut functions: Set<_> = program.functions_with_views().into_iter().collect();
     if functions.is_empty() {
         return false;
     }
     // The callers of a getter have logical pointers too.
-    let mut pending: Set<_> = functions.iter().rev().copied().collect();
-    while let Some(function) = pending.pop() {
+    let order = getters::callees_first(&functions);
+    let mut pending: BTreeSet<_> = functions.iter().filter_map(|it| order.get_index_of(it)).collect();
+    while let Some(function) = pending.pop_first().map(|it| order[it]) {
         if !bodies.hands_out(function) && follower.open(function) && getters::can_be(bodies, function) {
             bodies.add_getter(function);
             functions.extend(getters::callers(bodies, function));
-            pending.extend(getters::callers(bodies, function));
+            pending.extend(getters::callers(bodies, function).iter().filter_map(|it| order.get_index_of(it)));
         }
     }
     let live = getters::live(bodies, module);

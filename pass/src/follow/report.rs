@@ -1,4 +1,4 @@
-//! Reports an obstacle on the line that names the member, with the calls that lead from there to the obstacle.
+//! Reports an obstacle on the line that names the member or calls its getter, with the calls that lead from there to the obstacle.
 
 use std::{
     mem::{Discriminant, discriminant},
@@ -11,17 +11,22 @@ use tightpack_library::symbols;
 use super::{
     events::{self, Effect, Event},
     loans::{self, Summaries},
-    trace::{FrameId, Trace},
+    trace::{FrameId, Map, Trace},
 };
-use crate::diagnostics::{Fault, Site};
+use crate::{
+    diagnostics::{Fault, Site},
+    llvm::Value,
+};
 
 /// How many functions are named at each end of a long chain.
 const MAX_NAMED: usize = 4;
 
+type Messages = Map<Rc<Site>, String>;
+
 #[derive(Default)]
 pub struct Report {
-    /// The first message for each site and kind of fault. Inlining hides the calls from later traces.
-    messages: FxHashMap<(Rc<Site>, Discriminant<Fault>), String>,
+    /// For each function, view and kind of fault, the first message for each line. Inlining hides the calls from later traces.
+    messages: FxHashMap<(Value, Rc<Site>, Discriminant<Fault>), Messages>,
     failed: FxHashSet<Rc<Site>>,
 }
 
@@ -40,6 +45,9 @@ fn route(trace: &Trace<'_>, event: &Event) -> String {
         format!("'{}'", symbols::readable(&trace.bodies.original(trace.frames[frame].function).name()))
     };
     let mut names: Vec<_> = up[common..].iter().rev().chain(&down[common - 1..]).map(name).collect();
+    if event.member.trail.call.is_some() {
+        names[0] += &format!(" at {}", event.member.trail.site);
+    }
     if names.len() > 2 * MAX_NAMED + 1 {
         names.splice(MAX_NAMED..names.len() - MAX_NAMED, ["...".into()]);
     }
@@ -51,9 +59,21 @@ fn route(trace: &Trace<'_>, event: &Event) -> String {
 }
 
 impl Report {
-    fn message(&mut self, trace: &Trace<'_>, summaries: &Summaries, event: &Event, fault: Fault) -> &String {
-        let fault = loans::objection(trace, summaries, event).unwrap_or(fault);
-        self.messages.entry((event.member.trail.site.clone(), discriminant(&fault))).or_insert_with(|| {
+    fn messages(
+        &mut self,
+        trace: &Trace<'_>,
+        summaries: &Summaries,
+        event: &Event,
+        fault: Fault,
+    ) -> &Messages {
+        let (fault, trail) =
+            (loans::objection(trace, summaries, event).unwrap_or(fault), &event.member.trail);
+        let known = self
+            .messages
+            .entry((trace.frames[0].function, trail.site.clone(), discriminant(&fault)))
+            .or_default();
+        let line = trail.call.clone().or_else(|| known.is_empty().then(|| trail.site.clone()));
+        let message = || {
             let hint = event.member.shared && matches!(fault, Fault::Passed(_) | Fault::Stored);
             let fault = if let (Fault::Passed(name), true) = (&fault, event.is_held) {
                 Fault::Held(name.clone())
@@ -62,12 +82,14 @@ impl Report {
             };
             fault.message(trace.program, event.member.target, &route(trace, event))
                 + if hint { " (braces make a copy: `{ record.member }`)" } else { "" }
-        })
+        };
+        line.map(|line| known.entry(line).or_insert_with(message));
+        known
     }
 
     pub fn remember(&mut self, trace: &Trace<'_>, summaries: &Summaries, events: &[Event]) {
-        for event in events.iter().filter(|it| !matches!(it.effect, Effect::HandOut(_))) {
-            event.fault().map(|fault| self.message(trace, summaries, event, fault));
+        for event in events {
+            event.fault().map(|fault| self.messages(trace, summaries, event, fault));
         }
     }
 
@@ -77,13 +99,16 @@ impl Report {
         let needs_handle =
             |it: &Event| (!has_handles && it.effect == Effect::Depart).then_some(Fault::NoHandles);
         let faults = events.iter().filter_map(|it| Some((it, it.fault()?)));
-        let faults: Vec<_> =
+        let mut faults: Vec<_> =
             faults.chain(events.iter().filter_map(|it| Some((it, needs_handle(it)?)))).collect();
+        // Formatting is an obstacle only because of another.
+        faults.sort_by_key(|(event, _)| event.effect == Effect::Format);
         for (event, fault) in &faults {
-            // One escape often leads to others, whose messages would add nothing.
-            if self.failed.insert(event.member.trail.site.clone()) {
-                let message = self.message(trace, summaries, event, fault.clone());
-                trace.program.error(trace.frames[0].function, &event.member.trail.site, message);
+            for (line, message) in self.messages(trace, summaries, event, fault.clone()).clone() {
+                // One escape often leads to others, whose messages would add nothing.
+                if self.failed.insert(line.clone()) {
+                    trace.program.error(trace.frames[0].function, &line, &message);
+                }
             }
         }
         !faults.is_empty()

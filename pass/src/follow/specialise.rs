@@ -113,6 +113,13 @@ impl Specialiser {
             let inlines = !job.is_closing && is_direct && self.can_inline(call, callee);
             if inlines || callee != template {
                 called.set(callee);
+            } else if is_direct && call.callee().is_none() {
+                // This makes an indirect call a direct one.
+                called.set(trace.bodies.original(callee));
+            }
+            // A handle has to be unpacked after the call.
+            if job.is_closing {
+                call.clear_tail_call();
             }
             has_changed |= inlines && call.inline();
         }
@@ -160,7 +167,7 @@ impl Specialiser {
     /// Whether a call in a cycle would stay as it is.
     fn stays(&self, trace: &Trace<'_>, &(call, callee): &(Value, Callee)) -> bool {
         match callee {
-            Callee::InCycle(_) => true,
+            Callee::InCycle(_) => call.callee().is_some(),
             Callee::Made(callee) => {
                 !self.can_inline(call, callee)
                     && call.callee().and_then(|it| trace.bodies.in_sight(it)) == Some(callee)

@@ -11,7 +11,7 @@ use super::{
 use crate::{
     codec,
     llvm::{Builder, IntPredicate, Module, Value},
-    operations::{CopyUse, WriteBack},
+    operations::{CopyUse, Operation, WriteBack},
     precision::{
         self,
         runtime::{self, Helper},
@@ -44,9 +44,12 @@ enum Memory {
     Guarded,
 }
 
-fn can_guard(module: Module) -> bool {
+/// Whether copies end at a locked page, and so need no canary.
+fn guards(module: Module) -> bool {
     let triple = module.triple();
-    triple.contains("-linux") && (triple.starts_with("x86_64") || triple.starts_with("aarch64"))
+    precision::is_checking()
+        && triple.contains("-linux")
+        && (triple.starts_with("x86_64") || triple.starts_with("aarch64"))
 }
 
 /// A checked build must not blame the callee for a value that it has left alone.
@@ -66,7 +69,9 @@ fn part_size(copy: Value) -> Option<Bytes> {
 
 fn allocate(places: &Places<'_>, b: &Builder, copy: Value, size: u64, alignment: u64) -> Room {
     let (program, origin) = (places.program, &places.flow[&copy.operand(0)]);
-    if precision::is_checking() && CopyUse::of(copy).is_trusted && can_guard(b.module) {
+    let CopyUse { is_trusted, write_back } = CopyUse::of(copy);
+    let ends = copy.users().any(|it| Operation::of(it) == Some(Operation::Release));
+    if guards(b.module) && ends && (is_trusted || write_back == WriteBack::All) {
         let subject = format!(
             "{}: tightpack: the copy of {} that was lent here",
             origin.site,
@@ -75,7 +80,7 @@ fn allocate(places: &Places<'_>, b: &Builder, copy: Value, size: u64, alignment:
         let arguments = [b.index(size), b.index(alignment), runtime::text(program, b, &subject)];
         let start = Helper::OpenCopy.call(program, b, &arguments).expect("the target has a C library");
         Room { kind: Memory::Guarded, start: b.to_pointer(start), size }
-    } else if size > MAX_ON_STACK && runtime::is_hosted(b.module) {
+    } else if size > MAX_ON_STACK && ends && runtime::is_hosted(b.module) {
         let word = |number| b.resize(b.index(number), b.module.size_of(b.module.pointer()).bits());
         let arguments = [word(MAX_ALIGNMENT), word(size.next_multiple_of(MAX_ALIGNMENT))];
         Room {
@@ -102,7 +107,7 @@ pub fn copy(places: &mut Places<'_>, copy: Value) -> Place {
         WriteBack::Changes => (size.next_multiple_of(alignment), CANARY_SIZE),
         WriteBack::All => (0, CANARY_SIZE),
     };
-    let room = allocate(places, b, copy, front + size + back, alignment);
+    let room = allocate(places, b, copy, front + size + if guards(b.module) { 0 } else { back }, alignment);
     places.rooms.insert(copy, room);
 
     let index = b.mul(from.index, origin.element_size(program).unwrap_or(Bytes(1)));
@@ -176,7 +181,7 @@ pub fn refresh(places: &Places<'_>, call: Value) {
             b.index(count),
         );
         old.inspect(|&old| _ = b.copy_bytes(old, address, b.index(contents.size().0)));
-        if write_back(b.module, call.operand(1)) != WriteBack::Nothing {
+        if write_back(b.module, call.operand(1)) != WriteBack::Nothing && !guards(b.module) {
             b.store(b.index(CANARY as u64), contents.canary(b), false);
         }
     });
@@ -188,11 +193,13 @@ fn native(b: &Builder, member: &Member<'_>, start: Value, index: Value) -> Value
 
 pub fn restore(places: &Places<'_>, call: Value) {
     with_contents(places, call, |b, contents @ &Contents { first, count, address, old }| {
-        let is_intact =
-            b.compare(IntPredicate::EQ, b.load(b.index(0).ty(), contents.canary(b), false), CANARY);
-        let (complaint, size) =
-            ("was lent to a call that has written beyond its %llu bytes", b.index(contents.size().0));
-        bounds::stop_unless(first.program, b, first.target, is_intact, complaint, [size, size]);
+        if !guards(b.module) {
+            let is_intact =
+                b.compare(IntPredicate::EQ, b.load(b.index(0).ty(), contents.canary(b), false), CANARY);
+            let (complaint, size) =
+                ("was lent to a call that has written beyond its %llu bytes", b.index(contents.size().0));
+            bounds::stop_unless(first.program, b, first.target, is_intact, complaint, [size, size]);
+        }
         let flags = AccessFlags::default();
         let Some(old) = old else {
             return transfer::elements(

@@ -61,7 +61,7 @@ fn check_distance(places: &Places<'_>, difference: Value) {
     let (Some(left), Some(right)) = (pointer(difference.operand(0)), pointer(difference.operand(1))) else {
         return;
     };
-    let Some(origin) = places.flow.get(&left) else { return };
+    let Some(origin) = places.flow.get(&left).or(places.flow.get(&right)) else { return };
     if !usage::stays_internal(difference, &|_| false, &mut HashSet::new()) {
         let (b, [left, right]) = (&Builder::before(difference), [left, right].map(|it| places.of(it)));
         let both_ordinary = b.compare(IntPredicate::EQ, b.or(left.tag, right.tag), 0);
@@ -88,8 +88,11 @@ fn check_distance(places: &Places<'_>, difference: Value) {
 
 pub fn address(places: &Places<'_>, conversion: Value) -> Value {
     let b = &Builder::before(conversion);
-    let differences =
-        conversion.users().filter(|it| it.has_opcode(Opcode::LLVMSub) && it.operand(0) == conversion);
+    let is_logical =
+        |side: Value| side.has_opcode(Opcode::LLVMPtrToInt) && places.flow.contains_key(&side.operand(0));
+    let differences = conversion.users().filter(|it| {
+        it.has_opcode(Opcode::LLVMSub) && it.operands().find(|&it| is_logical(it)) == Some(conversion)
+    });
     differences.for_each(|difference| check_distance(places, difference));
     b.resize(number(places, b, conversion.operand(0)), conversion.ty().scalar_width().unwrap_or(Bits(64)))
 }

@@ -229,8 +229,10 @@ impl Chooser<'_> {
     fn shortcuts(&self) -> Loans {
         let is_simple = |frame: FrameId, call: Value, target| {
             let arguments = self.arguments(frame, call, target);
-            let is_constant =
-                arguments.iter().all(|&it| markers::borrow(it).is_some_and(|it| !it.is_mutable));
+            let is_constant = arguments.iter().all(|&it| {
+                markers::borrow(it).is_some_and(|it| !it.is_mutable)
+                    && !permit::gets_record(self.trace, (frame, it))
+            });
             let summary =
                 is_constant.then(|| self.summaries.of(self.trace, call.callee()?, &arguments)).flatten();
             let object = |it: Use| markers::borrow(it).map(|it| (it.before, it.size));

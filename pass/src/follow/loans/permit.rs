@@ -108,7 +108,10 @@ pub fn find(
     if let Some(object) = typed("byval") {
         return Ok(permit(WriteBack::Nothing, false, Some(object)));
     }
-    if trace.members(frame, argument.value()).any(|it| bodies.may_break_text(trace.program, it)) {
+    let is_coroutine = call.callee().is_some_and(|it| it.has_attribute("presplitcoroutine"));
+    if is_coroutine
+        || trace.members(frame, argument.value()).any(|it| bodies.may_break_text(trace.program, it))
+    {
         return Err(None);
     }
     if let Some(object) = typed("sret") {
@@ -143,7 +146,7 @@ pub fn find(
     } else if cover == Some(false) {
         Permit { may_return: bodies.may_return(argument), ..permit(WriteBack::Nothing, true, None) }
     } else {
-        return Err(None);
+        return Err(gets_record(trace, edge).then(|| Fault::Aliased(call.callee_name())));
     };
     match telling_callee(trace, summaries, edge, permit.copy.write_back != WriteBack::Nothing) {
         Some(function) => Err(Some(Fault::Witnessed(function.name()))),

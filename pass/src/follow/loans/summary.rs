@@ -120,6 +120,6 @@ impl Summaries {
 /// A pointer into a copy. All of them behave alike.
 pub fn any_copy(trace: &Trace<'_>, start: Value) -> Member {
     let target = Target { in_copy: true, ..trace.program.any_member() };
-    let trail = Trail { site: Rc::default(), start: (0, start), last: None, form: Form::Pointer };
+    let trail = Trail { site: Rc::default(), call: None, start: (0, start), last: None, form: Form::Pointer };
     Member { target, shared: true, lent: None, offset: Some(0), trail: Rc::new(trail) }
 }

@@ -1,5 +1,7 @@
 //! How pointers go into functions, and come out again.
 
+use std::rc::Rc;
+
 use tightpack_library::Role;
 
 use super::{Fact, Frame, FrameId, Member, Pointee, Seeds, Trace, in_copy};
@@ -111,14 +113,10 @@ impl Trace<'_> {
         if call.callee().is_some() {
             return call.callee();
         }
-        // What a front end lends to an indirect call stays lent.
-        let borrows = call
-            .arguments()
-            .any(|it| markers::borrow(it).is_some() && self.members(frame, it.value()).next().is_some());
-        if borrows || self.unresolved.contains(&(frame, call)) {
+        self.want(frame, call.called().value());
+        if self.unresolved.contains(&(frame, call)) {
             return None;
         }
-        self.want(frame, call.called().value());
         self.only_callee(frame, call).filter(|function| function.is_callable_as(call))
     }
 
@@ -221,6 +219,12 @@ impl Trace<'_> {
         let results = exits.filter(|it| it.has_opcode(Opcode::LLVMRet) && it.operand_count() == 1);
         let mut facts: Vec<_> =
             results.flat_map(|user| self.pull((frame, call), (callee, Use { user, operand: 0 }))).collect();
+        if let Some(site) = markers::getter_call(call).map(Rc::new) {
+            let is_new = |member: &Member| self.chain(member.trail.start.0).any(|it| it == (frame, call));
+            let moved =
+                |fact: Fact| fact.map_member(|it| if is_new(it) { it.at(site.clone()) } else { it.clone() });
+            facts = facts.into_iter().map(moved).collect();
+        }
         if matches!(self.seeds, Seeds::Views) {
             facts.extend(self.reclaimed(frame, call));
         }

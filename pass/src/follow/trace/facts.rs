@@ -34,9 +34,11 @@ pub struct Member {
     pub trail: Rc<Trail>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Trail {
     pub site: Rc<Site>,
+    /// Where the outermost getter that it has come from is called.
+    pub call: Option<Rc<Site>>,
     /// The view, and its frame.
     pub start: (FrameId, Value),
     /// The last store or call that it has passed, and the way up to there.
@@ -102,20 +104,22 @@ pub struct Holder {
 }
 
 impl Member {
-    /// The same after a store or a call.
-    pub fn after(&self, edge: Edge) -> Member {
-        let Trail { site, start, form, .. } = &*self.trail;
-        let trail =
-            Trail { site: site.clone(), start: *start, last: Some((edge, self.trail.clone())), form: *form };
+    fn with(&self, trail: Trail) -> Member {
         Member { trail: Rc::new(trail), ..*self }
     }
 
+    /// The same after a store or a call.
+    pub fn after(&self, edge: Edge) -> Member {
+        self.with(Trail { last: Some((edge, self.trail.clone())), ..(*self.trail).clone() })
+    }
+
     pub fn in_form(&self, form: Form) -> Member {
-        let Trail { site, start, last, .. } = &*self.trail;
-        Member {
-            trail: Rc::new(Trail { site: site.clone(), start: *start, last: last.clone(), form }),
-            ..*self
-        }
+        self.with(Trail { form, ..(*self.trail).clone() })
+    }
+
+    /// The same where a getter has returned it.
+    pub fn at(&self, call: Rc<Site>) -> Member {
+        self.with(Trail { call: Some(call), ..(*self.trail).clone() })
     }
 
     /// The stores and calls that it has passed, the latest first.

@@ -1,5 +1,7 @@
 //! How pointers go through stack slots, and how a slot goes out of sight.
 
+use tightpack_library::symbols;
+
 use super::{Edge, Fact, FrameId, Holder, Pointee, Trace, span::Span};
 use crate::llvm::{Use, Value};
 
@@ -44,9 +46,11 @@ impl Trace<'_> {
     }
 
     /// Notes that a use takes a value out of sight.
-    pub(super) fn lose(&mut self, edge: Edge) {
+    pub(super) fn lose(&mut self, edge @ (_, Use { user, operand }): Edge) {
         for (holder, span) in self.slots(edge) {
-            self.escape(holder, span.reachable(), edge);
+            let is_own_object = operand == 0 && symbols::is_constructor_or_destructor(&user.callee_name());
+            let size = is_own_object.then(|| user.argument_number(0, "dereferenceable")).flatten();
+            self.escape(holder, size.map_or(span.reachable(), |size| span.covered(size as i64)), edge);
         }
     }
 
@@ -106,7 +110,27 @@ impl Trace<'_> {
         can_carry.then(|| self.program.module.stored_size(ty).0 as i64).filter(|&size| size >= self.word)
     }
 
+    /// Notes that the pointers which a read takes apart go out of sight, and all if it cannot carry one.
+    fn lose_pieces(&mut self, address: Edge, length: i64, can_carry: bool) {
+        for (holder, span) in self.accessed(address) {
+            let is_lost = |(cell, pointee): &(Span, Pointee)| {
+                pointee.is_tracked()
+                    && (span.splits(length, *cell, self.word)
+                        || !can_carry && span.places(length, *cell, self.word).next().is_some())
+            };
+            if self.holders[holder].cells.iter().any(is_lost) {
+                self.escape(holder, span.covered(length), address);
+            }
+        }
+    }
+
     pub(super) fn load(&mut self, frame: FrameId, load: Value) -> Vec<Fact> {
+        let size = load.ty().has_fixed_size().then(|| self.program.module.stored_size(load.ty()).0 as i64);
+        self.lose_pieces(
+            (frame, Use { user: load, operand: 0 }),
+            size.unwrap_or(ANY_SIZE),
+            self.carrying_size(load).is_some(),
+        );
         let Some(length) = self.carrying_size(load) else { return vec![Pointee::Unknown.into()] };
         let (address, is_wanted, word) =
             ((frame, Use { user: load, operand: 0 }), self.is_wanted(frame, load), self.word);
@@ -161,6 +185,10 @@ impl Trace<'_> {
     pub(super) fn copy(&mut self, frame: FrameId, call: Value) {
         let [to, from] = [0, 1].map(|operand| (frame, Use { user: call, operand }));
         let (length, word) = (call.operand(2).integer().unwrap_or(ANY_SIZE), self.word);
+        // A length that is known only at run time is taken to end where an element does.
+        if length != ANY_SIZE {
+            self.lose_pieces(from, length, true);
+        }
         let (destinations, sources) = (self.accessed(to), self.accessed(from));
         for &(source, span) in &sources {
             let moved = self.holders[source].cells.iter().filter(|it| span.meets(length, it.0, word));

@@ -42,6 +42,9 @@ pub struct Trace<'a> {
     pub holders: Vec<Holder>,
     /// The uses that get a copy, so that the logical pointer ends there.
     pub loans: Map<Edge, Loan>,
+    /// If an earlier trace of the function is to be believed, all but these targets stay in sight. Inlining can blur the fields of a
+    /// holder, and must not make an obstacle.
+    pub suspects: Option<Set<Target>>,
     /// The indirect calls that have turned out to have several callees.
     unresolved: Set<(FrameId, Value)>,
     /// The frame for each call and callee. It outlives a restart, so that loans stay in their places.
@@ -55,13 +58,25 @@ pub struct Trace<'a> {
 
 impl<'a> Trace<'a> {
     pub fn new(program: &'a Program, bodies: &'a Bodies, function: Value, seeds: Seeds) -> Self {
-        let (holders, loans, unresolved, made, under, pending) = Default::default();
+        let (holders, loans, suspects, unresolved, made, under, pending) = Default::default();
         let (frames, word) = (
             vec![Frame::new(function, None, None)],
             program.module.size_of(program.module.pointer()).0 as i64,
         );
-        let mut trace =
-            Trace { program, bodies, seeds, frames, holders, loans, unresolved, made, under, pending, word };
+        let mut trace = Trace {
+            program,
+            bodies,
+            seeds,
+            frames,
+            holders,
+            loans,
+            suspects,
+            unresolved,
+            made,
+            under,
+            pending,
+            word,
+        };
         trace.restart();
         trace
     }
@@ -223,8 +238,13 @@ impl<'a> Trace<'a> {
     fn view(&self, frame: FrameId, view: Value) -> Vec<Fact> {
         let views = self.program.views(view).into_iter().filter(|_| matches!(self.seeds, Seeds::Views));
         let member = |(target, seen): (Target, crate::metadata::View)| {
-            let trail =
-                Trail { site: Rc::new(seen.site), start: (frame, view), last: None, form: Form::Pointer };
+            let trail = Trail {
+                site: Rc::new(seen.site),
+                call: None,
+                start: (frame, view),
+                last: None,
+                form: Form::Pointer,
+            };
             Pointee::Member(Member {
                 target,
                 shared: seen.shared,

@@ -108,6 +108,14 @@ impl Span {
         (self.meets(length, cell, word) && (0..=length - word).contains(&first)).then_some((first, step))
     }
 
+    /// Whether an access may take only a piece of a pointer at `cell`.
+    pub fn splits(self, length: i64, cell: Span, word: i64) -> bool {
+        let (distance, step) = (cell.offset.wrapping_sub(self.offset), gcd(self.stride, cell.stride));
+        let is_possible = |it: i64| if step == 0 { it == distance } else { (it - distance) % step == 0 };
+        self.meets(length, cell, word)
+            && (1 - word..0).chain((length - word + 1).max(0)..length).any(is_possible)
+    }
+
     /// Where a pointer at `cell` may lie in a value of `length` bytes that is loaded from here.
     pub fn places(self, length: i64, cell: Span, word: i64) -> impl Iterator<Item = i64> {
         let all = move |(first, step): (i64, i64)| {
