@@ -15,6 +15,8 @@ pub mod descriptor;
 mod error;
 mod float;
 mod grid;
+#[cfg(feature = "alloc")]
+pub mod lto;
 mod meaning;
 mod member;
 pub mod mpi;

@@ -136,12 +136,15 @@ impl Fault {
         }
     }
 
-    fn remedy(&self, is_rust: bool) -> &'static str {
+    fn remedy(&self, is_rust: bool, is_lto: bool) -> &'static str {
         const COPY: &str = "copy it into a local variable, and assign it back if it changes";
         const RECORD: &str = "keep a reference to the record instead, and name the member at each use";
         match self {
             Fault::Passed(name) | Fault::Held(name) if symbols::is_openmp(name) => RECORD,
             Fault::Passed(name) if tightpack_library::find(name).is_some() => COPY,
+            Fault::Passed(name) if is_lto && !name.is_empty() => {
+                "if the callee neither keeps nor returns it, mark that parameter __attribute__((noescape)); otherwise pass the record"
+            }
             Fault::Passed(name) if !is_rust && !name.is_empty() => {
                 "if the callee neither keeps nor returns it, mark that parameter __attribute__((noescape)), or build both files with -flto; \
                  otherwise pass the record"
@@ -181,7 +184,7 @@ impl Fault {
         format!(
             "{}{route}; {}",
             self.what(&program.describe(target)),
-            self.remedy(program.module.is_from_rustc())
+            self.remedy(program.module.is_from_rustc(), crate::lto::phase(program.module).is_some())
         )
     }
 }

@@ -15,7 +15,7 @@ use crate::llvm::{Linkage, Module, Value};
 /// The start of the name of a front end's note, which goes on with `HASH.RECORD`.
 const NOTE: &str = "__tightpack_layout.";
 
-fn has_elf_linker(module: Module) -> bool {
+pub fn has_elf_linker(module: Module) -> bool {
     let triple = module.triple();
     triple.contains("-linux") || triple.contains("bsd")
 }

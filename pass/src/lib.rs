@@ -12,6 +12,7 @@ mod inspect;
 mod layout_check;
 mod llvm;
 mod lower;
+mod lto;
 mod markers;
 mod metadata;
 mod mpi;

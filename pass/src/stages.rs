@@ -5,7 +5,7 @@
 use crate::{
     follow, inspect, layout_check,
     llvm::{Point::*, Position},
-    lower, markers, mpi,
+    lower, lto, markers, mpi,
     optimise::{self, *},
     precision, retype,
     schedule::{Group, Stages::*},
@@ -14,6 +14,9 @@ use crate::{
 
 #[rustfmt::skip]
 pub const GROUPS: &[Group] = &[
+    Group { at: only_by_name, stages: OnModules { only_if: |_| true, list: &[
+        ("merge",        lto::merge::run),
+    ]}},
     Group { at: start, stages: OnModules { only_if: |_| true, list: &[
         ("retype",       retype::run),
         ("report",       inspect::report::run),
@@ -23,6 +26,7 @@ pub const GROUPS: &[Group] = &[
         ("type-sanitizer", type_sanitizer::run),
         ("mpi",          mpi::run),
         ("unrewritten",  verify::refuse_unrewritten),
+        ("stash",        lto::stash::run),
     ]}},
     Group { at: start, stages: OnModules { only_if: markers::any, list: &[
         ("markers",      markers::lift),
@@ -61,6 +65,10 @@ pub const GROUPS: &[Group] = &[
         ("lanes",        lanes::run),
     ]}},
 ];
+
+fn only_by_name(_: Position) -> bool {
+    false
+}
 
 fn start(position: Position) -> bool {
     position.point == PipelineStart

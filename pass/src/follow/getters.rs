@@ -6,7 +6,7 @@ use petgraph::{
 };
 use tightpack_library::symbols;
 
-use super::{bodies::Bodies, trace::Set};
+use super::{bodies::Bodies, defer, trace::Set};
 use crate::{
     llvm::{Linkage, Module, Value},
     program::Program,
@@ -36,7 +36,8 @@ pub fn callers(bodies: &Bodies, function: Value) -> Set<Value> {
 
 /// Whether all calls of a function are in sight, or at least those that it was written for.
 pub fn can_be(bodies: &Bodies, function: Value) -> bool {
-    let is_program = function.module().function("main").is_some_and(Value::has_known_body);
+    let is_program = function.module().function("main").is_some_and(Value::has_known_body)
+        || defer::may_go_uncalled(function.module());
     let is_for_this_file = match function.linkage() {
         _ if function.is_discardable() => true,
         // An explicit instantiation has all member functions, whether or not they are called.

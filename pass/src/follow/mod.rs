@@ -15,6 +15,7 @@
 //! does not depend on how much is inlined, and the stage is the same at every optimisation level.
 
 mod bodies;
+mod defer;
 mod events;
 mod getters;
 mod handles;
@@ -146,6 +147,7 @@ pub fn run(module: Module) -> bool {
     if functions.is_empty() {
         return false;
     }
+    follower.report.deferral = defer::Deferral::new(program);
     // The callers of a getter have logical pointers too.
     let order = getters::callees_first(&functions);
     let mut pending: BTreeSet<_> = functions.iter().filter_map(|it| order.get_index_of(it)).collect();
@@ -169,6 +171,7 @@ pub fn run(module: Module) -> bool {
         };
         let open: Vec<_> = bodies.copies().into_iter().filter(is_open).collect();
         if open.is_empty() || follower.report.has_failed() {
+            follower.report.deferral.finish(bodies, module);
             getters::remove_dead(program, bodies, &functions, &live);
             break;
         }

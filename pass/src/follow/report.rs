@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tightpack_library::symbols;
 
 use super::{
+    defer::Deferral,
     events::{self, Effect, Event},
     loans::{self, Summaries},
     trace::{FrameId, Map, Trace},
@@ -27,7 +28,9 @@ type Messages = Map<Rc<Site>, String>;
 pub struct Report {
     /// For each function, view and kind of fault, the first message for each line. Inlining hides the calls from later traces.
     messages: FxHashMap<(Value, Rc<Site>, Discriminant<Fault>), Messages>,
-    failed: FxHashSet<Rc<Site>>,
+    has_failed: bool,
+    reported: FxHashSet<Rc<Site>>,
+    pub deferral: Deferral,
 }
 
 /// The frames from the first function down to `frame`.
@@ -103,10 +106,14 @@ impl Report {
             faults.chain(events.iter().filter_map(|it| Some((it, needs_handle(it)?)))).collect();
         // Formatting is an obstacle only because of another.
         faults.sort_by_key(|(event, _)| event.effect == Effect::Format);
-        for (event, fault) in &faults {
+        let waiting = self.deferral.take(trace, faults.iter().map(|it| it.0));
+        let is_waiting =
+            |event: &Event| waiting.iter().any(|it| it.member.trail.site == event.member.trail.site);
+        self.has_failed |= !faults.is_empty();
+        for (event, fault) in faults.iter().filter(|it| !is_waiting(it.0)) {
             for (line, message) in self.messages(trace, summaries, event, fault.clone()).clone() {
                 // One escape often leads to others, whose messages would add nothing.
-                if self.failed.insert(line.clone()) {
+                if self.reported.insert(line.clone()) {
                     trace.program.error(trace.frames[0].function, &line, &message);
                 }
             }
@@ -115,6 +122,6 @@ impl Report {
     }
 
     pub fn has_failed(&self) -> bool {
-        !self.failed.is_empty()
+        self.has_failed
     }
 }

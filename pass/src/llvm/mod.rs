@@ -6,6 +6,7 @@
 #![allow(clippy::undocumented_unsafe_blocks)]
 
 mod analyses;
+mod bitcode;
 mod builder;
 mod call;
 pub mod emit;
