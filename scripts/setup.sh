@@ -30,6 +30,7 @@ case "${1:-}" in
       "${solver[@]}"
       "llvm-$llvm-tools /usr/lib/llvm-$llvm/bin/FileCheck"
       "lld-$llvm /usr/lib/llvm-$llvm/bin/ld.lld"
+      "llvm-$llvm-linker-tools /usr/lib/llvm-$llvm/lib/LLVMgold.so"
       "libomp-$llvm-dev /usr/lib/llvm-$llvm/lib/libomp.so"
       "libclang-rt-$llvm-dev /usr/lib/llvm-$llvm/lib/clang/$llvm/include/sanitizer/asan_interface.h"
       "clang-format-$llvm clang-format-$llvm"

@@ -4,6 +4,7 @@ mod bundle;
 mod clang;
 mod doctor;
 mod layout;
+mod link;
 mod mode;
 mod opt;
 mod report;
@@ -106,6 +107,9 @@ fn print_path(path: &Path) -> Result<()> {
 fn run() -> Result<()> {
     let all: Vec<OsString> = env::args_os().collect();
     let (own_name, args) = all.split_first().context("the command line is empty")?;
+    if let Some(linker) = tools::setting(link::LINKER) {
+        return exec(link::run(&linker, args)?);
+    }
     // Links with these names serve build systems that take a compiler as one word.
     match Path::new(own_name).file_name().and_then(|name| name.to_str()) {
         Some("tightpack-cc") => return exec(clang::command(Language::C, args)?),

@@ -1,6 +1,7 @@
 //! `tightpack cc` and `tightpack c++`: clang with the plugin, and the few flags that are ours.
 
-mod response;
+mod lto;
+pub mod response;
 
 use std::{ffi::OsString, os::unix::ffi::OsStrExt, process::Command};
 
@@ -78,7 +79,11 @@ pub fn command(language: Language, args: &[OsString]) -> Result<Command> {
     }
     let mut options =
         Options { extensions: true, layout_check: true, check: false, dump: false, preprocesses: false };
-    let args = response::remove(args, &mut |arg| options.take(arg));
+    let mut lto = lto::Lto::default();
+    let mut args = response::remove(args, &mut |arg| {
+        lto.note(arg);
+        options.take(arg)
+    });
     let bundle = Bundle::unpack()?;
     // The front end sets this too, but does not run on IR.
     command.env(mode::CHECKING, if options.check { "1" } else { "0" });
@@ -92,6 +97,8 @@ pub fn command(language: Language, args: &[OsString]) -> Result<Command> {
     command.arg("--start-no-unused-arguments");
     command.arg(tools::flag("-fpass-plugin=", &bundle.plugin())).args(options.flags());
     command.arg(tools::flag("-idirafter", &bundle.include()));
+    lto.tell_pass(&mut command, options.extensions);
+    lto.replace_linker(&mut command, &mut args)?;
     command.arg("--end-no-unused-arguments").args(args);
     Ok(command)
 }

@@ -1,4 +1,4 @@
-//! Takes flags out of a clang command line, and out of the response files (`@FILE`) that it names.
+//! Response files (`@FILE`): reads and writes them, and takes flags out of a command line that names some.
 
 use std::{
     ffi::{OsStr, OsString},
@@ -8,7 +8,7 @@ use std::{
 };
 
 /// Splits a response file as clang does: at white space, with both quotes, and `\` before any byte.
-fn split(text: &[u8]) -> Vec<OsString> {
+pub fn split(text: &[u8]) -> Vec<OsString> {
     let mut words = Vec::new();
     let mut word: Option<Vec<u8>> = None;
     let mut quote = None;
@@ -26,6 +26,19 @@ fn split(text: &[u8]) -> Vec<OsString> {
         }
     }
     words.into_iter().chain(word).map(OsString::from_vec).collect()
+}
+
+/// The text of a response file with these words.
+pub fn join(words: &[OsString]) -> Vec<u8> {
+    let mut text = Vec::new();
+    for word in words {
+        text.push(b'"');
+        for &byte in word.as_bytes() {
+            text.extend(matches!(byte, b'"' | b'\\').then_some(b'\\').into_iter().chain([byte]));
+        }
+        text.extend(b"\"\n");
+    }
+    text
 }
 
 struct Filter<'a> {
@@ -69,11 +82,22 @@ pub fn remove(args: &[OsString], take: &mut dyn FnMut(&OsString) -> bool) -> Vec
     Filter { take, open: Vec::new(), past_flags: false }.words(args)
 }
 
+/// The arguments with the words of each response file in its place.
+pub fn expand(args: &[OsString]) -> Vec<OsString> {
+    let mut words = Vec::new();
+    let past_flags = remove(args, &mut |word| {
+        words.push(word.clone());
+        true
+    });
+    [words, past_flags].concat()
+}
+
 #[cfg(test)]
 mod tests {
     #[test]
     fn splits_at_white_space_outside_quotes() {
         let words = super::split(b" -a\t'b c'\"d\"\r\ne\\ f '' \"g\\\"'\" #h");
         assert_eq!(words, ["-a", "b cd", "e f", "", "g\"'", "#h"]);
+        assert_eq!(super::split(&super::join(&words)), words);
     }
 }
