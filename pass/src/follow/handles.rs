@@ -32,11 +32,13 @@ const PROMISES: [&str; 13] = [
     "writeonly",
 ];
 
+type Targets = Vec<(Target, Rc<Site>)>;
+
 /// The handles of one frame.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Handles {
     /// Each value that may be a handle, with what it may point to.
-    arrivals: Vec<(Value, Vec<(Target, Rc<Site>)>)>,
+    arrivals: Vec<(Value, Targets)>,
     departures: Vec<Use>,
 }
 

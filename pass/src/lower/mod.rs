@@ -55,7 +55,10 @@ fn uses(program: &Program, flow: &Flow) -> Option<Vec<(Use, Usage)>> {
 
 /// What takes the place of an instruction, or nothing if it stays.
 fn replacement(places: &Places<'_>, user: Value, usage: Usage) -> Option<Option<Value>> {
-    let done = |()| None;
+    let done = |lower: fn(&Places<'_>, Value)| {
+        lower(places, user);
+        None
+    };
     Some(match usage {
         Usage::Load => access::load(places, user),
         Usage::Store => {
@@ -71,10 +74,10 @@ fn replacement(places: &Places<'_>, user: Value, usage: Usage) -> Option<Option<
         Usage::Operation(Operation::Pack) => Some(handle::pack(places, user)),
         Usage::Operation(Operation::Address) => Some(loan::address(places, user)),
         Usage::Operation(Operation::Table) => Some(loan::table(places, user)),
-        Usage::Operation(Operation::Refresh) => done(loan::refresh(places, user)),
-        Usage::Operation(Operation::Restore) => done(loan::restore(places, user)),
-        Usage::Operation(Operation::Release) => done(loan::release(places, user)),
-        Usage::Operation(Operation::Require) => done(bounds::require(places, user)),
+        Usage::Operation(Operation::Refresh) => done(loan::refresh),
+        Usage::Operation(Operation::Restore) => done(loan::restore),
+        Usage::Operation(Operation::Release) => done(loan::release),
+        Usage::Operation(Operation::Require) => done(bounds::require),
         Usage::Operation(Operation::View | Operation::Unpack | Operation::Copy | Operation::Reclaim)
         | Usage::Derive
         | Usage::Escape => return None,

@@ -8,11 +8,12 @@
 
 use std::env;
 
+use indexmap::IndexSet;
 use tightpack_layout::lto::{FLAGS, Stash};
 
 use super::{Phase, STASH};
 use crate::{
-    llvm::{Module, Opcode, Value},
+    llvm::{Module, Opcode, Use, Value},
     markers, precision,
 };
 
@@ -21,31 +22,47 @@ fn is_annotated(module: Module) -> bool {
     markers::any(module) || module.globals().map(Value::name).any(is_ours)
 }
 
-/// Whether the optimiser could hand a stored float to a later load, past the rounding that a packed member would do.
-fn may_skip_rounding(module: Module) -> bool {
-    let is_foreign = |pointer: Value| {
-        let object = pointer.underlying_object();
-        !object.is_stack_slot() && !object.is_variable()
-    };
-    let stores_float = |it: Value| match it.opcode() {
-        Some(Opcode::LLVMStore) => {
-            it.operand(0).ty().lane().float_format().is_some() && is_foreign(it.operand(1))
+/// The values that a pointer goes on to at one of its uses: through a variable, into a callee, or by a load from it.
+fn onward(edge @ Use { user, operand }: Use) -> Vec<Value> {
+    match user.opcode() {
+        Some(Opcode::LLVMStore) if operand == 0 => vec![user.operand(1).underlying_object()],
+        _ if edge.is_argument() => {
+            user.callee().and_then(|it| it.parameter(operand)).into_iter().chain([user]).collect()
         }
-        _ => (it.calls_any("llvm.memcpy") || it.calls_any("llvm.memmove")) && is_foreign(it.operand(0)),
-    };
-    module
-        .functions()
-        .filter(|it| !it.has_attribute("optnone"))
-        .flat_map(Value::instructions)
-        .any(stores_float)
+        _ => vec![user],
+    }
+}
+
+/// Whether a float may be stored through a pointer that another file has passed. The optimiser could hand it to a later load, past
+/// the rounding that a packed member would do.
+fn may_skip_rounding(module: Module) -> bool {
+    let is_entry = |it: &Value| it.has_known_body() && !it.is_discardable() && !it.has_attribute("optnone");
+    let mut pointers: IndexSet<_> =
+        module.functions().filter(is_entry).flat_map(Value::all_parameters).collect();
+    let mut next = 0;
+    while let Some(&pointer) = pointers.get_index(next) {
+        for edge @ Use { user, operand } in
+            Some(pointer).filter(|it| it.ty().is_pointer()).map(Value::uses).unwrap_or_default()
+        {
+            let stores_float = match user.opcode() {
+                Some(Opcode::LLVMStore) => user.operand(0).ty().lane().float_format().is_some(),
+                _ => operand == 0 && (user.calls_any("llvm.memcpy") || user.calls_any("llvm.memmove")),
+            };
+            if stores_float && !pointer.underlying_object().is_stack_slot() {
+                return true;
+            }
+            pointers.extend(onward(edge).into_iter().filter(|it| !it.is_any_constant()));
+        }
+        next += 1;
+    }
+    false
 }
 
 /// Whether the finished module could not stand in for this one. Instrumentation must not be added twice.
 fn is_needed(module: Module, flags: &[String]) -> bool {
     let instruments =
         |flag: &String| ["-fsanitize", "-fprofile", "--coverage"].iter().any(|it| flag.starts_with(it));
-    let is_thin = flags.iter().rfind(|it| it.starts_with("-flto")).is_some_and(|it| it == "-flto=thin");
-    is_annotated(module) || flags.iter().any(instruments) || !is_thin && may_skip_rounding(module)
+    is_annotated(module) || flags.iter().any(instruments) || may_skip_rounding(module)
 }
 
 pub fn run(module: Module) -> bool {

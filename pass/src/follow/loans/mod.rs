@@ -20,7 +20,7 @@ use crate::{
     diagnostics::Fault,
     llvm::{Use, Value},
     markers,
-    operations::{CopyUse, WriteBack},
+    operations::{CopyUse, Operation, WriteBack},
     precision,
     program::Target,
 };
@@ -122,6 +122,17 @@ impl Chooser<'_> {
 
     /// Lends an argument to a callee that is out of sight.
     fn to_unseen(&self, edge: Edge, cover: Option<bool>) -> Option<Loans> {
+        // A copy that an earlier round has made for the same call could not be shared.
+        let lent = edge
+            .1
+            .user
+            .arguments()
+            .map(Use::value)
+            .filter(|&it| Operation::of(it) == Some(Operation::Address));
+        let mut copied = lent.flat_map(|it| self.trace.members(edge.0, it.operand(0)));
+        if copied.any(|it| self.targets(edge).contains(&Target { in_copy: false, ..it.target })) {
+            return None;
+        }
         let permit =
             permit::find(self.trace, self.summaries, edge, cover).ok().filter(|_| self.can_copy(edge))?;
         Some(vec![(edge, self.loan(edge, permit))])
