@@ -24,6 +24,7 @@ from measure import (
     spreads,
     table,
 )
+from pointers import pointers
 
 ROOT = HERE.parent.parent
 
@@ -134,7 +135,7 @@ def sph(setup: Setup) -> None:
 
 PARTS = {
     it.__name__.replace("_", "-"): it
-    for it in [kernels, instructions, integers, productivity, compile_time, sph]
+    for it in [kernels, instructions, pointers, integers, productivity, compile_time, sph]
 }
 
 
