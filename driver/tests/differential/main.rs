@@ -5,6 +5,7 @@
 
 mod generate;
 mod model;
+mod pointers;
 mod precision;
 mod program;
 mod record;

@@ -4,6 +4,7 @@
 use std::ops::ControlFlow;
 
 use crate::{
+    pointers::{Binding, Loan, Relation, Target, Turn, Work},
     program::{
         Call, Class, Condition, Expr, Kernel, Object, Operator, Place, Program, Source, Statement, Unit,
     },
@@ -11,13 +12,29 @@ use crate::{
     value::{Value, apply, fit},
 };
 
+/// Where an element lies.
+#[derive(Clone, Copy, PartialEq)]
+struct Address {
+    record: usize,
+    member: usize,
+    element: usize,
+}
+
+impl Address {
+    fn after(self, elements: usize) -> Address {
+        Address { element: self.element + elements, ..self }
+    }
+}
+
 struct Machine<'a> {
     unit: &'a Unit,
     is_packed: bool,
-    /// By record, member and element. The local record follows the pool.
+    /// By record, member and element. The local record follows the pool, and then comes one for each binding's plain array.
     records: Vec<Vec<Vec<Value>>>,
     call: Call,
     counters: Vec<u64>,
+    /// Those of the innermost binding.
+    pointers: Vec<Address>,
     accumulators: [Value; 3],
     random: u64,
     output: &'a mut String,
@@ -40,6 +57,7 @@ pub fn output(program: &Program, is_packed: bool) -> String {
             records: vec![blank; unit.pool + 1],
             call: whole,
             counters: Vec::new(),
+            pointers: Vec::new(),
             accumulators: [Value::Integer(0); 3],
             random: 0,
             output: &mut output,
@@ -106,6 +124,14 @@ impl<'a> Machine<'a> {
                 apply(*class, *operator, self.evaluate(left), self.evaluate(right))
             }
             Expr::Root(class, value) => Value::rounded(*class, self.evaluate(value).real().abs().sqrt()),
+            Expr::Relate(relation, places) => {
+                let [first, second] = places.each_ref().map(|place| self.address(place));
+                Value::Integer(match relation {
+                    Relation::Same => (first == second).into(),
+                    Relation::Before => (first.element < second.element).into(),
+                    Relation::Distance => first.element.wrapping_sub(second.element) as u64,
+                })
+            }
         }
     }
 
@@ -121,15 +147,30 @@ impl<'a> Machine<'a> {
             Object::A(index) => self.call.a + self.evaluate(index).integer() as usize,
             Object::B(index) => self.call.b + self.evaluate(index).integer() as usize,
             Object::Local => self.unit.pool,
+            Object::Pointer(..) => unreachable!("a pointer stands only in a place"),
         }
     }
 
-    fn element(&mut self, place: &Place) -> &mut Value {
+    fn address(&mut self, place: &Place) -> Address {
+        if let Object::Pointer(_, which) = &place.object {
+            let [which, index] =
+                [which, &place.indices[0]].map(|expr| self.evaluate(expr).integer() as usize);
+            return self.pointers[which].after(index);
+        }
         let (record, mut element) = (self.position(&place.object), 0);
         for (index, size) in place.indices.iter().zip(&self.unit.record.members[place.member].dimensions) {
             element = element * size + self.evaluate(index).integer() as usize;
         }
-        &mut self.records[record][place.member][element]
+        Address { record, member: place.member, element }
+    }
+
+    fn at(&mut self, address: Address) -> &mut Value {
+        &mut self.records[address.record][address.member][address.element]
+    }
+
+    fn element(&mut self, place: &Place) -> &mut Value {
+        let address = self.address(place);
+        self.at(address)
     }
 
     fn kind(&self, member: usize) -> &'a Kind {
@@ -147,10 +188,16 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn store(&mut self, place: &Place, value: Value) -> Value {
-        let value = self.stored(place.member, value);
-        *self.element(place) = value;
+    fn store_at(&mut self, address: Address, value: Value) -> Value {
+        let is_plain = address.record > self.unit.pool;
+        let value = if is_plain { value } else { self.stored(address.member, value) };
+        *self.at(address) = value;
         value
+    }
+
+    fn store(&mut self, place: &Place, value: Value) -> Value {
+        let address = self.address(place);
+        self.store_at(address, value)
     }
 
     fn source(&mut self, member: usize, source: &Source) -> Value {
@@ -169,6 +216,52 @@ impl<'a> Machine<'a> {
     fn accumulate(&mut self, class: Class, value: Value) {
         let total = &mut self.accumulators[class as usize];
         *total = apply(class, Operator::Add, *total, value);
+    }
+
+    fn target(&mut self, target: &Target) -> Address {
+        match target {
+            Target::Element { place, .. } => self.address(place),
+            Target::Plain => Address { record: self.records.len() - 1, member: 0, element: 0 },
+            Target::Either(condition, arms) => {
+                let arm = usize::from(!self.holds(condition));
+                self.target(&arms[arm])
+            }
+        }
+    }
+
+    fn bind(&mut self, Binding { pointers, plain, targets, rounds, turn, body }: &Binding) {
+        let values = plain.iter().map(|value| self.source(pointers.member, value)).collect();
+        self.records.push(vec![values]);
+        let addresses = targets.iter().map(|target| self.target(target)).collect();
+        let outer = std::mem::replace(&mut self.pointers, addresses);
+        for _ in 0..self.evaluate(rounds).integer() {
+            let _ = self.block(body);
+            match turn {
+                Turn::Advance => self.pointers.iter_mut().for_each(|address| *address = address.after(1)),
+                Turn::Rotate => self.pointers.rotate_left(1),
+            }
+        }
+        self.pointers = outer;
+        self.records.pop().into_iter().flatten().flatten().for_each(|value| self.show("plain", value));
+    }
+
+    fn lend(&mut self, Loan { to, from, length, work, .. }: &Loan) {
+        let (class, length) = (Class::of(self.kind(to.member)), self.evaluate(length).integer() as usize);
+        let (to, from) = (self.address(to), self.address(from));
+        let before: Vec<_> = (0..length).map(|index| *self.at(from.after(index))).collect();
+        for (index, old) in before.into_iter().enumerate() {
+            let (factor, element) = (*self.at(from.after(index)), self.at(to.after(index)));
+            *element = match work {
+                Work::Move => old,
+                Work::Mix => {
+                    apply(class, Operator::Add, apply(class, Operator::Multiply, *element, factor), factor)
+                }
+            };
+        }
+        for address in (0..length).map(|index| to.after(index)) {
+            let value = *self.at(address);
+            self.store_at(address, value);
+        }
     }
 
     fn block(&mut self, body: &[Statement]) -> ControlFlow<()> {
@@ -273,6 +366,9 @@ impl<'a> Machine<'a> {
                     values.fill(Value::zero(Class::of(&member.kind)));
                 }
             }
+            Statement::Bind(binding) => self.bind(binding),
+            Statement::Repoint { which, target, .. } => self.pointers[*which] = self.target(target),
+            Statement::Lend(loan) => self.lend(loan),
             Statement::Show(place) => {
                 let value = *self.element(place);
                 self.show(&format!("m{}", place.member), value);

@@ -3,6 +3,7 @@
 //! A `style` picks one of a language's spellings. It never changes the meaning, so the model ignores it.
 
 use crate::{
+    pointers::{Binding, Loan, Pointers, Relation, Target},
     precision::Format,
     record::{Kind, Record},
 };
@@ -61,12 +62,14 @@ pub enum Class {
     Double,
 }
 
-/// One record.
+/// One record, or what a pointer points into.
 #[derive(Clone, Debug)]
 pub enum Object {
     A(Expr),
     B(Expr),
     Local,
+    /// One of these pointers, by a constant number or a remainder. It stands only in a place, which then has one index.
+    Pointer(Pointers, Expr),
 }
 
 /// One element of a member.
@@ -107,6 +110,8 @@ pub enum Expr {
     Binary(Class, Operator, Box<Expr>, Box<Expr>),
     /// The square root of the magnitude.
     Root(Class, Box<Expr>),
+    /// An integer that compares or subtracts the addresses of two elements.
+    Relate(Relation, Box<[Place; 2]>),
 }
 
 #[derive(Clone, Debug)]
@@ -211,6 +216,14 @@ pub enum Statement {
         object: Object,
         style: usize,
     },
+    Bind(Binding),
+    /// Sets one pointer of the binding that it stands in.
+    Repoint {
+        pointers: Pointers,
+        which: usize,
+        target: Target,
+    },
+    Lend(Loan),
     Show(Place),
     EndLine,
     Loop {
@@ -261,7 +274,19 @@ impl Operator {
     }
 }
 
+impl Place {
+    pub fn is_pointed_to(&self) -> bool {
+        matches!(self.object, Object::Pointer(..))
+    }
+}
+
 impl Expr {
+    /// The divisor, if this is a remainder by a constant.
+    pub fn bound(&self) -> Option<usize> {
+        let Expr::Binary(_, Operator::Remainder, _, divisor) = self else { return None };
+        if let Expr::Integer(divisor) = **divisor { Some(divisor as usize) } else { None }
+    }
+
     pub fn integer(operator: Operator, left: Expr, right: Expr) -> Expr {
         Expr::Binary(Class::Integer, operator, Box::new(left), Box::new(right))
     }

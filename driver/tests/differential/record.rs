@@ -94,7 +94,7 @@ impl Kind {
         }
     }
 
-    fn width(&self) -> usize {
+    pub fn width(&self) -> usize {
         let to_count = |values: u128| values.next_power_of_two().ilog2();
         let bits = match self {
             Kind::Bool => 1,
@@ -123,9 +123,24 @@ impl Member {
     pub fn elements(&self) -> usize {
         self.dimensions.iter().product()
     }
+
+    /// How many elements a pointer can walk over.
+    pub fn row(&self) -> usize {
+        self.dimensions.last().copied().unwrap_or(1)
+    }
 }
 
 impl Record {
+    /// The members with the type and the allowed values of `member`, which may keep other bits. It is one of them.
+    pub fn alike(&self, member: usize) -> Vec<usize> {
+        let is_alike = |&other: &usize| match (&self.members[member].kind, &self.members[other].kind) {
+            (Kind::Float { format: first, .. }, Kind::Float { format: second, .. }) => first == second,
+            (Kind::Enum { .. }, _) => member == other,
+            (first, second) => first == second,
+        };
+        (0..self.members.len()).filter(is_alike).collect()
+    }
+
     /// Only a flat record has the same extent in every language.
     pub fn extent(&self) -> Option<Extent> {
         let (mut start, mut alignment) = (0usize, 1);

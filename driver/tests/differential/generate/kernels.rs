@@ -68,7 +68,8 @@ fn kernel(dice: &mut Dice, record: &Record, pool: usize, is_regular: bool, is_id
             readable.push(written);
         }
     }
-    let mut scope = Scope { dice, record, arrays, loops: Vec::new(), readable, writable, is_regular };
+    let mut scope =
+        Scope { dice, record, arrays, loops: Vec::new(), readable, writable, is_regular, bound: None };
     let body = match is_regular {
         true if is_ideal => vec![scope.force_loop(true)],
         true => match scope.dice.below(6) {
@@ -143,12 +144,16 @@ impl Scope<'_> {
     }
 
     fn statement(&mut self, depth: usize) -> Statement {
-        let member = self.dice.pick(&self.writable);
-        match self.dice.below(if self.is_regular { 10 } else { 16 }) {
+        let member = self.member(true);
+        if let Some(bound) = self.bound.clone().filter(|_| self.dice.one_in(5)) {
+            return self.on_pointers(&bound);
+        }
+        match self.dice.below(if self.is_regular { 10 } else { 21 }) {
             0 if depth > 0 => {
                 let condition = self.condition();
                 let mut body = self.block(2, depth - 1);
-                body.extend((!self.loops.is_empty() && self.dice.one_in(4)).then_some(Statement::Break));
+                let is_in_loop = self.loops.len() > self.bound.as_ref().map_or(0, |bound| bound.depth);
+                body.extend((is_in_loop && self.dice.one_in(4)).then_some(Statement::Break));
                 Statement::If { condition, body }
             }
             1 | 2 if depth > 0 => {
@@ -156,7 +161,7 @@ impl Scope<'_> {
                 self.repeat(Some(end), |scope| vec![scope.write(member), scope.statement(depth - 1)])
             }
             3 => {
-                let read = self.dice.pick(&self.readable);
+                let read = self.member(false);
                 let class = Class::of(self.kind(read));
                 Statement::Accumulate { class, value: self.expr(class, 2) }
             }
@@ -164,6 +169,8 @@ impl Scope<'_> {
             10 if depth > 0 => self.over_records(|scope| scope.block(3, depth - 1)),
             11 | 12 => self.whole_record(),
             13..=15 => self.unusual(member),
+            5 | 16..=18 if depth > 0 => self.binding(member, |scope| scope.block(5, depth - 1)),
+            19 | 20 => self.loan(member),
             _ => self.write(member),
         }
     }
@@ -186,17 +193,17 @@ impl Scope<'_> {
     }
 
     fn unusual(&mut self, member: usize) -> Statement {
-        let (place, other, rank) =
-            (self.place(member, false), self.alike(member), self.record.members[member].dimensions.len());
+        let (place, named) = (self.place(member, false), self.named(member, false));
+        let (other, rank) = (self.alike(member), self.record.members[member].dimensions.len());
         match self.dice.below(6) {
             0 | 1 if matches!(self.kind(member), Kind::Range { .. }) => {
-                Statement::Overflow { place, repair: self.allowed(member) }
+                Statement::Overflow { place: named, repair: self.allowed(member) }
             }
-            1 | 2 if rank > 0 => Statement::CopyMember { to: place.object, from: self.object(), member },
+            1 | 2 if rank > 0 => Statement::CopyMember { to: named.object, from: self.object(), member },
             0 | 5 if rank == 1 => {
-                Statement::Fill { object: place.object, member, source: self.constant(member) }
+                Statement::Fill { object: named.object, member, source: self.constant(member) }
             }
-            3 if rank == 1 => Statement::Sum { object: place.object, member },
+            3 if rank == 1 => Statement::Sum { object: named.object, member },
             0 | 3 => Statement::Swap { first: place, second: self.place(other, false) },
             4 => Statement::Choose {
                 condition: self.condition(),

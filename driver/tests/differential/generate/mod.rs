@@ -3,6 +3,7 @@
 mod floats;
 mod kernels;
 mod physics;
+mod pointers;
 mod records;
 mod values;
 
@@ -14,7 +15,10 @@ use proptest::{
     test_runner::{TestRng, TestRunner},
 };
 
-use crate::program::{Program, Statement};
+use crate::{
+    pointers::Binding,
+    program::{Program, Statement},
+};
 
 /// Programs with this many units.
 #[derive(Debug)]
@@ -132,7 +136,9 @@ fn remove_part(program: &mut Program, position: &mut usize) -> bool {
 fn remove_statement(body: &mut Vec<Statement>, position: &mut usize) -> bool {
     remove(body, position)
         || body.iter_mut().any(|statement| match statement {
-            Statement::Loop { body, .. } | Statement::If { body, .. } => remove_statement(body, position),
+            Statement::Loop { body, .. }
+            | Statement::If { body, .. }
+            | Statement::Bind(Binding { body, .. }) => remove_statement(body, position),
             _ => false,
         })
 }

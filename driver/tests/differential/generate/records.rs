@@ -39,6 +39,12 @@ pub(super) fn record(dice: &mut Dice, options: &Programs) -> Record {
             Member { rounding, dimensions, kind, is_packed, group, style: dice.style() }
         })
         .collect();
+    // Only members that are alike can be reached by one pointer.
+    if !options.only_loops && !has_run && dice.one_in(2) {
+        let (first, second) = (dice.below(count), dice.below(count));
+        (members[second].kind, members[second].rounding) =
+            (members[first].kind.clone(), members[first].rounding);
+    }
     members[dice.below(count)].is_packed = true;
     let split = dice.within(1..=count);
     let shapes = [

@@ -1,6 +1,6 @@
 //! Draws the places, expressions and conditions that are valid at one point of a kernel.
 
-use super::Dice;
+use super::{Dice, pointers::Bound};
 use crate::{
     program::{Arrays, Class, Condition, Expr, Object, Operator, Place, Source},
     record::{Kind, Record},
@@ -17,9 +17,11 @@ pub(super) struct Scope<'a> {
     pub writable: Vec<usize>,
     /// Whether indices are only constants and counters, as an optimiser likes them.
     pub is_regular: bool,
+    /// The pointers of the enclosing binding.
+    pub bound: Option<Bound>,
 }
 
-fn remainder(value: Expr, count: usize) -> Expr {
+pub(super) fn remainder(value: Expr, count: usize) -> Expr {
     Expr::integer(Operator::Remainder, value, Expr::Integer(count as u64))
 }
 
@@ -60,7 +62,7 @@ impl<'a> Scope<'a> {
         if is_b { Object::B(index) } else { Object::A(index) }
     }
 
-    fn index(&mut self, size: usize, may_read: bool) -> Expr {
+    pub fn index(&mut self, size: usize, may_read: bool) -> Expr {
         let counter = self.loops.iter().rposition(|end| end.is_some_and(|end| end <= size));
         match (counter, self.dice.below(if self.is_regular { 3 } else { 7 })) {
             (Some(depth), 0..=2) => Expr::Counter(depth),
@@ -73,6 +75,23 @@ impl<'a> Scope<'a> {
 
     /// Without `may_read` the indices read no member, so the place stays the same across a store.
     pub fn place(&mut self, member: usize, may_read: bool) -> Place {
+        self.aliased(member, 1, true).unwrap_or_else(|| self.named(member, may_read))
+    }
+
+    fn place_to_read(&mut self, member: usize) -> Place {
+        self.aliased(member, 1, false).unwrap_or_else(|| self.named(member, true))
+    }
+
+    /// One of the members that may be written, or read. In a binding it is mostly the one that is pointed to.
+    pub fn member(&mut self, is_written: bool) -> usize {
+        match &self.bound {
+            Some(bound) if !self.dice.one_in(4) => bound.pointers.member,
+            _ => self.dice.pick(if is_written { &self.writable } else { &self.readable }),
+        }
+    }
+
+    /// A place that no pointer leads to.
+    pub fn named(&mut self, member: usize, may_read: bool) -> Place {
         let sizes = self.record.members[member].dimensions.iter();
         let may_read = may_read && self.dice.one_in(2);
         Place {
@@ -95,8 +114,9 @@ impl<'a> Scope<'a> {
     }
 
     fn read(&mut self, class: Class) -> Expr {
-        let member = self.dice.pick(&self.readable);
-        let (place, style) = (self.place(member, true), if self.is_regular { 0 } else { self.dice.style() });
+        let member = self.member(false);
+        let (place, style) =
+            (self.place_to_read(member), if self.is_regular { 0 } else { self.dice.style() });
         self.converted(class, place, style)
     }
 
@@ -165,15 +185,8 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// A member with the same type and allowed values, which may keep other bits. It can be `member` itself.
     pub fn alike(&mut self, member: usize) -> usize {
-        let is_alike = |&other: &usize| match (self.kind(member), self.kind(other)) {
-            (Kind::Float { format: first, .. }, Kind::Float { format: second, .. }) => first == second,
-            (Kind::Bool, Kind::Bool) => true,
-            _ => member == other,
-        };
-        let members: Vec<_> = (0..self.record.members.len()).filter(is_alike).collect();
-        self.dice.pick(&members)
+        self.dice.pick(&self.record.alike(member))
     }
 
     pub fn source(&mut self, member: usize) -> Source {
@@ -181,7 +194,7 @@ impl<'a> Scope<'a> {
             0 => self.constant(member),
             1 if !self.is_regular => {
                 let other = self.alike(member);
-                Source::Element(self.place(other, true))
+                Source::Element(self.place_to_read(other))
             }
             _ => Source::Fitted(self.expr(Class::of(self.kind(member)), 2)),
         }

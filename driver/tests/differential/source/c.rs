@@ -29,6 +29,7 @@ impl Declared<'_> {
     fn unit(&self, unit: &Unit) -> String {
         let (id, name, pool) = (self.id, self.name(), unit.pool);
         let mut text = format!("\n{}", self.definition());
+        text.extend((0..self.record.members.len()).map(|member| self.getters(member)));
         text += &self.function(&format!("fill{id}"), &unit.fill);
         text += &self.function(&format!("dump{id}"), &unit.dump);
         let (allocate, release) = match self.is_cxx {
@@ -64,9 +65,10 @@ impl Declared<'_> {
         let (name, restrict) =
             (self.name(), if kernel.arrays == Arrays::Disjoint { "__restrict " } else { "" });
         format!(
-            "OPAQUE void {function}({name} *{restrict}a, {name} *{restrict}b, uint64_t n, uint64_t k) {{\n    \
-             uint64_t count = 0; float part = 0; double sum = 0; {name} local = a[0];\n{}    \
+            "{}OPAQUE void {function}({name} *{restrict}a, {name} *{restrict}b, uint64_t n, uint64_t k) {{\n    \
+             uint64_t count = 0; float part = 0; double sum = 0; {name} local[1] = {{a[0]}};\n{}    \
              show_uint64_t(\"total\", count); show_float(\"total\", part); show_double(\"total\", sum); puts(\"\");\n}}\n",
+            self.helpers(&kernel.body, 0),
             self.block(&kernel.body, 0)
         )
     }
@@ -79,14 +81,19 @@ impl Declared<'_> {
         match object {
             Object::A(index) => format!("a[{}]", self.expr(index)),
             Object::B(index) => format!("b[{}]", self.expr(index)),
-            Object::Local => "local".into(),
+            Object::Local => "local[0]".into(),
+            Object::Pointer(pointers, which) => self.pointer(pointers, which),
         }
     }
 
-    /// From a record to an element.
+    pub fn indices(&self, indices: &[Expr]) -> String {
+        indices.iter().map(|index| format!("[{}]", self.expr(index))).collect()
+    }
+
+    /// From a record or a pointer to an element.
     pub fn route(&self, place: &Place) -> String {
-        let indices = place.indices.iter().map(|index| format!("[{}]", self.expr(index)));
-        self.path(place.member) + &indices.collect::<String>()
+        let path = if place.is_pointed_to() { String::new() } else { self.path(place.member) };
+        path + &self.indices(&place.indices)
     }
 
     pub fn place(&self, place: &Place) -> String {
@@ -96,6 +103,8 @@ impl Declared<'_> {
     pub fn read(&self, place: &Place, style: usize) -> String {
         let (object, route, direct) = (self.object(&place.object), self.route(place), self.place(place));
         let read = match (style % 16, self.is_cxx) {
+            (1..=3, _) => self.reached(place, style / 16),
+            (7..=9 | 11, _) if place.is_pointed_to() => direct,
             (6, true) => format!("std::min({direct}, {direct})"),
             (7, true) if matches!(self.shape(), Shape::Flat | Shape::Generic | Shape::Constructed) => {
                 let names = list((0..self.record.members.len()).map(|member| format!("m{member}")));
@@ -138,6 +147,7 @@ impl Declared<'_> {
             Expr::Root(class, value) => {
                 format!("__builtin_sqrt{0}(__builtin_fabs{0}({1}))", suffix(class), self.expr(value))
             }
+            Expr::Relate(relation, places) => self.relation(*relation, places),
         }
     }
 

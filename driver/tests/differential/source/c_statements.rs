@@ -46,7 +46,7 @@ impl Declared<'_> {
             (1, _, true) => format!("{object} = [&]() -> {name} {{ return {list}; }}();"),
             (2, _, true) => format!("{object} = {name}{list};"),
             (2 | 4, _, false) => format!("{object} = ({name}){list};"),
-            (3, _, _) => format!("{{ {name} t[2] = {{local, {list}}}; {object} = t[1]; }}"),
+            (3, _, _) => format!("{{ {name} t[2] = {{local[0], {list}}}; {object} = t[1]; }}"),
             _ => named(""),
         }
     }
@@ -62,7 +62,10 @@ impl Declared<'_> {
         match statement {
             Statement::Assign { place, source, style } if self.is_cxx && style % 4 == 3 => {
                 let (value, object) = (self.source(place.member, source), self.object(&place.object));
-                format!("[&](auto &r) {{ r{} = {value}; }}({object});", self.route(place))
+                format!("[&](auto &&r) {{ r{} = {value}; }}({object});", self.route(place))
+            }
+            Statement::Assign { place, source, style } if style % 4 == 2 => {
+                format!("{} = {};", self.reached(place, style / 4), self.source(place.member, source))
             }
             Statement::Assign { place, source, .. } => assign(place, source) + ";",
             Statement::Keep { place, source } => {
@@ -172,6 +175,9 @@ impl Declared<'_> {
                 }
                 (object, name) => format!("{object} = ({name}){{}};"),
             },
+            Statement::Bind(binding) => self.binding(binding, depth),
+            Statement::Repoint { pointers, which, target } => self.repoint(pointers, *which, target),
+            Statement::Lend(loan) => self.loan(loan),
             Statement::Show(place) => {
                 format!(
                     "show_{}(\"m{}\", {});",

@@ -2,10 +2,13 @@
 
 mod attributes;
 mod c;
+mod c_addresses;
+mod c_bindings;
 mod c_records;
 mod c_statements;
 mod rust;
 mod rust_kernels;
+mod rust_pointers;
 
 use crate::{program::Program, support::Language};
 

@@ -74,6 +74,44 @@ OPAQUE void show_bytes(const void *record, size_t start, size_t length) {
 
 static void barrier(void *object) { __asm__ volatile("" : : "r"(object) : "memory"); }
 
+// More instructions than the pass inlines. LLVM drops them afterwards.
+#define TIMES_4(step) step, step, step, step
+#define TOO_LARGE_TO_INLINE                                                                                  \
+  uint64_t unused = k;                                                                                       \
+  TIMES_4(TIMES_4(TIMES_4(TIMES_4(TIMES_4(unused = unused * k + 1)))))
+
+static void *untyped(void *pointer) { return pointer; }
+
+// Holds any row of a member.
+typedef unsigned char Bytes[4096];
+
+static void move_bytes(void *to, const void *from, size_t size) {
+  Bytes kept;
+  for (size_t at = 0; at < size; ++at) {
+    kept[at] = ((const unsigned char *)from)[at];
+  }
+  for (size_t at = 0; at < size; ++at) {
+    ((unsigned char *)to)[at] = kept[at];
+  }
+}
+
+// Weak functions stand for those in other files.
+#define ELSEWHERE __attribute__((weak))
+#define LENT __attribute__((noescape))
+
+ELSEWHERE void move_elsewhere(LENT void *to, LENT const void *from, size_t size) { memmove(to, from, size); }
+
+#define DEFINE_MIX(T)                                                                                        \
+  ELSEWHERE void mix_##T(LENT T *to, LENT const T *from, size_t length) {                                    \
+    for (size_t at = 0; at < length; ++at) {                                                                 \
+      const T factor = from[at];                                                                             \
+      to[at] *= factor;                                                                                      \
+      to[at] += factor;                                                                                      \
+    }                                                                                                        \
+  }
+DEFINE_MIX(float)
+DEFINE_MIX(double)
+
 #ifdef __cplusplus
 #include <algorithm>
 #include <array>

@@ -74,3 +74,39 @@ fn by_value<T>(value: T) -> T {
 fn with<T, U>(value: &mut T, action: impl FnOnce(&mut T) -> U) -> U {
     action(value)
 }
+
+/// Stands for a pointer to an element.
+#[derive(Clone, Copy, PartialEq)]
+struct At {
+    record: *mut u8,
+    member: usize,
+    element: usize,
+}
+
+impl At {
+    fn new<T>(record: *mut T, member: usize) -> At {
+        At { record: record.cast(), member, element: 0 }
+    }
+
+    fn after(self, elements: u64) -> At {
+        At { element: self.element + elements as usize, ..self }
+    }
+}
+
+fn lend_to_move<T>(to: At, from: At, length: u64, load: fn(At) -> T, store: fn(At, T)) {
+    let copy: Vec<_> = (0..length).map(|i| load(from.after(i))).collect();
+    (0..).zip(copy).for_each(|(i, value)| store(to.after(i), value));
+}
+
+fn lend_to_mix<T>(to: At, from: At, length: u64, load: fn(At) -> T, store: fn(At, T))
+where
+    T: Copy + std::ops::Add<Output = T> + std::ops::Mul<Output = T>,
+{
+    let mut copy: Vec<T> = Vec::new();
+    for i in 0..length {
+        let written = (0..i).find(|&earlier| to.after(earlier) == from.after(i));
+        let factor = written.map_or_else(|| load(from.after(i)), |earlier| copy[earlier as usize]);
+        copy.push(load(to.after(i)) * factor + factor);
+    }
+    (0..).zip(copy).for_each(|(i, value)| store(to.after(i), value));
+}

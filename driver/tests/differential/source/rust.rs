@@ -4,6 +4,7 @@ use super::{
     attributes::{Argument, Attribute, attributes},
     indent, list,
     rust_kernels::{Access, element_type, function, parameters},
+    rust_pointers::accessors,
 };
 use crate::{
     program::{Arrays, Call, Program, Unit},
@@ -63,6 +64,7 @@ fn unit(unit: &Unit) -> Vec<String> {
     let (record, pool) = (&unit.record, unit.pool);
     let mut items = vec!["use super::*;".to_string()];
     items.extend(definitions(record));
+    items.extend((0..record.members.len()).map(|member| accessors(record, member)));
     items.extend([function(record, "fill", &unit.fill), function(record, "dump", &unit.dump)]);
     let members = record.members.iter().enumerate();
     let blank = list(members.map(|(number, member)| {

@@ -7,7 +7,7 @@ use crate::{
     record::{Kind, Record},
 };
 
-fn class_name(class: Class) -> &'static str {
+pub fn class_name(class: Class) -> &'static str {
     match class {
         Class::Integer => "u64",
         Class::Single => "f32",
@@ -66,21 +66,22 @@ pub fn function(record: &Record, name: &str, kernel: &Kernel) -> String {
     )
 }
 
-struct Writer<'a> {
-    record: &'a Record,
+pub struct Writer<'a> {
+    pub record: &'a Record,
     access: Access,
 }
 
 impl Writer<'_> {
-    fn class(&self, member: usize) -> Class {
+    pub fn class(&self, member: usize) -> Class {
         Class::of(&self.record.members[member].kind)
     }
 
-    fn object(&self, object: &Object) -> String {
+    pub fn object(&self, object: &Object) -> String {
         let (array, index) = match object {
             Object::A(index) => ("a", self.expr(index)),
             Object::B(index) => ("b", self.expr(index)),
             Object::Local => return "local".into(),
+            Object::Pointer(..) => unreachable!("a pointer stands only in a place"),
         };
         match self.access {
             Access::Slices => format!("{array}[{index} as usize]"),
@@ -94,6 +95,9 @@ impl Writer<'_> {
     }
 
     fn place(&self, place: &Place) -> String {
+        if place.is_pointed_to() {
+            return format!("load{}({})", place.member, self.at(place));
+        }
         format!("{}.m{}{}", self.object(&place.object), place.member, self.indices(place))
     }
 
@@ -107,11 +111,15 @@ impl Writer<'_> {
     }
 
     fn store(&self, place: &Place, operator: &str, value: &str) -> String {
+        if place.is_pointed_to() {
+            let (old, member, at) = (self.place(place), place.member, self.at(place));
+            return format!("{{ let mut x = {old}; x {operator} {value}; store{member}({at}, x); }}");
+        }
         let (indices, path) = self.path(place);
         format!("{{ {indices}{}{path} {operator} {value}; }}", self.object(&place.object))
     }
 
-    fn expr(&self, expr: &Expr) -> String {
+    pub fn expr(&self, expr: &Expr) -> String {
         match expr {
             Expr::Integer(value) => format!("{value}u64"),
             Expr::Real(Class::Single, value) if value.is_nan() => "f32::from_bits(0x7f80_0001)".into(),
@@ -125,6 +133,9 @@ impl Writer<'_> {
             Expr::Counter(depth) => format!("i{depth}"),
             Expr::Accumulator(class) => class.accumulator().into(),
             Expr::Random(class) => format!("random_{}(k)", class_name(*class)),
+            Expr::Read(place, _) if place.is_pointed_to() => {
+                format!("({} as {})", self.place(place), class_name(self.class(place.member)))
+            }
             Expr::Read(place, style) => {
                 let (object, member, indices) =
                     (self.object(&place.object), place.member, self.indices(place));
@@ -147,17 +158,18 @@ impl Writer<'_> {
                 }
             }
             Expr::Root(_, value) => format!("{}.abs().sqrt()", self.expr(value)),
+            Expr::Relate(relation, places) => self.relation(*relation, places),
         }
     }
 
-    fn condition(&self, condition: &Condition) -> String {
+    pub fn condition(&self, condition: &Condition) -> String {
         match condition {
             Condition::Less(left, right) => format!("{} < {}", self.expr(left), self.expr(right)),
             Condition::Differs(left, right) => format!("{} != {}", self.expr(left), self.expr(right)),
         }
     }
 
-    fn source(&self, member: usize, source: &Source) -> String {
+    pub fn source(&self, member: usize, source: &Source) -> String {
         let kind = &self.record.members[member].kind;
         match (source, kind) {
             (Source::Element(place), _) => self.place(place),
@@ -220,14 +232,14 @@ impl Writer<'_> {
         }
     }
 
-    fn block(&self, body: &[Statement], depth: usize) -> String {
+    pub fn block(&self, body: &[Statement], depth: usize) -> String {
         indent(body.iter().map(|statement| self.statement(statement, depth)))
     }
 
     fn statement(&self, statement: &Statement, depth: usize) -> String {
         let assign = |place: &Place, source| self.store(place, "=", &self.source(place.member, source));
         match statement {
-            Statement::Assign { place, source, style } if style % 4 == 3 => {
+            Statement::Assign { place, source, style } if style % 4 == 3 && !place.is_pointed_to() => {
                 let ((indices, path), object) = (self.path(place), self.object(&place.object));
                 let value = self.source(place.member, source);
                 format!("{{ {indices}let value = {value}; with(&mut {object}, |r| r{path} = value); }}")
@@ -261,6 +273,10 @@ impl Writer<'_> {
                 self.object(&place.object),
                 self.store(place, "=", &repair.to_string())
             ),
+            Statement::Swap { first, second } if first.is_pointed_to() || second.is_pointed_to() => {
+                let stores = self.store(first, "=", "t.1") + &self.store(second, "=", "t.0");
+                format!("{{ let t = ({}, {}); {stores} }}", self.place(first), self.place(second))
+            }
             Statement::Swap { first, second } => {
                 let (first, second) = (self.place(first), self.place(second));
                 format!("({first}, {second}) = ({second}, {first});")
@@ -302,6 +318,9 @@ impl Writer<'_> {
                 format!("{} = {};", self.object(object), self.initialiser(values, *style))
             }
             Statement::Zero { object, .. } => format!("{} = std::mem::zeroed();", self.object(object)),
+            Statement::Bind(binding) => self.binding(binding, depth),
+            Statement::Repoint { pointers, which, target } => self.repoint(pointers, *which, target),
+            Statement::Lend(loan) => self.loan(loan),
             Statement::Show(place) => {
                 let read = self.expr(&Expr::Read(Box::new(place.clone()), 0));
                 format!("show_{}(\"m{}\", {read});", class_name(self.class(place.member)), place.member)
