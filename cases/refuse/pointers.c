@@ -42,6 +42,10 @@ double *exported(struct body *b) { return b->x; } // error: is returned to a cal
 char byte(struct body *b, int i) { return ((char *)b->x)[i]; } // error: is accessed as raw bytes
 void atomic(struct body *b) { __atomic_fetch_add(&b->level, 1, __ATOMIC_RELAXED); } // error: cannot be accessed atomically
 
+static double *first(struct body *b) { return b->x; } // error: is returned to a caller that is out of sight
+void remember(double *(*getter)(struct body *));
+void callback(void) { remember(first); }
+
 void heap(struct body *b) {
   double **all = malloc(sizeof *all);
   *all = b->x; // error: is kept in memory

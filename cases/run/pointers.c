@@ -128,6 +128,10 @@ static long place(struct body *b, const double *x, int depth) {
   return depth ? place(b, x, depth - 1) : x - b->x;
 }
 
+static void clear(struct body *b, double *(*find)(struct body *), int depth) {
+  depth ? clear(b, find, depth - 1) : (void)(*find(b) = 0);
+}
+
 struct column {
   char name[8];
   double *at;
@@ -157,6 +161,8 @@ static void callees(struct body *b) {
   each_mass(b, halve);
   const struct column column = named("m", found);
   CHECK(*column.at == 1 && strcmp(column.name, "m") == 0 && place(b, b->x + 2, b->lead) == 2);
+  clear(b, position, b->lead);
+  CHECK(b->x[0] == 0);
 }
 
 extern double first_of(const double *v);

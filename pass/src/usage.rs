@@ -55,25 +55,29 @@ fn known_factor(program: &Program, flow: &Flow, value: Value) -> u64 {
     }
 }
 
-/// Whether a subtraction is that of two pointers to numbers, in C. One to a record gives an offset in bytes.
-fn counts_elements(difference: Value) -> bool {
-    let mut users = difference.users().peekable();
-    difference.operands().all(|it| it.has_opcode(Opcode::LLVMPtrToInt))
-        && users.peek().is_some()
-        && users.all(|it| it.has_opcode(Opcode::LLVMSDiv) && it.operand(1).integer().is_some())
+/// Whether a subtraction is of two pointers that may lie in one member. That is checked at run time, unless one is plainly the record.
+fn is_distance(difference: Value, is_logical: &dyn Fn(Value) -> bool) -> bool {
+    const MAX_DEPTH: u32 = 8;
+    let record = |pointer: Value| match pointer.underlying_object() {
+        view if Operation::of(view) == Some(Operation::View) => view.operand(0).underlying_object(),
+        object => object,
+    };
+    difference.operands().all(|it| it.has_opcode(Opcode::LLVMPtrToInt)) && {
+        let [left, right] = [0, 1].map(|side| difference.operand(side).operand(0));
+        is_logical(left) && is_logical(right) || !flow::is_alike(record(left), record(right), MAX_DEPTH)
+    }
 }
 
 /// Whether an integer made from a pointer is only subtracted from another one, compared, or reported by a
 /// failed check. Then any numbering that keeps order and distance will do.
 pub fn stays_internal(number: Value, is_logical: &dyn Fn(Value) -> bool, seen: &mut HashSet<Value>) -> bool {
-    let is_address = |value: Value| value.has_opcode(Opcode::LLVMPtrToInt) && is_logical(value.operand(0));
     let is_alignment = |value: Value| value.integer().is_some_and(|it| (1..=128).contains(&it));
     if !seen.insert(number) {
         return true;
     }
     number.uses().into_iter().all(|edge| match edge.user.opcode() {
         Some(Opcode::LLVMICmp) => true,
-        Some(Opcode::LLVMSub) if edge.user.operands().all(is_address) || counts_elements(edge.user) => true,
+        Some(Opcode::LLVMSub) if is_distance(edge.user, is_logical) => true,
         Some(Opcode::LLVMStore) => {
             let slot = edge.user.operand(1);
             let mut loads = slot.users().filter(|user| user.has_opcode(Opcode::LLVMLoad));

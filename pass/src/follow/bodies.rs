@@ -121,6 +121,11 @@ impl Bodies {
         self.getters.borrow().contains(&function)
     }
 
+    /// Whether an instruction calls a getter, or takes its address.
+    pub fn names_getter(&self, instruction: Value) -> bool {
+        !self.getters.borrow().is_empty() && instruction.operands().any(|it| self.hands_out(it))
+    }
+
     pub fn add_getter(&self, function: Value) {
         let template = self.templates.borrow().get(&function).copied().flatten();
         self.getters.borrow_mut().extend([function].into_iter().chain(template));

@@ -23,6 +23,8 @@ pub enum Effect {
     Compare,
     /// It goes into a holder, a callee or a caller, where the trace goes on.
     Depart,
+    /// As a number, it goes to one of UBSan's checks.
+    Check,
     /// It goes to a function that formats it with its type erased.
     Format,
     /// It goes to the first function's caller.
@@ -61,7 +63,7 @@ impl Event {
         let fault = match &self.effect {
             Effect::HandOut(fault) | Effect::Obstacle(fault) => fault.clone(),
             Effect::Format => Fault::Stored,
-            Effect::Read | Effect::Write | Effect::Compare | Effect::Depart => return None,
+            Effect::Read | Effect::Write | Effect::Compare | Effect::Depart | Effect::Check => return None,
         };
         Some(match self.member.trail.form {
             Form::Pointer => fault,
@@ -189,6 +191,9 @@ fn of_pointer(
 fn of_carrier(trace: &Trace<'_>, edge @ (_, Use { user, operand }): Edge, member: &Member) -> Option<Effect> {
     use Opcode::*;
     match user.opcode()? {
+        _ if user.metadata("nosanitize").is_some() && user.operand(operand).ty().is_integer() => {
+            Some(Effect::Check)
+        }
         LLVMPHI | LLVMSelect | LLVMFreeze | LLVMExtractValue | LLVMInsertValue | LLVMIntToPtr => None,
         LLVMAdd | LLVMSub | LLVMICmp | LLVMGetElementPtr if member.trail.form == Form::Offset => None,
         LLVMICmp if user.operand(1 - operand).is_any_constant() => None,

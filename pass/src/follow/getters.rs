@@ -46,18 +46,23 @@ pub fn can_be(bodies: &Bodies, function: Value) -> bool {
         Linkage::LLVMExternalLinkage => !bodies.is_rust() && (is_program || !function.is_unused()),
         _ => false,
     };
-    is_for_this_file && function.is_only_called() && bodies.in_sight(function).is_some()
+    let is_callback = function.is_discardable() && function.bare_users().all(Value::is_instruction);
+    is_for_this_file && (function.is_only_called() || is_callback) && bodies.in_sight(function).is_some()
 }
 
 /// The functions that may run.
 pub fn live(bodies: &Bodies, module: Module) -> Set<Value> {
     let is_root = |&it: &Value| {
         let is_in_constant = it.bare_users().any(|user| !user.is_instruction());
-        is_in_constant || !it.is_discardable() && !bodies.hands_out(it)
+        (is_in_constant || !it.is_discardable()) && !bodies.hands_out(it)
     };
     let (mut live, mut next) = (module.functions().filter(is_root).collect::<Set<_>>(), 0);
     while let Some(&function) = live.get_index(next) {
-        live.extend(function.instructions().flat_map(Value::operands).filter(|it| it.is_function()));
+        for instruction in function.instructions() {
+            let may_run =
+                |&it: &Value| it.is_function() && (!bodies.hands_out(it) || instruction.callee() == Some(it));
+            live.extend(instruction.operands().filter(may_run));
+        }
         next += 1;
     }
     live
@@ -68,6 +73,11 @@ pub fn remove_dead(program: &Program, bodies: &Bodies, functions: &Set<Value>, l
     let all = functions.iter().copied().chain(bodies.copies());
     let (mut dead, mut next) = (all.filter(|it| !live.contains(it)).collect::<Set<_>>(), 0);
     while let Some(&function) = dead.get_index(next) {
+        if function.bare_users().any(|it| !it.is_instruction() || live.contains(&it.function())) {
+            // A callback whose calls were all found. Its address may still be passed on and compared.
+            let never_called = program.module.define("tightpack.callback", function.ty().function(&[]));
+            function.replace_uses(never_called.function());
+        }
         dead.extend(function.bare_users().map(Value::function));
         next += 1;
     }

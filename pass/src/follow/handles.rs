@@ -32,6 +32,9 @@ const PROMISES: [&str; 13] = [
     "writeonly",
 ];
 
+/// An address that passes every check.
+const WELL_ALIGNED: u128 = 1 << 30;
+
 type Targets = Vec<(Target, Rc<Site>)>;
 
 /// The handles of one frame.
@@ -40,6 +43,8 @@ pub struct Handles {
     /// Each value that may be a handle, with what it may point to.
     arrivals: Vec<(Value, Targets)>,
     departures: Vec<Use>,
+    /// The uses by which UBSan would look at a handle.
+    pub checks: Vec<Use>,
 }
 
 fn drop_promises(owner: Value, position: Position) {
@@ -79,7 +84,7 @@ impl Handles {
         };
         let arrivals =
             trace.frames[frame].facts.keys().copied().filter(arrives).filter_map(with_targets).collect();
-        Handles { arrivals, departures: Vec::new() }
+        Handles { arrivals, ..Handles::default() }
     }
 
     pub fn add_departure(&mut self, used: Use) {
@@ -107,6 +112,9 @@ impl Handles {
                 targets.iter().map(|(target, site)| program.view_of(*target, site).write(module)).collect();
             pointer.set_metadata(metadata::KIND, module.tuple(&views));
             uses.into_iter().for_each(|used| used.set(pointer));
+        }
+        for used in self.checks.iter().map(|&it| lender.own_use(it)) {
+            used.set(used.value().ty().constant(WELL_ALIGNED));
         }
         for used in self.departures.iter().map(|&it| lender.own_use(it)) {
             if used.is_argument() {

@@ -53,6 +53,8 @@ struct Follower<'a> {
     report: Report,
     /// For each function, what has met an obstacle in every trace so far.
     suspects: Map<Value, Set<Target>>,
+    /// The getters that are callbacks, and have turned out to go out of sight.
+    lost_getters: Set<Value>,
 }
 
 /// Runs `change`, and then turns the holders into values. The function's other variables stay in memory, where a debugger finds them.
@@ -82,7 +84,7 @@ impl<'a> Follower<'a> {
         let flow = &flow::find(self.program, function);
         let is_access = |edge| usage::classify(self.program, flow, edge).is_ok_and(|it| it != Usage::Escape);
         flow.keys().flat_map(|pointer| pointer.uses()).all(is_access)
-            && !function.instructions().filter_map(Value::callee).any(|it| self.bodies.hands_out(it))
+            && !function.instructions().any(|it| self.bodies.names_getter(it))
     }
 
     /// A trace of a function whose pointer variables are values, so that each assignment to one stands alone.
@@ -133,6 +135,7 @@ impl<'a> Follower<'a> {
         let trace = &mut Trace::new(self.program, self.bodies, function, Seeds::Views);
         trace.suspects = self.suspects.get(&function).cloned();
         let events: Vec<Event> = events::all(trace);
+        self.lost_getters.extend(trace.lost_getters());
         if !self.report.refuse(trace, &self.summaries, &events) {
             self.specialiser.close(trace, &events);
         }
@@ -141,8 +144,8 @@ impl<'a> Follower<'a> {
 
 pub fn run(module: Module) -> bool {
     let (program, bodies) = (&Program::new(module), &Bodies::new(module));
-    let (summaries, specialiser, report, suspects) = Default::default();
-    let mut follower = Follower { program, bodies, summaries, specialiser, report, suspects };
+    let (summaries, specialiser, report, suspects, lost_getters) = Default::default();
+    let mut follower = Follower { program, bodies, summaries, specialiser, report, suspects, lost_getters };
     let mut functions: Set<_> = program.functions_with_views().into_iter().collect();
     if functions.is_empty() {
         return false;
@@ -171,6 +174,7 @@ pub fn run(module: Module) -> bool {
         };
         let open: Vec<_> = bodies.copies().into_iter().filter(is_open).collect();
         if open.is_empty() || follower.report.has_failed() {
+            std::mem::take(&mut follower.lost_getters).into_iter().for_each(|getter| follower.close(getter));
             follower.report.deferral.finish(bodies, module);
             getters::remove_dead(program, bodies, &functions, &live);
             break;

@@ -207,10 +207,12 @@ impl Specialiser {
     pub fn close(&mut self, trace: &Trace<'_>, events: &[Event]) {
         let mut edits = vec![Edits::default(); trace.frames.len()];
         trace.live_frames().for_each(|(frame, _)| edits[frame].handles = Handles::arriving(trace, frame));
-        for Event { edge: (frame, used), .. } in
-            events.iter().filter(|it| it.effect == Effect::Depart && !it.is_held)
-        {
-            edits[*frame].handles.add_departure(*used);
+        for Event { edge: (frame, used), effect, is_held, .. } in events {
+            match effect {
+                Effect::Depart if !is_held => edits[*frame].handles.add_departure(*used),
+                Effect::Check => edits[*frame].handles.checks.push(*used),
+                _ => {}
+            }
         }
         self.apply(trace, edits, true);
     }

@@ -80,7 +80,7 @@ impl Summaries {
                 summary.farthest = summary.farthest.zip(end).map(|(known, end)| known.max(end));
             }
             match effect {
-                Effect::Read | Effect::Depart => {}
+                Effect::Read | Effect::Depart | Effect::Check => {}
                 Effect::Write => summary.writes = true,
                 Effect::Format => summary.calls_out = true,
                 Effect::HandOut(Fault::Returned) => summary.returns = true,

@@ -101,7 +101,7 @@ impl Trace<'_> {
     /// The one function that an indirect call may run, as far as is known yet.
     fn only_callee(&self, frame: FrameId, call: Value) -> Option<Value> {
         match self.facts(frame, self.called(call).value())[..] {
-            [Fact { pointee: Pointee::Function(function), .. }] => Some(function),
+            [Fact { pointee: Pointee::Function(function) | Pointee::Getter(function), .. }] => Some(function),
             _ => None,
         }
     }
@@ -189,7 +189,7 @@ impl Trace<'_> {
             |it: &Use| !is_idle(it) && self.received((frame, *it)).iter().any(|it| it.pointee.is_tracked());
         let tracked: Vec<_> = call.arguments().filter(is_tracked).collect();
         let hands_out =
-            matches!(self.seeds, Seeds::Views) && call.callee().is_some_and(|it| self.bodies.hands_out(it));
+            self.facts(frame, call.called().value()).iter().any(|it| it.pointee.getter().is_some());
         let is_needed =
             !tracked.is_empty() || hands_out || self.is_wanted(frame, call) && call.callee().is_some();
         let body = is_needed.then(|| self.bodies.in_sight(self.callee(frame, call)?)).flatten();
@@ -198,7 +198,7 @@ impl Trace<'_> {
             let waits =
                 self.is_wanted(frame, call.called().value()) && !self.unresolved.contains(&(frame, call));
             if !waits {
-                tracked.into_iter().for_each(|argument| self.lose((frame, argument)));
+                tracked.into_iter().chain([call.called()]).for_each(|argument| self.lose((frame, argument)));
             }
             let unknown = (!waits).then(|| Pointee::Unknown.into());
             return self.reclaimed(frame, call).into_iter().chain(unknown).collect();
@@ -210,7 +210,7 @@ impl Trace<'_> {
         }
         self.frames[callee].callers.insert((frame, call));
         self.pending.extend(function.all_parameters().map(|parameter| (callee, parameter)));
-        for argument in tracked {
+        for argument in tracked.into_iter().filter(|&it| it != self.called(call)).collect::<Vec<_>>() {
             if self.entered(frame, argument).is_none() {
                 self.lose((frame, argument));
             }

@@ -61,6 +61,8 @@ pub enum Pointee {
     /// A stack slot, by its number.
     Slot(usize, Span),
     Function(Value),
+    /// A function that hands out logical pointers, so that no call of it may be missed.
+    Getter(Value),
     /// What the first function's caller has passed, or can be reached from there.
     Argument,
     /// Anything else.
@@ -133,9 +135,13 @@ impl Pointee {
         if let Pointee::Member(member) = self { Some(member) } else { None }
     }
 
+    pub fn getter(&self) -> Option<Value> {
+        if let Pointee::Getter(getter) = self { Some(*getter) } else { None }
+    }
+
     /// Whether it is tracked wherever it goes.
     pub fn is_tracked(&self) -> bool {
-        matches!(self, Pointee::Member(_) | Pointee::Slot(..))
+        matches!(self, Pointee::Member(_) | Pointee::Slot(..) | Pointee::Getter(_))
     }
 
     /// Takes `other` in if one pointee can stand for both. Then says whether this one has grown.
@@ -149,7 +155,11 @@ impl Pointee {
                 let joined = span.join(*other);
                 Some(std::mem::replace(span, joined) != joined)
             }
-            (Pointee::Function(a), Pointee::Function(b)) if a == b => Some(false),
+            (Pointee::Function(a), Pointee::Function(b)) | (Pointee::Getter(a), Pointee::Getter(b))
+                if a == b =>
+            {
+                Some(false)
+            }
             (Pointee::Argument, Pointee::Argument) | (Pointee::Unknown, Pointee::Unknown) => Some(false),
             _ => None,
         }

@@ -47,6 +47,7 @@ impl Trace<'_> {
 
     /// Notes that a use takes a value out of sight.
     pub(super) fn lose(&mut self, edge @ (_, Use { user, operand }): Edge) {
+        self.lost_getters.extend(self.received(edge).iter().filter_map(|it| it.pointee.getter()));
         for (holder, span) in self.slots(edge) {
             let is_own_object = operand == 0 && symbols::is_constructor_or_destructor(&user.callee_name());
             let size = is_own_object.then(|| user.argument_number(0, "dereferenceable")).flatten();
@@ -73,7 +74,9 @@ impl Trace<'_> {
         let contents = |fact: Fact| match fact.pointee {
             Pointee::Slot(..) => None,
             Pointee::Argument => Some(Pointee::Argument),
-            Pointee::Member(_) | Pointee::Function(_) | Pointee::Unknown => Some(Pointee::Unknown),
+            Pointee::Member(_) | Pointee::Function(_) | Pointee::Getter(_) | Pointee::Unknown => {
+                Some(Pointee::Unknown)
+            }
         };
         self.received(address).into_iter().filter_map(contents).collect()
     }
@@ -221,6 +224,17 @@ impl Trace<'_> {
                 unseen.into_iter().for_each(|pointee| self.put(holder, cell, pointee, (frame, call)));
             }
         }
+    }
+
+    /// The getters that may be called from out of sight.
+    pub fn lost_getters(&self) -> impl Iterator<Item = Value> {
+        let in_holders = self.holders.iter().flat_map(move |holder| {
+            let is_lost = move |cell: &&(Span, Pointee)| {
+                holder.escapes.iter().any(|it| it.0.meets(0, cell.0, self.word))
+            };
+            holder.cells.iter().filter(is_lost).filter_map(|it| it.1.getter())
+        });
+        self.lost_getters.iter().copied().chain(in_holders)
     }
 
     /// Whether a pointer with these facts leads, through holders, to a logical pointer that passes the test.

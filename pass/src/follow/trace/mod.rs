@@ -45,6 +45,8 @@ pub struct Trace<'a> {
     /// If an earlier trace of the function is to be believed, all but these targets stay in sight. Inlining can blur the fields of a
     /// holder, and must not make an obstacle.
     pub suspects: Option<Set<Target>>,
+    /// The getters whose addresses have gone out of sight other than in a holder.
+    lost_getters: Set<Value>,
     /// The indirect calls that have turned out to have several callees.
     unresolved: Set<(FrameId, Value)>,
     /// The frame for each call and callee. It outlives a restart, so that loans stay in their places.
@@ -58,7 +60,7 @@ pub struct Trace<'a> {
 
 impl<'a> Trace<'a> {
     pub fn new(program: &'a Program, bodies: &'a Bodies, function: Value, seeds: Seeds) -> Self {
-        let (holders, loans, suspects, unresolved, made, under, pending) = Default::default();
+        let (holders, loans, suspects, lost_getters, unresolved, made, under, pending) = Default::default();
         let (frames, word) = (
             vec![Frame::new(function, None, None)],
             program.module.size_of(program.module.pointer()).0 as i64,
@@ -71,6 +73,7 @@ impl<'a> Trace<'a> {
             holders,
             loans,
             suspects,
+            lost_getters,
             unresolved,
             made,
             under,
@@ -85,6 +88,7 @@ impl<'a> Trace<'a> {
     pub fn restart(&mut self) {
         loop {
             self.holders.clear();
+            self.lost_getters.clear();
             self.frames
                 .iter_mut()
                 .for_each(|frame| *frame = Frame::new(frame.function, frame.parent, frame.top));
@@ -109,10 +113,8 @@ impl<'a> Trace<'a> {
     }
 
     fn seed(&mut self, frame: FrameId) {
-        let is_seed = |it: &Value| {
-            Operation::of(*it) == Some(Operation::View)
-                || it.callee().is_some_and(|it| self.bodies.hands_out(it))
-        };
+        let is_seed =
+            |it: &Value| Operation::of(*it) == Some(Operation::View) || self.bodies.names_getter(*it);
         let seeds: Vec<_> = self.frames[frame].function.instructions().filter(is_seed).collect();
         // The last one in is the first one out, and trails should start at the first view.
         self.pending.extend(seeds.into_iter().rev().map(|seed| (frame, seed)));
@@ -138,6 +140,9 @@ impl<'a> Trace<'a> {
             return self.frames[frame].facts.get(&value).cloned().unwrap_or_default();
         }
         match value {
+            _ if matches!(self.seeds, Seeds::Views) && self.bodies.hands_out(value) => {
+                vec![Pointee::Getter(value).into()]
+            }
             _ if value.is_function() => vec![Pointee::Function(value).into()],
             _ if value.is_zero() || value.is_undefined() || value.integer().is_some() => vec![],
             _ => vec![Pointee::Unknown.into()],
