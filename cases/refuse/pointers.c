@@ -46,6 +46,10 @@ static double *first(struct body *b) { return b->x; } // error: is returned to a
 void remember(double *(*getter)(struct body *));
 void callback(void) { remember(first); }
 
+static struct body shared, saved;
+static void flip_and_save(char *bytes) { bytes[7] ^= 1, saved = shared; }
+void stale(void) { flip_and_save((char *)&shared.m); } // error: is accessed as raw bytes
+
 void heap(struct body *b) {
   double **all = malloc(sizeof *all);
   *all = b->x; // error: is kept in memory

@@ -25,7 +25,13 @@ struct Law {
 
 static double pressure(Law &law, const Particle &p) { return law.at(p.rho); }
 
+template <class T> static T read_once(const T &value) { return __atomic_load_n(&value, __ATOMIC_RELAXED); }
+
 int main() {
+  const struct {
+    [[clang::pack_range(0, 9)]] int level = 3;
+  } cell{};
+  CHECK(read_once(cell.level) == 3);
   Particle p{1};
   std::istringstream in("2.5");
   in.exceptions(std::ios::eofbit);

@@ -45,8 +45,16 @@ static void algorithms() {
   CHECK(sum(all, &Point::x) == 780 && sum(all, &Point::plain) == 0 && std::mem_fn(&Point::y)(all[3]) == 2);
 }
 
+static void captured_constants() {
+  static Point lasting;
+  double &x = lasting.x;
+  static constexpr double Point::*Y = &Point::y;
+  [] { x = lasting.*Y; }();
+  CHECK(lasting.x == 2);
+}
+
 int main(int count, char ** /*unused*/) {
-  algorithms();
+  algorithms(), captured_constants();
   Derived point;
   get<&Point::x>(point) = 0.1, point.*KEY = 5;
   CHECK_PACKED(point.x == TENTH);

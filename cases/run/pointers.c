@@ -31,6 +31,9 @@ static void locals(struct body *b, int which) {
   CHECK_PACKED((which ? b->x[1] : plain[1]) == (which ? TENTH : 0.1));
   CHECK(x + 3 - x == 3 && (x == b->x) == which && x != nullptr);
 
+  const void *inside = &b->x[2];
+  CHECK(inside >= (void *)b && inside < (void *)(b + 1));
+
   // The pointer and the name see each other's stores.
   double *m = &b->m;
   *m = 5, b->m += 1, *m *= 2;

@@ -53,6 +53,8 @@ fn shared(nodes: &[Node; 2]) {
     let [a, b] = nodes;
     println!("{} {} {:?}", a.faces == b.faces, a.digits < b.digits, a.faces.iter().position(|&face| face));
     println!("{} {} {}", b.digits.iter().sum::<u8>(), b.digits.contains(&4), a.faces.to_vec().len());
+    let digits: &mut dyn Iterator<Item = &u8> = &mut b.digits.iter();
+    println!("{:?}", digits.next().copied());
     let hasher = std::hash::RandomState::new();
     assert_eq!(hasher.hash_one(&a.children[2..]), hasher.hash_one(&{ a.children }[2..]));
 }

@@ -144,6 +144,8 @@ void Nodes::redirect(UnaryOperator &MemberPointer) {
 }
 
 Expr *Nodes::copyOf(VarDecl &Constant) const {
+  if (Constant.getType()->isReferenceType())
+    return Constant.getInit();
   return new (Context)
       CompoundLiteralExpr(Constant.getLocation(), Context.getTrivialTypeSourceInfo(Constant.getType()),
                           Constant.getType(), VK_LValue, Constant.getInit(), false);

@@ -37,7 +37,7 @@ public:
   Expr *view(Expr *ObjectPointer, const Member &Packed, SourceLocation Where);
   // Makes `&Record::member` the number of a view whose storage is at the offset that it has in the record.
   void redirect(UnaryOperator &MemberPointer);
-  // A new object with the value of a constant variable.
+  // A new object with the value of a constant variable, or what a constant reference is bound to.
   Expr *copyOf(VarDecl &Constant) const;
   // Tells the pass where a pointer or a reference is returned.
   Expr *result(Expr *Call);

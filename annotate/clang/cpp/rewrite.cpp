@@ -38,8 +38,8 @@ public:
     for (const auto &[Slot, Callee] : PointerCalls)
       if (isGetter(*Callee))
         *Slot = Make.result(cast<Expr>(*Slot));
-    for (const auto &[Slot, Table] : TableUses)
-      *Slot = Make.copyOf(*Table);
+    for (const auto &[Slot, Constant] : ConstantUses)
+      *Slot = Make.copyOf(*Constant);
     for (UnaryOperator *Pointer : MemberPointers)
       Make.redirect(*Pointer);
     for (const auto &[Slot, Mutably] : Checker.Loans)
@@ -91,7 +91,7 @@ public:
         IsGetter[Function] = true;
       }
     } else if (auto *Name = dyn_cast<DeclRefExpr>(Slot)) {
-      visitName(*Name);
+      visitName(Slot, *Name);
     } else if (auto *List = dyn_cast<InitListExpr>(Slot)) {
       const Record *Packed =
           List->getType().isNull() ? nullptr : Unit.record(List->getType()->getAsRecordDecl());
@@ -181,10 +181,8 @@ private:
         isa<DeclRefExpr, MemberExpr>(Slot) ? cast<Expr>(Slot)->getReferencedDeclOfCallee() : nullptr);
     walkDecl(Variable);
     const Member *Packed = Variable ? Unit.MemberPointerTables.lookup(Variable->getCanonicalDecl()) : nullptr;
-    if (Packed && (Detached.contains(&Slot) || cast<Expr>(Slot)->HasSideEffects(Context)))
-      Unit.refuse(Slot->getBeginLoc(), rust::Misuse::MemberPointer, *Packed);
-    else if (Packed)
-      TableUses.insert({&Slot, Variable->getInitializingDeclaration()});
+    if (Packed)
+      buildAtUse(Slot, *Variable, *Packed);
   }
 
   // Code generation takes the values that the evaluator has cached.
@@ -214,17 +212,24 @@ private:
   }
 
   // Code generation would put the constant address of the slot in place of such a reference.
-  void visitName(DeclRefExpr &Name) {
+  void visitName(Stmt *&Slot, DeclRefExpr &Name) {
     auto *Variable = dyn_cast<VarDecl>(Name.getDecl());
     if (Name.isNonOdrUse() != NOUR_Constant || !NoLongerConstant.contains(Variable))
       return;
+    // A lambda has not captured it.
     if (Name.refersToEnclosingVariableOrCapture() ||
         (Function &&
          Variable->getDeclContext()->getNonClosureAncestor() != Function->getNonClosureAncestor()) ||
         (Function && isLambdaCallOperator(Function) && Variable->getDeclContext() != Function))
-      Unit.refuse(Name.getLocation(), rust::Misuse::LastingReference,
-                  *packedTarget(Unit, *Variable->getEvaluatedValue()));
+      return buildAtUse(Slot, *Variable, *packedTarget(Unit, *Variable->getEvaluatedValue()));
     Name.DeclRefExprBits.NonOdrUseReason = NOUR_None;
+  }
+
+  void buildAtUse(Stmt *&Slot, VarDecl &Constant, const Member &Packed) {
+    if (Detached.contains(&Slot) || cast<Expr>(Slot)->HasSideEffects(Context))
+      Unit.refuse(Slot->getBeginLoc(), rust::Misuse::LastingReference, Packed);
+    else
+      ConstantUses.insert({&Slot, Constant.getInitializingDeclaration()});
   }
 
   void noteConstant(QualType Type, APValue &Value, SourceLocation Where) {
@@ -282,7 +287,7 @@ private:
   // Whether a function names a packed member, or returns the result of one that does.
   llvm::DenseMap<const FunctionDecl *, bool> IsGetter;
   llvm::SetVector<UnaryOperator *> MemberPointers;
-  llvm::MapVector<Stmt **, VarDecl *> TableUses;
+  llvm::MapVector<Stmt **, VarDecl *> ConstantUses;
   llvm::SetVector<Stmt **> Reloads;
   llvm::MapVector<Stmt **, CXXParenListInitExpr *> ParenthesizedLists;
   llvm::MapVector<InitListExpr *, std::optional<std::string>> Lists;

@@ -19,6 +19,7 @@ mod defer;
 mod events;
 mod getters;
 mod handles;
+mod inlining;
 mod loans;
 mod member_pointers;
 mod printing;
@@ -91,7 +92,9 @@ impl<'a> Follower<'a> {
     fn trace(&self, function: Value) -> Trace<'a> {
         loop {
             let trace = Trace::new(self.program, self.bodies, function, Seeds::Views);
-            let variables = trace.holders.iter().filter(|it| it.frame == 0 && it.slot.is_promotable());
+            let variables = trace.holders.iter().filter(|it| {
+                it.frame == 0 && it.cells.iter().any(|it| it.1.is_tracked()) && it.slot.is_promotable()
+            });
             let variables: Vec<_> = variables.map(|it| it.slot).collect();
             if variables.is_empty() {
                 return trace;

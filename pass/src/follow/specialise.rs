@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::{
     events::{self, Effect, Event},
     handles::Handles,
+    inlining::{self, SmallFunctions},
     loans::{Lender, Loan},
     trace::{FrameId, Map, Set, Trace},
 };
@@ -13,8 +14,11 @@ use crate::llvm::{Use, Value};
 
 /// The most instructions that a function may have, with all that was inlined into it, to be inlined itself.
 const MAX_INLINED: usize = 2_000;
-/// The same where there are no handles to fall back on.
+/// The same where handles may not be there to fall back on.
 const MAX_INLINED_WITHOUT_HANDLES: usize = 50_000;
+
+/// A module has only so many codes for handles, so pointers into longer members should not need any.
+const MAX_ELEMENTS: u64 = 1_000;
 
 /// What changes in one frame, apart from its callees.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -36,20 +40,12 @@ type Key = Vec<(Value, Edits, Vec<(Value, Callee)>)>;
 /// The copies that were made in a module.
 #[derive(Default)]
 pub struct Specialiser {
-    made: FxHashMap<(bool, Key), Value>,
+    made: FxHashMap<(bool, usize, Key), Value>,
+    small: SmallFunctions,
     /// The copies that call themselves.
     recursive: Set<Value>,
     /// Those that have handles, and so are finished.
     pub closed: Set<Value>,
-}
-
-fn has_features_of(caller: Value, callee: Value) -> bool {
-    let [caller, callee] = [caller, callee].map(|function| function.text_attribute("target-features"));
-    caller == callee
-        || callee
-            .split(',')
-            .filter(|it| it.starts_with('+'))
-            .all(|feature| caller.split(',').any(|it| it == feature))
 }
 
 /// One application of a trace.
@@ -58,6 +54,8 @@ struct Job<'a> {
     edits: Vec<Edits>,
     /// Whether calls stay, and get handles. Otherwise they are inlined where that is possible.
     is_closing: bool,
+    /// The largest callee to inline.
+    limit: usize,
     /// The function for each frame that is done.
     functions: FxHashMap<FrameId, Value>,
 }
@@ -78,16 +76,8 @@ impl Job<'_> {
 }
 
 impl Specialiser {
-    fn can_inline(&self, call: Value, callee: Value) -> bool {
-        let caller = call.function();
-        let limit =
-            if events::has_handles(caller.module()) { MAX_INLINED } else { MAX_INLINED_WITHOUT_HANDLES };
-        !self.recursive.contains(&callee)
-            && callee.is_callable_as(call)
-            && callee.instructions().nth(limit).is_none()
-            && callee.has_attribute("strictfp") <= caller.has_attribute("strictfp")
-            && has_features_of(caller, callee)
-            && callee.is_inline_viable()
+    fn can_inline(&self, job: &Job<'_>, call: Value, callee: Value) -> bool {
+        !self.recursive.contains(&callee) && inlining::is_possible(call, callee, job.limit)
     }
 
     /// Applies a frame's edits to its function, or to a copy of that. Says whether anything was lent or inlined.
@@ -110,7 +100,7 @@ impl Specialiser {
             let (call, is_direct) =
                 (lender.own(called.user), called.operand >= lender.own(called.user).argument_count());
             let called = if is_direct { call.called() } else { lender.own_use(called) };
-            let inlines = !job.is_closing && is_direct && self.can_inline(call, callee);
+            let inlines = !job.is_closing && is_direct && self.can_inline(job, call, callee);
             if inlines || callee != template {
                 called.set(callee);
             } else if is_direct && call.callee().is_none() {
@@ -131,17 +121,17 @@ impl Specialiser {
         let trace = job.trace;
         let is_cycle =
             frames.len() > 1 || trace.frames[frames[0]].callees.values().any(|&it| it == frames[0]);
-        let keys: Vec<_> = frames.iter().map(|&frame| (job.is_closing, job.key(frame))).collect();
+        let keys: Vec<_> = frames.iter().map(|&frame| (job.is_closing, job.limit, job.key(frame))).collect();
         let mut fresh = Vec::new();
         for (&frame, key) in frames.iter().zip(keys) {
             let template = trace.frames[frame].function;
             let is_same = |(_, edits, calls): &(Value, Edits, Vec<_>)| {
                 edits.loans.is_empty()
-                    && (calls.is_empty() || is_cycle && calls.iter().all(|it| self.stays(trace, it)))
+                    && (calls.is_empty() || is_cycle && calls.iter().all(|it| self.stays(job, it)))
             };
             let function = match self.made.get(&key) {
                 Some(&known) => known,
-                None if !job.is_closing && key.1.iter().all(is_same) => template,
+                None if !job.is_closing && key.2.iter().all(is_same) => template,
                 None => {
                     let copy = trace.bodies.copy(template);
                     fresh.push((frame, copy));
@@ -157,20 +147,18 @@ impl Specialiser {
                 self.closed.insert(copy);
             }
             if self.edit(job, frame, copy) {
-                copy.remove_unreachable_blocks();
-                copy.split_slots();
-                copy.merge_blocks();
+                self.small.simplify(trace.bodies, copy);
             }
         }
     }
 
     /// Whether a call in a cycle would stay as it is.
-    fn stays(&self, trace: &Trace<'_>, &(call, callee): &(Value, Callee)) -> bool {
+    fn stays(&self, job: &Job<'_>, &(call, callee): &(Value, Callee)) -> bool {
         match callee {
             Callee::InCycle(_) => call.callee().is_some(),
             Callee::Made(callee) => {
-                !self.can_inline(call, callee)
-                    && call.callee().and_then(|it| trace.bodies.in_sight(it)) == Some(callee)
+                !self.can_inline(job, call, callee)
+                    && call.callee().and_then(|it| job.trace.bodies.in_sight(it)) == Some(callee)
             }
         }
     }
@@ -180,7 +168,18 @@ impl Specialiser {
             .live_frames()
             .flat_map(|(id, frame)| frame.callees.values().map(move |&it| (id as u32, it as u32)));
         let graph = DiGraph::<(), ()>::from_edges(calls);
-        let mut job = Job { trace, edits, is_closing, functions: FxHashMap::default() };
+        let members = trace
+            .live_frames()
+            .flat_map(|(_, frame)| frame.facts.values().flatten())
+            .filter_map(|it| it.pointee.member());
+        let is_long =
+            members.filter_map(|it| trace.program.member(it.target)).any(|it| it.0.count > MAX_ELEMENTS);
+        let limit = if is_long || !events::has_handles(trace.program.module) {
+            MAX_INLINED_WITHOUT_HANDLES
+        } else {
+            MAX_INLINED
+        };
+        let mut job = Job { trace, edits, is_closing, limit, functions: FxHashMap::default() };
         // Callees come first.
         for cycle in kosaraju_scc(&graph) {
             let frames: Vec<_> = cycle.into_iter().map(|it| it.index()).collect();

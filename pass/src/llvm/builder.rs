@@ -1,4 +1,4 @@
-//! Emits instructions, always in front of an existing one. Operations on constants fold.
+//! Emits instructions, always in front of an existing one. Operations on constants fold, and so do those that change nothing.
 
 use std::cell::Cell;
 
@@ -34,10 +34,15 @@ fn built(result: Result<impl AsValueRef, BuilderError>) -> Value {
     Value(result.expect("a builder always has a position").as_value_ref())
 }
 
+/// Each operation is given with the second operand that changes nothing.
 macro_rules! integer_operations {
-    ($($name:ident: $method:ident $(($signed:expr))?),* $(,)?) => {$(
+    ($($name:ident $neutral:literal: $method:ident $(($signed:expr))?),* $(,)?) => {$(
         pub fn $name(&self, left: Value, right: impl Operand) -> Value {
-            built(self.inner.$method(int(left), int(right.of_type(left.ty())), $($signed,)? ""))
+            let right = right.of_type(left.ty());
+            if right.integer() == Some($neutral) {
+                return left;
+            }
+            built(self.inner.$method(int(left), int(right), $($signed,)? ""))
         }
     )*};
 }
@@ -97,12 +102,15 @@ impl Builder {
     }
 
     integer_operations! {
-        add: build_int_add, sub: build_int_sub, mul: build_int_mul, divide: build_int_unsigned_div,
-        add_no_wrap: build_int_nsw_add, mul_no_wrap: build_int_nsw_mul,
-        divide_exactly: build_int_exact_signed_div,
-        remainder: build_int_unsigned_rem,
-        and: build_and, or: build_or, xor: build_xor,
-        shl: build_left_shift, lshr: build_right_shift(false), ashr: build_right_shift(true),
+        add 0: build_int_add, sub 0: build_int_sub, mul 1: build_int_mul, divide 1: build_int_unsigned_div,
+        add_no_wrap 0: build_int_nsw_add, mul_no_wrap 1: build_int_nsw_mul,
+        divide_exactly 1: build_int_exact_signed_div,
+        and -1: build_and, or 0: build_or, xor 0: build_xor,
+        shl 0: build_left_shift, lshr 0: build_right_shift(false), ashr 0: build_right_shift(true),
+    }
+
+    pub fn remainder(&self, left: Value, right: impl Operand) -> Value {
+        built(self.inner.build_int_unsigned_rem(int(left), int(right.of_type(left.ty())), ""))
     }
 
     pub fn not(&self, value: Value) -> Value {

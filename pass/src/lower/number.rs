@@ -40,9 +40,24 @@ fn number(places: &Places<'_>, b: &Builder, pointer: Value) -> Value {
     number.expect("every arm has a result")
 }
 
+/// The numbers by which two pointers are ordered. Beside an ordinary pointer, a member lies where its record's storage does.
+fn beside_ordinary(places: &Places<'_>, b: &Builder, comparison: Value, numbers: [Value; 2]) -> [Value; 2] {
+    let sides = [0, 1].map(|side| places.of(comparison.operand(side)));
+    let is_ordinary = sides.map(|it| b.compare(IntPredicate::EQ, it.tag, 0));
+    [0, 1].map(|side| {
+        let is_alone = b.and(b.not(is_ordinary[side]), is_ordinary[1 - side]);
+        b.select(is_alone, b.pointer_cast(sides[side].storage, numbers[side].ty()), numbers[side])
+    })
+}
+
 pub fn compare(places: &Places<'_>, comparison: Value) -> Value {
     let b = &Builder::before(comparison);
     let [left, right] = [0, 1].map(|side| number(places, b, comparison.operand(side)));
+    let is_order = !matches!(comparison.predicate(), IntPredicate::EQ | IntPredicate::NE);
+    let [left, right] = match comparison.operands().all(|side| places.is_always_logical(side)) || !is_order {
+        true => [left, right],
+        false => beside_ordinary(places, b, comparison, [left, right]),
+    };
     // Made-up addresses are positive. Compared as signed, they reduce to indices, and loops get a trip count.
     let is_made_up = comparison.operands().all(|side| places.is_always_logical(side));
     let predicate = match comparison.predicate() {

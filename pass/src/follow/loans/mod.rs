@@ -176,8 +176,7 @@ impl Chooser<'_> {
     fn as_bytes(&self, frame: FrameId, call: Value, target: Target) -> Option<Loans> {
         let arguments = self.only_ways(frame, call, target)?;
         let summary = self.summaries.of(self.trace, call.callee()?, &arguments)?;
-        let gets_record =
-            summary.writes && arguments.iter().any(|&it| permit::gets_record(self.trace, (frame, it)));
+        let gets_record = arguments.iter().any(|&it| permit::gets_record(self.trace, (frame, it)));
         let loan =
             Loan::new(Form::Bytes, if summary.writes { WriteBack::Changes } else { WriteBack::Nothing });
         let is_safe = !(summary.keeps || summary.returns && !call.is_unused() || gets_record);

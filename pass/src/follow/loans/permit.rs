@@ -33,7 +33,7 @@ pub fn is_noescape(trace: &Trace<'_>, Use { user: call, operand }: Use) -> bool 
     captures == Some(0) && !trace.bodies.is_rust()
 }
 
-/// Whether the call is also given the record that an argument's member lies in.
+/// Whether the call is also given the record that an argument's member lies in, or copies that record by its global name.
 pub fn gets_record(trace: &Trace<'_>, (frame, argument): Edge) -> bool {
     let views = trace
         .members(frame, argument.value())
@@ -41,8 +41,14 @@ pub fn gets_record(trace: &Trace<'_>, (frame, argument): Edge) -> bool {
         .filter(|it| it.0 == frame && it.1.is_call());
     let outer = |pointer: &Value| pointer.has_opcode(Opcode::LLVMGetElementPtr).then(|| pointer.operand(0));
     let mut records = views.flat_map(|(_, view)| std::iter::successors(Some(view.operand(0)), outer));
-    records
-        .any(|record| argument.user.arguments().any(|other| flow::is_alike(other.value(), record, MAX_DEPTH)))
+    let is_copied = |record: Value| {
+        let callee = argument.user.callee().filter(|_| record.is_variable());
+        callee.is_some_and(|it| trace.bodies.reach(trace.program, it).copied_globals.contains(&record))
+    };
+    records.any(|record| {
+        is_copied(record)
+            || argument.user.arguments().any(|other| flow::is_alike(other.value(), record, MAX_DEPTH))
+    })
 }
 
 /// The functions in the module whose address is taken and whose signature fits an indirect call, also in the size that `argument`
@@ -120,6 +126,10 @@ pub fn find(
     if let Some(role) = bodies.row(call).and_then(|row| row.role(operand)) {
         let (write_back, extent) = match role {
             Role::Reads(extent) => (WriteBack::Nothing, extent),
+            // A callback may change the member by its name.
+            Role::Writes(extent) if call.arguments().any(|it| it.value().is_function()) => {
+                (WriteBack::Changes, extent)
+            }
             Role::Writes(extent) => (WriteBack::All, extent),
             Role::Formats | Role::Checks | Role::Frees => (WriteBack::Nothing, Extent::Typed),
             Role::Keeps(_) => return Err(None),

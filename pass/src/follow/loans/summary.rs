@@ -13,7 +13,7 @@ use crate::{
         events::{self, Effect, Event},
         trace::{Form, Member, Seeds, Trace, Trail},
     },
-    llvm::{Use, Value},
+    llvm::{Opcode, Use, Value},
     markers,
     program::Target,
 };
@@ -85,6 +85,10 @@ impl Summaries {
                 Effect::Format => summary.calls_out = true,
                 Effect::HandOut(Fault::Returned) => summary.returns = true,
                 _ if member.trail.form != Form::Pointer => summary.keeps = true,
+                Effect::Obstacle(Fault::Atomic) => {
+                    summary.calls_out = true;
+                    summary.writes |= !used.user.has_opcode(Opcode::LLVMLoad);
+                }
                 // The holder ends with the function.
                 Effect::Obstacle(Fault::Passed(_)) if *is_held => {
                     (summary.calls_out, summary.leaves) = (true, true)

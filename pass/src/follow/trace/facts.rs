@@ -61,6 +61,8 @@ pub enum Pointee {
     /// A stack slot, by its number.
     Slot(usize, Span),
     Function(Value),
+    /// A place in a constant global, such as a virtual table.
+    Constant(Value, i64),
     /// A function that hands out logical pointers, so that no call of it may be missed.
     Getter(Value),
     /// What the first function's caller has passed, or can be reached from there.
@@ -146,7 +148,17 @@ impl Pointee {
 
     /// Takes `other` in if one pointee can stand for both. Then says whether this one has grown.
     pub fn absorb(&mut self, other: &Pointee) -> Option<bool> {
+        if let (&mut Pointee::Constant(global, offset), &Pointee::Constant(other, elsewhere)) =
+            (&mut *self, other)
+        {
+            let has_moved = global == other && offset != elsewhere;
+            if has_moved {
+                *self = Pointee::Unknown;
+            }
+            return (global == other).then_some(has_moved);
+        }
         match (self, other) {
+            (Pointee::Unknown, Pointee::Constant(..)) => Some(false),
             (Pointee::Member(a), Pointee::Member(b)) => {
                 let is_alike = (a.target, a.shared, a.lent) == (b.target, b.shared, b.lent);
                 is_alike.then(|| a.offset != b.offset && a.offset.take().is_some())

@@ -1,9 +1,10 @@
 //! How pointers go through stack slots, and how a slot goes out of sight.
 
+use tightpack_layout::Bytes;
 use tightpack_library::symbols;
 
 use super::{Edge, Fact, FrameId, Holder, Pointee, Trace, span::Span};
-use crate::llvm::{Use, Value};
+use crate::llvm::{Opcode, Use, Value};
 
 /// Stands for a size that is known only at run time.
 const ANY_SIZE: i64 = 1 << 48;
@@ -69,11 +70,24 @@ impl Trace<'_> {
         slots
     }
 
+    /// The pointer that a load finds in a constant.
+    fn read(&self, (frame, Use { user, .. }): Edge, global: Value, offset: i64) -> Option<Pointee> {
+        let module = self.program.module;
+        let offset = Bytes(
+            offset.try_into().ok().filter(|_| user.has_opcode(Opcode::LLVMLoad) && user.ty().is_pointer())?,
+        );
+        let found = module.read_constant(global.constant_contents()?, user.ty(), offset)?;
+        self.facts(frame, found).pop().map(|fact| fact.pointee)
+    }
+
     /// What may be loaded through an address that is not in a slot.
     fn outside(&self, address: Edge) -> Vec<Pointee> {
         let contents = |fact: Fact| match fact.pointee {
             Pointee::Slot(..) => None,
             Pointee::Argument => Some(Pointee::Argument),
+            Pointee::Constant(global, offset) => {
+                Some(self.read(address, global, offset).unwrap_or(Pointee::Unknown))
+            }
             Pointee::Member(_) | Pointee::Function(_) | Pointee::Getter(_) | Pointee::Unknown => {
                 Some(Pointee::Unknown)
             }

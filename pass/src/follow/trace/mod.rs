@@ -145,6 +145,10 @@ impl<'a> Trace<'a> {
             }
             _ if value.is_function() => vec![Pointee::Function(value).into()],
             _ if value.is_zero() || value.is_undefined() || value.integer().is_some() => vec![],
+            _ if value.constant_contents().is_some() => vec![Pointee::Constant(value, 0).into()],
+            _ if value.has_opcode(Opcode::LLVMGetElementPtr) => {
+                self.facts(frame, value.operand(0)).into_iter().map(|fact| self.step(value, fact)).collect()
+            }
             _ => vec![Pointee::Unknown.into()],
         }
     }
@@ -212,6 +216,12 @@ impl<'a> Trace<'a> {
             Pointee::Slot(holder, span) => {
                 Pointee::Slot(holder, span.step(self.program.module, step, self.holders[holder].size)).into()
             }
+            Pointee::Constant(global, before) => match step.offset(self.program.module) {
+                offset if offset.scaled.is_empty() => {
+                    Pointee::Constant(global, before.wrapping_add(offset.constant)).into()
+                }
+                _ => Pointee::Unknown.into(),
+            },
             Pointee::Member(Member { target: whole @ Target { member: None, .. }, .. }) => {
                 let target = flow::selected_member(self.program, whole, step).map_or(whole, |it| it.0);
                 fact.map_member(|member| Member { target, ..member.clone() })
