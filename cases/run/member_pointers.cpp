@@ -6,6 +6,7 @@
 #include "../check.h"
 
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <tuple>
 #include <vector>
@@ -51,6 +52,13 @@ static void captured_constants() {
   static constexpr double Point::*Y = &Point::y;
   [] { x = lasting.*Y; }();
   CHECK(lasting.x == 2);
+
+  static struct {
+    [[clang::mantissa(10)]] std::array<double, 2> both;
+  } pair;
+  auto &[first, second] = pair.both;
+  second = first + 7;
+  CHECK(pair.both[1] == 7);
 }
 
 int main(int count, char ** /*unused*/) {

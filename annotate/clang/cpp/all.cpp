@@ -3,6 +3,7 @@
 // NOLINTBEGIN(bugprone-suspicious-include)
 #include "attributes.cpp"
 #include "constants.cpp"
+#include "getters.cpp"
 #include "hazard_divisions.cpp"
 #include "hazard_overlays.cpp"
 #include "hazard_transfers.cpp"

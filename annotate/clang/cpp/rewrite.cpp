@@ -2,6 +2,7 @@
 
 #include "rewrite.h"
 #include "constants.h"
+#include "getters.h"
 #include "initializers.h"
 #include "operands.h"
 #include "records.h"
@@ -35,9 +36,7 @@ public:
     // These write to slots, which the later steps move.
     for (Stmt **Slot : Reloads)
       *Slot = reload(cast<Expr>(*Slot));
-    for (const auto &[Slot, Callee] : PointerCalls)
-      if (isGetter(*Callee))
-        *Slot = Make.result(cast<Expr>(*Slot));
+    Getters.mark(Make);
     for (const auto &[Slot, Constant] : ConstantUses)
       *Slot = Make.copyOf(*Constant);
     for (UnaryOperator *Pointer : MemberPointers)
@@ -84,11 +83,11 @@ public:
   void visitStmt(Stmt *&Slot, Stmt *Parent) override {
     Checker.check(*Slot);
     visitMemberPointer(Slot);
-    visitCall(Slot, Parent);
+    Getters.visit(Slot, Parent, Function);
     if (auto *Access = dyn_cast<MemberExpr>(Slot)) {
       if (Unit.member(Access->getMemberDecl())) {
         NeedsEvaluator |= Accesses.insert(Access);
-        IsGetter[Function] = true;
+        Getters.noteAccess(Function);
       }
     } else if (auto *Name = dyn_cast<DeclRefExpr>(Slot)) {
       visitName(Slot, *Name);
@@ -133,7 +132,7 @@ private:
         std::exchange(NeedsEvaluator, false))
       Variable.evaluateValue();
     APValue *Value = Variable.getEvaluatedValue();
-    if (Value && Variable.hasLocalStorage() && packedTarget(Unit, *Value))
+    if (isLocalPointer(Variable))
       NoLongerConstant.insert(&Variable);
     else if (const Member *Packed =
                  Value && isPrivateConstant(Variable) ? packedTarget(Unit, *Value) : nullptr)
@@ -142,33 +141,17 @@ private:
       noteConstant(Variable.getType(), *Value, Variable.getLocation());
   }
 
+  bool isLocalPointer(const VarDecl &Variable) const {
+    const APValue *Value =
+        Variable.hasLocalStorage() && Variable.hasInit() ? Variable.getEvaluatedValue() : nullptr;
+    return Value && packedTarget(Unit, *Value);
+  }
+
   // Whether each file that uses the variable sees its initialiser, and nothing depends on its address.
   bool isPrivateConstant(const VarDecl &Variable) const {
     const GVALinkage Linkage = Context.GetGVALinkageForVariable(&Variable);
     return Context.getLangOpts().CPlusPlus && !Variable.getType()->isReferenceType() &&
            Variable.getType().isConstantStorage(Context, true, false) && isDiscardableGVALinkage(Linkage);
-  }
-
-  // An error about a getter's result belongs on the line of its call.
-  void visitCall(Stmt *&Slot, const Stmt *Parent) {
-    const auto *Call = dyn_cast<CallExpr>(Slot);
-    const FunctionDecl *Callee =
-        Call && Call->getDirectCallee() ? Call->getDirectCallee()->getDefinition() : nullptr;
-    if (!Callee || !Function || !(Call->isLValue() || Call->getType()->isObjectPointerType()) ||
-        Call->getType()->isFunctionType())
-      return;
-    if (isa_and_nonnull<ReturnStmt>(Parent))
-      Forwarded[Function].push_back(Callee);
-    else if (!Context.getSourceManager().isInSystemHeader(Call->getExprLoc()) && Call->getExprLoc().isValid())
-      PointerCalls.insert({&Slot, Callee});
-  }
-
-  bool isGetter(const FunctionDecl &Callee) {
-    if (const auto [Known, IsNew] = IsGetter.try_emplace(&Callee); !IsNew)
-      return Known->second;
-    const bool Forwards =
-        llvm::any_of(Forwarded.lookup(&Callee), [&](const FunctionDecl *Inner) { return isGetter(*Inner); });
-    return IsGetter[&Callee] = Forwards;
   }
 
   void visitMemberPointer(Stmt *&Slot) {
@@ -214,7 +197,8 @@ private:
   // Code generation would put the constant address of the slot in place of such a reference.
   void visitName(Stmt *&Slot, DeclRefExpr &Name) {
     auto *Variable = dyn_cast<VarDecl>(Name.getDecl());
-    if (Name.isNonOdrUse() != NOUR_Constant || !NoLongerConstant.contains(Variable))
+    // A structured binding names its hidden variable before the walk has finished with that.
+    if (Name.isNonOdrUse() != NOUR_Constant || !Variable || !isLocalPointer(*Variable))
       return;
     // A lambda has not captured it.
     if (Name.refersToEnclosingVariableOrCapture() ||
@@ -277,15 +261,11 @@ private:
   Nodes &Make;
   Uses Checker;
   ConstantOperands Operands;
+  GetterCalls Getters{Context};
   // Whether something was met, since the last static variable, that code generation could not fold.
   bool NeedsEvaluator = false;
 
   llvm::SetVector<MemberExpr *> Accesses;
-  llvm::MapVector<Stmt **, const FunctionDecl *> PointerCalls;
-  // The functions whose results each function returns.
-  llvm::DenseMap<const FunctionDecl *, SmallVector<const FunctionDecl *, 1>> Forwarded;
-  // Whether a function names a packed member, or returns the result of one that does.
-  llvm::DenseMap<const FunctionDecl *, bool> IsGetter;
   llvm::SetVector<UnaryOperator *> MemberPointers;
   llvm::MapVector<Stmt **, VarDecl *> ConstantUses;
   llvm::SetVector<Stmt **> Reloads;
