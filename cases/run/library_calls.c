@@ -46,8 +46,8 @@ static void files(struct body *b, size_t count) {
 }
 
 static void text(struct body *b) {
-  CHECK(sscanf("0.1 4 5 -3 ab", "%lf %lf %lf %d %2s", &b->m, &b->x[0], &b->x[2], &b->keys[1], b->name) ==
-        5); // NOLINT
+  // NOLINTNEXTLINE(bugprone-unchecked-string-to-number-conversion): the call is what is tested.
+  CHECK(sscanf("0.1 4 5 -3 ab", "%lf %lf %lf %d %2s", &b->m, b->x, &b->x[2], &b->keys[1], b->name) == 5);
   CHECK(b->x[0] == 4 && b->x[1] == 2 && b->x[2] == 5 && b->keys[1] == -3 && strlen(b->name) == 2);
   CHECK_PACKED(b->m == TENTH);
   *strchr(b->name, 'b') = 'c';
@@ -61,9 +61,11 @@ static void memory(struct body *b, size_t bytes) {
   const int key = 4;
   CHECK((int *)bsearch(&key, b->keys, 4, sizeof(int), compare) == b->keys + 3);
   memmove(b->x + 1, b->x, bytes);
-  CHECK(b->x[1] == 4 && b->x[2] == 2 && memcmp(b->x, b->x + 1, sizeof(double)) == 0);
+  CHECK(b->x[1] == 4 && b->x[2] == 2 && memcmp(b->keys, b->keys + 1, sizeof(int)) != 0);
   memset(b->x, 0, sizeof b->x);
-  CHECK(b->x[2] == 0);
+  double *from[] = {&b->m, &b->x[2]}, *to[2];
+  memcpy((void *)to, (void *)from, bytes);
+  CHECK(*to[1] == 0);
 }
 
 static void promised(struct body *b) {

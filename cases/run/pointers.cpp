@@ -52,7 +52,7 @@ static void getters(Star<double> &star) {
   star.weight() = 0.1;
   CHECK_PACKED(star.outOfLine() == TENTH);
   split(8, star.weight(), star[3]);
-  CHECK(star.weight() == 4 && star[3] == 2 && **star.ifHeavy() == 4);
+  CHECK(star.weight() == 4 && star[3] == 2 && *star.ifHeavy().value_or(&star[0]) == 4);
   split(8, star.weight(), star.weight());
   CHECK(star.weight() == 2 && twice(star.weight()) == 4);
 

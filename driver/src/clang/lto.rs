@@ -49,6 +49,8 @@ pub struct Lto {
     is_on: bool,
     /// Whether the objects hold machine code too, which must be usable by itself.
     is_fat: bool,
+    /// Whether they hold maps for coverage, which LLVM cannot lower in a merged module.
+    has_coverage_maps: bool,
     stops_before_linking: bool,
     flags: Vec<String>,
     /// The flag that the next word belongs to.
@@ -67,6 +69,7 @@ impl Lto {
             }
             (_, "-fno-lto") => self.is_on = false,
             (_, "-ffat-lto-objects") => self.is_fat = true,
+            (_, "-fcoverage-mapping") => self.has_coverage_maps = true,
             (_, "-fno-fat-lto-objects") => self.is_fat = false,
             _ => {
                 self.is_on |= word == "-flto" || word.starts_with("-flto=");
@@ -82,7 +85,7 @@ impl Lto {
 
     /// Lets the pass leave obstacles for the link step.
     pub fn tell_pass(&self, clang: &mut Command, has_extensions: bool) {
-        match self.is_on && !self.is_fat && has_extensions {
+        match self.is_on && !self.is_fat && !self.has_coverage_maps && has_extensions {
             true => clang.env(PHASE, Phase::Compile.name()).env(FLAGS, self.flags.join("\n")),
             false => clang.env_remove(PHASE),
         };

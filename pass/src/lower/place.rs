@@ -31,6 +31,7 @@ pub const IN_COPY: u128 = 1 << 62;
 
 /// What a pointer turns out to be on one path.
 #[derive(Clone, Copy)]
+#[expect(clippy::large_enum_variant, reason = "it lives only while one access is lowered")]
 pub enum Pointee<'a> {
     Plain(Value),
     Packed(Element<'a>),

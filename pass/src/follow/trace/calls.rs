@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use tightpack_library::Role;
+use tightpack_library::{Purpose, Role};
 
 use super::{Fact, Frame, FrameId, Member, Pointee, Seeds, Trace, in_copy};
 use crate::{
@@ -183,6 +183,20 @@ impl Trace<'_> {
             return vec![];
         }
         let row = self.bodies.row(call);
+        // `_FORTIFY_SOURCE` and `-fno-builtin` leave `memcpy` a call.
+        if row.is_some_and(|row| row.purpose == Purpose::Copies && row.returns == Some(0))
+            && call.argument_count() >= 3
+        {
+            self.copy(frame, call);
+            let inside = |fact: Fact| match fact.pointee {
+                Pointee::Slot(holder, span) if !call.is_unused() => {
+                    Pointee::Slot(holder, span.reachable()).into()
+                }
+                _ => fact,
+            };
+            let destination = self.pull((frame, call), (frame, Use { user: call, operand: 0 }));
+            return destination.into_iter().map(inside).chain(self.reclaimed(frame, call)).collect();
+        }
         let is_idle =
             |it: &Use| matches!(row.and_then(|row| row.role(it.operand)), Some(Role::Checks | Role::Frees));
         let is_tracked =
