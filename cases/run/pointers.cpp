@@ -16,6 +16,9 @@
 
 struct Vector {
   double e[3];
+  double &at(int index) {
+    return *reinterpret_cast<double *>(reinterpret_cast<char *>(this) + static_cast<long>(index * 8));
+  }
   [[gnu::weak]] void negate();
 };
 void Vector::negate() { e[0] = -e[0], e[1] = -e[1], e[2] = -e[2]; }
@@ -62,7 +65,7 @@ static void getters(Star<double> &star) {
   where->negate();
   auto [mass, vector] = star.both();
   mass = vector.e[2];
-  CHECK(star.weight() == -5 && twice(where->e[1]) == -8);
+  CHECK(star.weight() == -5 && twice(where->at(star.isIntact())) == -8);
 }
 
 static void algorithms(Star<double> &star) {

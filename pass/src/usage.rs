@@ -49,6 +49,11 @@ fn known_factor(program: &Program, flow: &Flow, value: Value) -> u64 {
             element_size(0).filter(|&size| element_size(1) == Some(size)).map_or(1, |size| size.0)
         }
         Some(Opcode::LLVMMul) => factor(0).checked_mul(factor(1)).unwrap_or(1),
+        // UBSan's form of the same.
+        Some(Opcode::LLVMExtractValue) if value.operand(0).calls_any("llvm.smul.with.overflow") => {
+            let [left, right] = [0, 1].map(|it| known_factor(program, flow, value.operand(0).operand(it)));
+            left.checked_mul(right).unwrap_or(1)
+        }
         Some(Opcode::LLVMShl) => value.operand(1).integer().map_or(1, |bits| 1 << (bits & 63)),
         Some(Opcode::LLVMZExt | Opcode::LLVMSExt) => factor(0),
         _ => value.integer().map_or(1, i64::unsigned_abs),

@@ -20,7 +20,7 @@ pub enum Role {
     Writes(Extent),
     /// Reads what it points to, and through any pointers in there.
     Formats,
-    /// Only checks the address, in a debug build. The call may be left out.
+    /// Only checks the address, in a debug build or for a sanitizer. The call may be left out.
     Checks,
     /// Frees it, so it points to no member when the call is made.
     Frees,

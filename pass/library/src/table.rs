@@ -118,7 +118,7 @@ pub static ROWS: &[Row] = &[
     row("boost::archive::detail::basic_iarchive::load_object", &[(1, Writes(Typed))]),
     row("boost::archive::basic_binary_oprimitive::save_binary", &[(1, Reads(Bytes(&[2])))]),
     row("boost::archive::basic_binary_iprimitive::load_binary", &[(1, Writes(Bytes(&[2])))]),
-    all_from(0, Checks, "core::*::precondition_check"),
+    all_from(0, Checks, "core::*::precondition_check __sanitizer_dtor_callback*"),
     // OpenMP.
     Row {
         callback: Some(Callback { function: 2, first_parameter: 2 }),

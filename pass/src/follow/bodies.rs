@@ -12,6 +12,7 @@ use super::{
 };
 use crate::{
     llvm::{Linkage, Module, Opcode, Use, Value},
+    operations::Operation,
     program::{Program, Target},
 };
 
@@ -24,8 +25,8 @@ pub struct Reach {
     pub largest_write: u64,
     /// The lengths of its copies that are not from one of its stack slots to another.
     pub copies: FxHashSet<u64>,
-    /// The global variables that it copies from or to.
-    pub copied_globals: FxHashSet<Value>,
+    /// The global variables that it hands to a call, such as `memcpy`.
+    pub passed_globals: FxHashSet<Value>,
     callees: Set<Value>,
 }
 
@@ -192,10 +193,11 @@ impl Bodies {
                         |side: Value| side.ty().is_pointer() && !side.underlying_object().is_stack_slot();
                     reach.largest_write =
                         reach.largest_write.max(if is_outside(call.operand(0)) { length } else { 0 });
-                    reach.copied_globals.extend(
-                        call.operands().take(2).map(Value::underlying_object).filter(|it| it.is_variable()),
-                    );
                     reach.copies.extend(call.operands().take(2).any(is_outside).then_some(length));
+                }
+                if Operation::of(call).is_none() {
+                    let objects = call.arguments().map(|it| it.value().underlying_object());
+                    reach.passed_globals.extend(objects.filter(|it| it.is_variable()));
                 }
                 reach.views.extend(program.views(call).into_iter().map(|it| it.0));
                 reach.callees.extend(callee.has_known_body().then_some(callee));
@@ -211,7 +213,7 @@ impl Bodies {
                 let own = self.own_reach(program, function);
                 reach.views.extend(&own.views);
                 reach.copies.extend(&own.copies);
-                reach.copied_globals.extend(&own.copied_globals);
+                reach.passed_globals.extend(&own.passed_globals);
                 reach.largest_write = reach.largest_write.max(own.largest_write);
                 seen.extend(&own.callees);
                 next += 1;

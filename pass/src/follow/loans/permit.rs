@@ -33,7 +33,7 @@ pub fn is_noescape(trace: &Trace<'_>, Use { user: call, operand }: Use) -> bool 
     captures == Some(0) && !trace.bodies.is_rust()
 }
 
-/// Whether the call is also given the record that an argument's member lies in, or copies that record by its global name.
+/// Whether the call is also given the record that an argument's member lies in, or hands that global record on.
 pub fn gets_record(trace: &Trace<'_>, (frame, argument): Edge) -> bool {
     let views = trace
         .members(frame, argument.value())
@@ -41,12 +41,12 @@ pub fn gets_record(trace: &Trace<'_>, (frame, argument): Edge) -> bool {
         .filter(|it| it.0 == frame && it.1.is_call());
     let outer = |pointer: &Value| pointer.has_opcode(Opcode::LLVMGetElementPtr).then(|| pointer.operand(0));
     let mut records = views.flat_map(|(_, view)| std::iter::successors(Some(view.operand(0)), outer));
-    let is_copied = |record: Value| {
+    let is_handed_on = |record: Value| {
         let callee = argument.user.callee().filter(|_| record.is_variable());
-        callee.is_some_and(|it| trace.bodies.reach(trace.program, it).copied_globals.contains(&record))
+        callee.is_some_and(|it| trace.bodies.reach(trace.program, it).passed_globals.contains(&record))
     };
     records.any(|record| {
-        is_copied(record)
+        is_handed_on(record)
             || argument.user.arguments().any(|other| flow::is_alike(other.value(), record, MAX_DEPTH))
     })
 }
