@@ -1,4 +1,4 @@
-//! The slice functions that copy, whose arguments a debug build checks by their addresses.
+//! The slice functions that copy and sort, whose arguments a debug build checks by their addresses.
 
 #[tightpack::packed]
 #[derive(Clone, Copy, Default)]
@@ -17,4 +17,8 @@ fn main() {
     copy.extend_from_slice(&flags.all);
     assert!(copy[58] && !copy[59] && flags.bytes[4] == 5);
     println!("{copy:?} {:?}", flags.bytes);
+    flags.bytes.rotate_left(2);
+    assert!(flags.bytes == [3, 4, 5, 1, 2]);
+    flags.bytes.sort();
+    println!("{:?}", flags.bytes.last());
 }

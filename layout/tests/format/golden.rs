@@ -7,6 +7,7 @@ use std::{env, f64::consts::PI, fs, path::Path};
 use tightpack_layout::{
     Attribute::{Bfloat16, Binary16, Binary32, Fixed, Nonnegative, Periodic},
     Element, Member, Record, Rounding,
+    lto::{Stash, Wants},
 };
 
 use crate::{
@@ -100,4 +101,19 @@ fn storage_of_the_number_formats_has_not_changed() {
 #[test]
 fn descriptor_of_the_number_formats_has_not_changed() {
     check("formats_descriptor.hex", &formats().0.descriptor());
+}
+
+#[test]
+fn notes_in_objects_for_lto_have_not_changed() {
+    let stash =
+        Stash { flags: vec!["-O2".into(), "-flto".into()], is_checked: true, bitcode: b"BC\xc0\xde".into() };
+    let wants = Wants {
+        is_deferred: true,
+        callees: vec!["shift".into(), "scale".into()],
+        getters: vec!["mass".into()],
+    };
+    let both = [stash.write(), wants.write()].concat();
+    check("lto_notes.hex", &both);
+    assert_eq!(Wants::read(&both[stash.write().len()..]), Some(wants));
+    assert_eq!(Stash::read(&both), Some(stash));
 }
