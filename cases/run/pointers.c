@@ -103,12 +103,21 @@ static void quicksort(int *first, int *last) {
   quicksort(first, middle - 1), quicksort(middle, last);
 }
 
+// The two members share a word.
+static void count_down(struct body *restrict b, double *m, int depth) {
+  b->lead = 1, *m = depth, b->lead += 1;
+  if (depth > 1)
+    count_down(b, m, depth - 1);
+}
+
 static void recursion(void) {
   struct body leaf = {.m = 9}, other = {.m = 2}, root = {.m = 1, .keys = {4, -2, 9, 0, -7, 3}, &leaf, &other};
   weigh(&root, &other.m);
   CHECK(other.m == 24);
   *heaviest(&root) = 0.1;
   CHECK_PACKED(leaf.m == TENTH);
+  count_down(&leaf, &leaf.m, root.keys[0]);
+  CHECK(leaf.lead == 2 && leaf.m == 1);
   quicksort(root.keys, root.keys + 6);
   CHECK(root.keys[0] == -7 && root.keys[2] == 0 && root.keys[5] == 9);
 }

@@ -52,6 +52,12 @@ fn drop_promises(owner: Value, position: Position) {
     owner.drop_attribute(Position::Function, "memory");
 }
 
+/// A `restrict` record and a handle to another of its members are different objects in the source, but may share a word.
+pub fn let_parameters_alias(owner: Value) {
+    let count = if owner.is_call() { owner.argument_count() } else { owner.all_parameters().count() };
+    (0..count).for_each(|index| owner.drop_attribute(Position::Parameter(index), "noalias"));
+}
+
 /// The instruction in front of which a value is first at hand.
 fn first_place(value: Value) -> Value {
     match value.as_parameter() {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     events::{self, Effect, Event},
-    handles::Handles,
+    handles::{self, Handles},
     inlining::{self, SmallFunctions},
     loans::{Lender, Loan},
     trace::{FrameId, Map, Set, Trace},
@@ -110,6 +110,7 @@ impl Specialiser {
             // A handle has to be unpacked after the call.
             if job.is_closing {
                 call.clear_tail_call();
+                handles::let_parameters_alias(call);
             }
             has_changed |= inlines && call.inline();
         }
@@ -145,6 +146,7 @@ impl Specialiser {
         for (frame, copy) in fresh {
             if job.is_closing {
                 self.closed.insert(copy);
+                handles::let_parameters_alias(copy);
             }
             if self.edit(job, frame, copy) {
                 self.small.simplify(trace.bodies, copy);
