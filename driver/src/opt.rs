@@ -4,9 +4,9 @@ use std::{
     ffi::{OsStr, OsString},
     fs::{File, Permissions},
     io::{Seek, Write},
-    os::unix::{ffi::OsStrExt, fs::PermissionsExt, process::ExitStatusExt},
+    os::unix::{ffi::OsStrExt, fs::PermissionsExt},
     path::{Path, PathBuf},
-    process::{self, Command, Stdio},
+    process::{Command, Stdio},
 };
 
 use anyhow::{Context, Result, ensure};
@@ -138,9 +138,7 @@ pub fn run(args: &[OsString]) -> Result<()> {
         command.status().with_context(|| format!("cannot run '{}'", command.get_program().display()))?;
     if !status.success() {
         drop(draft);
-        // It has said why. A crash stays a crash.
-        status.signal().map(signal_hook::low_level::emulate_default_handler).transpose()?;
-        process::exit(status.code().unwrap_or(1));
+        return tools::end_like(status);
     }
     draft.map_or(Ok(()), |(draft, path)| draft.persist(&path).with_context(|| cannot_write(&path)))
 }

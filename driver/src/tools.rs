@@ -1,11 +1,11 @@
-//! Finds LLVM's programs, and checks that a program is on the plugin's version of LLVM.
+//! Finds and runs LLVM's programs, and checks that a program is on the plugin's version of LLVM.
 
 use std::{
     env,
     ffi::OsString,
-    os::unix::fs::PermissionsExt,
+    os::unix::{fs::PermissionsExt, process::ExitStatusExt},
     path::{Path, PathBuf},
-    process::{Command, Stdio},
+    process::{self, Command, ExitStatus, Stdio},
 };
 
 use anyhow::{Context, Result, bail, ensure};
@@ -69,4 +69,10 @@ pub fn llvm(name: &str, variable: &str) -> Result<PathBuf> {
 /// One argument made of a flag and a path.
 pub fn flag(name: &str, path: &Path) -> OsString {
     OsString::from_iter([name.as_ref(), path.as_os_str()])
+}
+
+/// Ends this process as a program ended that has said why it failed. A crash stays a crash.
+pub fn end_like<T>(status: ExitStatus) -> Result<T> {
+    status.signal().map(signal_hook::low_level::emulate_default_handler).transpose()?;
+    process::exit(status.code().unwrap_or(1))
 }

@@ -51,14 +51,19 @@ pub fn sources(instruction: Value) -> Vec<Value> {
     }
 }
 
-/// Whether unoptimised code computes two values in the same way, as far as `depth` instructions back.
-pub fn is_alike(a: Value, b: Value, depth: u32) -> bool {
+/// Whether unoptimised code computes two values in the same way, as far as a few instructions back.
+pub fn is_alike(a: Value, b: Value) -> bool {
+    const MAX_DEPTH: u32 = 8;
+    is_alike_within(a, b, MAX_DEPTH)
+}
+
+fn is_alike_within(a: Value, b: Value, depth: u32) -> bool {
     a == b
         || depth > 0
             && a.is_instruction()
             && !a.is_stack_slot()
             && (a.opcode(), a.operand_count()) == (b.opcode(), b.operand_count())
-            && a.operands().zip(b.operands()).all(|(a, b)| is_alike(a, b, depth - 1))
+            && a.operands().zip(b.operands()).all(|(a, b)| is_alike_within(a, b, depth - 1))
 }
 
 /// The member that a `getelementptr` on a whole logical struct selects, and the offset in that member.

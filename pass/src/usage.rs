@@ -62,14 +62,13 @@ fn known_factor(program: &Program, flow: &Flow, value: Value) -> u64 {
 
 /// Whether a subtraction is of two pointers that may lie in one member. That is checked at run time, unless one is plainly the record.
 fn is_distance(difference: Value, is_logical: &dyn Fn(Value) -> bool) -> bool {
-    const MAX_DEPTH: u32 = 8;
     let record = |pointer: Value| match pointer.underlying_object() {
         view if Operation::of(view) == Some(Operation::View) => view.operand(0).underlying_object(),
         object => object,
     };
     difference.operands().all(|it| it.has_opcode(Opcode::LLVMPtrToInt)) && {
         let [left, right] = [0, 1].map(|side| difference.operand(side).operand(0));
-        is_logical(left) && is_logical(right) || !flow::is_alike(record(left), record(right), MAX_DEPTH)
+        is_logical(left) && is_logical(right) || !flow::is_alike(record(left), record(right))
     }
 }
 

@@ -13,13 +13,13 @@ mod symbols;
 
 use std::{
     ffi::{OsStr, OsString},
-    os::unix::process::ExitStatusExt,
-    process::{self, Command, ExitStatus},
+    process::{Command, ExitStatus},
 };
 
 use anyhow::Result;
 use tightpack_layout::lto::PHASE;
 
+use crate::tools;
 use arguments::Line;
 use inputs::Inputs;
 use resolve::Resolution;
@@ -57,9 +57,7 @@ pub fn run(program: &OsStr, args: &[OsString]) -> Result<Command> {
         let status = link_again(&mut linker, &line, &inputs, &scratch);
         scratch.close()?;
         if let Some(status) = status? {
-            // The program has said why it failed. A crash stays a crash.
-            status.signal().map(signal_hook::low_level::emulate_default_handler).transpose()?;
-            process::exit(status.code().unwrap_or(1));
+            return tools::end_like(status);
         }
     }
     linker.args(args);

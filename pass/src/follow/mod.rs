@@ -160,8 +160,9 @@ pub fn run(module: Module) -> bool {
     while let Some(function) = pending.pop_first().map(|it| order[it]) {
         if !bodies.hands_out(function) && follower.open(function) && getters::can_be(bodies, function) {
             bodies.add_getter(function);
-            functions.extend(getters::callers(bodies, function));
-            pending.extend(getters::callers(bodies, function).iter().filter_map(|it| order.get_index_of(it)));
+            let callers = getters::callers(bodies, function);
+            pending.extend(callers.iter().filter_map(|it| order.get_index_of(it)));
+            functions.extend(callers);
         }
     }
     let live = getters::live(bodies, module);

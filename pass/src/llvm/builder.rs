@@ -184,8 +184,7 @@ impl Builder {
 
     /// Moves a pointer by a number of bytes, perhaps out of its object.
     pub fn advance_wrapping(&self, pointer: Value, bytes: i64) -> Value {
-        let (byte, mut bytes) = (self.module.int(Bits(8)), self.index(bytes as u64));
-        Value(unsafe { LLVMBuildGEP2(self.raw(), byte.0, pointer.0, &mut bytes.0, 1, UNNAMED) })
+        self.displace(pointer, self.index(bytes as u64))
     }
 
     fn unaligned(access: LLVMValueRef, volatile: bool) -> Value {

@@ -63,7 +63,7 @@ impl Module {
     }
 
     pub fn text_node(self, text: &str) -> Node {
-        self.node(unsafe { LLVMMDStringInContext2(self.context(), text.as_ptr().cast(), text.len()) })
+        self.bytes_node(text.as_bytes())
     }
 
     pub fn tuple(self, items: &[Node]) -> Node {

@@ -54,12 +54,12 @@ pub fn compare(places: &Places<'_>, comparison: Value) -> Value {
     let b = &Builder::before(comparison);
     let [left, right] = [0, 1].map(|side| number(places, b, comparison.operand(side)));
     let is_order = !matches!(comparison.predicate(), IntPredicate::EQ | IntPredicate::NE);
-    let [left, right] = match comparison.operands().all(|side| places.is_always_logical(side)) || !is_order {
+    let is_made_up = comparison.operands().all(|side| places.is_always_logical(side));
+    let [left, right] = match is_made_up || !is_order {
         true => [left, right],
         false => beside_ordinary(places, b, comparison, [left, right]),
     };
     // Made-up addresses are positive. Compared as signed, they reduce to indices, and loops get a trip count.
-    let is_made_up = comparison.operands().all(|side| places.is_always_logical(side));
     let predicate = match comparison.predicate() {
         IntPredicate::ULT if is_made_up => IntPredicate::SLT,
         IntPredicate::ULE if is_made_up => IntPredicate::SLE,

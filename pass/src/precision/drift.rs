@@ -8,7 +8,7 @@ use crate::{
     program::Program,
 };
 
-/// How far two addresses are compared, and how many operations may lie between the load and the store.
+/// How many operations may lie between the load and the store.
 const MAX_DEPTH: u32 = 8;
 
 /// The operation that a function of this name stands for, if it is one of LLVM's own.
@@ -42,8 +42,7 @@ pub fn examine(program: &Program, flow: &Flow, store: Value) {
         let Some((member, _)) = program.member(target) else { continue };
         let is_cut = matches!(member.kind, Kind::Float(float) if float.cut().0 > 0);
         let is_old = |from| {
-            flow.get(&from).is_some_and(|it| it.targets.contains(&target))
-                && flow::is_alike(from, pointer, MAX_DEPTH)
+            flow.get(&from).is_some_and(|it| it.targets.contains(&target)) && flow::is_alike(from, pointer)
         };
         if is_cut
             && member.stated_rounding.is_none()

@@ -13,9 +13,6 @@ use crate::{
     operations::{CopyUse, WriteBack},
 };
 
-/// How far two addresses are compared.
-const MAX_DEPTH: u32 = 8;
-
 /// How an argument may be lent. The fields are those of a loan.
 #[derive(Clone, Copy)]
 pub struct Permit {
@@ -46,8 +43,7 @@ pub fn gets_record(trace: &Trace<'_>, (frame, argument): Edge) -> bool {
         callee.is_some_and(|it| trace.bodies.reach(trace.program, it).passed_globals.contains(&record))
     };
     records.any(|record| {
-        is_handed_on(record)
-            || argument.user.arguments().any(|other| flow::is_alike(other.value(), record, MAX_DEPTH))
+        is_handed_on(record) || argument.user.arguments().any(|other| flow::is_alike(other.value(), record))
     })
 }
 
