@@ -11,6 +11,7 @@ extern crate alloc;
 
 mod attribute;
 mod coding;
+pub mod crates;
 pub mod descriptor;
 mod error;
 mod float;

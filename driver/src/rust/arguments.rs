@@ -8,6 +8,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use tightpack_layout::crates;
+
 /// A rustc command line, taken apart.
 #[derive(Default)]
 pub struct Arguments {
@@ -19,6 +21,10 @@ pub struct Arguments {
     pub crate_name: Option<String>,
     /// Whether rustc will only print something about itself, and compile nothing.
     pub is_query: bool,
+    /// Whether it builds a library for other Rust crates.
+    is_library: bool,
+    /// Whether cargo has downloaded the crate. It caps the lints of those.
+    is_downloaded: bool,
     /// The name and the file of each `--extern`.
     dependencies: Vec<(String, PathBuf)>,
     /// The value of the last `-C debug-assertions`.
@@ -27,7 +33,8 @@ pub struct Arguments {
 }
 
 /// The options that we read, all of which have a value.
-const OPTIONS: [&str; 6] = ["-C", "--codegen", "-Z", "--print", "--crate-name", "--extern"];
+const OPTIONS: [&str; 8] =
+    ["-C", "--codegen", "-Z", "--print", "--crate-name", "--crate-type", "--cap-lints", "--extern"];
 
 /// The option at the start of `args`, its value, and the number of arguments that they take up.
 fn option(args: &[OsString]) -> Option<(&'static str, &str, usize)> {
@@ -92,6 +99,10 @@ impl Arguments {
                 ("--print", "link-args" | "native-static-libs") => {}
                 ("--print", _) => parsed.is_query = true,
                 ("--extern", _) => parsed.dependencies.push((key.into(), words.into())),
+                ("--crate-type", _) => {
+                    parsed.is_library |= value.split(',').any(|it| it == "lib" || it == "rlib")
+                }
+                ("--cap-lints", _) => parsed.is_downloaded = true,
                 ("--crate-name", _) => parsed.crate_name = Some(value.into()),
                 _ => parsed.is_query |= ["-V", "-vV", "-Vv", "--version"].iter().any(|flag| first == flag),
             }
@@ -109,10 +120,26 @@ impl Arguments {
         self.assertions.unwrap_or(!self.is_optimised)
     }
 
-    /// Whether the crate depends on the `tightpack` crate, directly or not. This may read the libraries.
-    pub fn uses_tightpack(&self) -> bool {
-        self.dependencies.iter().any(|(name, _)| name == "tightpack")
-            || self.dependencies.iter().any(|(_, library)| leads_to_our_crate(library))
+    /// The crates that this one names, and that are the `tightpack` crate or depend on it. This reads the libraries.
+    pub fn dependencies_with_tightpack(&self) -> Vec<String> {
+        let with = self
+            .dependencies
+            .iter()
+            .filter(|(name, library)| name == "tightpack" || leads_to_our_crate(library));
+        // The name in `--extern` is the one that the user has chosen, and symbols have the crate's own.
+        let own_name = |library: &Path| {
+            Some(library.file_stem()?.to_str()?.strip_prefix("lib")?.split('-').next()?.into())
+        };
+        with.map(|(name, library)| own_name(library).unwrap_or(name.clone())).collect()
+    }
+
+    /// Whether it is a library into whose functions other crates may want to follow a reference.
+    pub fn is_followed_into(&self, uses_tightpack: bool) -> bool {
+        let name = self.crate_name.as_deref().unwrap_or_default();
+        let is_ours = ["tightpack", "tightpack_layout"].contains(&name);
+        self.is_library
+            && !is_ours
+            && (uses_tightpack || !self.is_downloaded || crates::VECTORS.contains(&name))
     }
 
     /// Reads one `-C llvm-args`. LLVM joins them all, so a flag's value may be in the next one.

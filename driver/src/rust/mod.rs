@@ -12,6 +12,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
+use tightpack_layout::crates;
 
 use self::arguments::Arguments;
 use crate::{
@@ -74,8 +75,27 @@ fn is_our_plugin(path: impl AsRef<Path>) -> bool {
     path.as_ref().canonicalize().is_ok_and(|path| path.ends_with(bundle::PLUGIN))
 }
 
+/// Has rustc leave the functions that get a reference in the pass's sight, and in the same way in every profile.
+fn keep_in_sight(rustc: &mut Command, arguments: &Arguments, is_in_cargo: bool) {
+    let own = arguments.dependencies_with_tightpack();
+    if !own.is_empty() {
+        // The body of a generic function must be in the module, and a library's code must stay apart from the user's.
+        rustc.args(["-Zshare-generics=no", "-Ccodegen-units=1", "-Zinline-mir=no"]);
+    }
+    // The crates that call a function then compile it. Only cargo is sure to give them the plugin too.
+    if is_in_cargo && arguments.is_followed_into(!own.is_empty()) {
+        rustc.arg("-Zcross-crate-inline-threshold=always");
+    }
+    rustc.env(crates::OWN, own.join(","));
+}
+
 /// A rustc command that loads the plugins that `args` name, and `plugin` unless they name ours.
-fn compile(compiler: &OsStr, args: &[OsString], plugin: Option<PathBuf>) -> Result<Command> {
+fn compile(
+    compiler: &OsStr,
+    args: &[OsString],
+    plugin: Option<PathBuf>,
+    is_in_cargo: bool,
+) -> Result<Command> {
     // These stay in front: the rustc behind a workspace wrapper such as clippy, and rustup's `+toolchain`.
     let leads = |arg: &&OsString| is_compiler(arg) || arg.as_bytes().starts_with(b"+");
     let (lead, args) = args.split_at(args.iter().take_while(leads).count());
@@ -96,10 +116,7 @@ fn compile(compiler: &OsStr, args: &[OsString], plugin: Option<PathBuf>) -> Resu
             tools::check_llvm(compiler.as_ref(), &version, "LLVM version:")?;
             command.env(PACKING, "1");
             mode::apply_to_rustc(&mut command, arguments.has_debug_assertions())?;
-            if arguments.uses_tightpack() {
-                // The pass follows references into generic code such as `iter`, whose body must be in its module.
-                command.args(["-Zshare-generics=no", "-Ccodegen-units=1"]);
-            }
+            keep_in_sight(&mut command, &arguments, is_in_cargo);
         }
         for plugin in &plugins {
             let path = plugin.display();
@@ -120,7 +137,17 @@ fn compile(compiler: &OsStr, args: &[OsString], plugin: Option<PathBuf>) -> Resu
 
 /// The command for `RUSTC_WRAPPER=tightpack`.
 pub fn wrapped(compiler: &OsStr, args: &[OsString]) -> Result<Command> {
-    compile(compiler, args, setting(PLUGIN).map(PathBuf::from))
+    if args.last().is_some_and(|last| last == "-vV") {
+        // Cargo keeps the builds of different compilers apart, so it takes no library that lacks our flags.
+        let mut shell = Command::new("sh");
+        shell
+            .args(["-c", r#""$@" && echo 'packing: tightpack'"#, "sh"])
+            .args(setting(INNER_WRAPPER))
+            .arg(compiler)
+            .args(args);
+        return Ok(shell);
+    }
+    compile(compiler, args, setting(PLUGIN).map(PathBuf::from), true)
 }
 
 /// The command for `tightpack rustc`.
@@ -128,7 +155,7 @@ pub fn rustc(args: &[OsString]) -> Result<Command> {
     let compiler = setting("RUSTC").unwrap_or("rustc".into());
     let names_toolchain = args.first().is_some_and(|arg| arg.as_bytes().starts_with(b"+"));
     let compiler = if names_toolchain { compiler } else { version::behind_rustup(compiler) };
-    compile(&compiler, args, Some(Bundle::unpack()?.plugin()))
+    compile(&compiler, args, Some(Bundle::unpack()?.plugin()), false)
 }
 
 /// The command for `tightpack rustdoc`.
