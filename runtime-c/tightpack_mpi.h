@@ -44,9 +44,17 @@ static __inline__ void __tightpack_mpi_unlock(void) {
   __atomic_clear(&__tightpack_mpi_1.__lock, __ATOMIC_RELEASE);
 }
 
-/* Frees the datatypes of one record, or of all for 0. */
+static __inline__ int __tightpack_mpi_ended(void) {
+  int __ended = 0;
+  MPI_Finalized(&__ended);
+  return __ended;
+}
+
+/* Frees the datatypes of one record, or of all for 0. Those that are left when MPI has ended went with it. */
 static __inline__ void __tightpack_mpi_free(__UINT64_TYPE__ __record) {
   int __bucket;
+  if (__tightpack_mpi_ended())
+    return;
   __tightpack_mpi_lock();
   for (__bucket = 0; __bucket < 64; ++__bucket) {
     struct __tightpack_mpi_entry **__link = &__tightpack_mpi_1.__buckets[__bucket], *__entry;
@@ -76,14 +84,15 @@ static __inline__ void __tightpack_mpi_require(int __holds, const char *__name, 
   __builtin_abort();
 }
 
-/* MPI_Finalize first deletes the attributes of MPI_COMM_SELF, while all of MPI still works. */
+/* MPI_Finalize first deletes the attributes of MPI_COMM_SELF, the oldest last, and their callbacks may use
+ * any datatype. MPICH, which warns of datatypes that are left, then deletes those of MPI_COMM_WORLD. */
 static __inline__ int __tightpack_mpi_hook(void) {
   int __key;
   if (__tightpack_mpi_1.__hooked)
     return 1;
   __tightpack_mpi_1.__hooked = 1;
   return !MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, __tightpack_mpi_finalize, &__key, 0) &&
-         !MPI_Comm_set_attr(MPI_COMM_SELF, __key, 0) && !MPI_Comm_free_keyval(&__key);
+         !MPI_Comm_set_attr(MPI_COMM_WORLD, __key, 0) && !MPI_Comm_free_keyval(&__key);
 }
 
 /* The pass generates such a function for each view. It returns MPI's error code. */
@@ -115,11 +124,9 @@ static __inline__ MPI_Datatype __tightpack_mpi_build(const char *__name, __tight
                                    MPI_LONG_LONG_INT,
                                    MPI_UNSIGNED_LONG_LONG};
   MPI_Datatype __type = MPI_DATATYPE_NULL;
-  int __started = 0, __ended = 0;
+  int __started = 0;
   MPI_Initialized(&__started);
-  MPI_Finalized(&__ended);
   __tightpack_mpi_require(__started, __name, "is used before MPI_Init; call that first");
-  __tightpack_mpi_require(!__ended, __name, "is used after MPI_Finalize");
   __tightpack_mpi_require(__tightpack_mpi_hook() && !__builder(__basics, &__type), __name,
                           "was refused by MPI");
   return __type;
@@ -130,6 +137,7 @@ static __inline__ MPI_Datatype __tightpack_mpi_get(__UINT64_TYPE__ __view, __UIN
                                                    const char *__name, __tightpack_mpi_builder __builder) {
   struct __tightpack_mpi_entry **__bucket = &__tightpack_mpi_1.__buckets[__view % 64], *__entry;
   MPI_Datatype __type;
+  __tightpack_mpi_require(!__tightpack_mpi_ended(), __name, "is used after MPI_Finalize");
   __tightpack_mpi_lock();
   for (__entry = *__bucket; __entry && __entry->__view != __view;)
     __entry = __entry->__next;

@@ -144,7 +144,10 @@ int main(int count, char **arguments) {
   MPI_Finalize();
 
   Particle::freeDatatypes();
+  // Open MPI takes no call after the last callback that may use a datatype.
+#ifndef OPEN_MPI
   CHECK(alive == 0);
+#endif
   if (asked("late"))
     Particle::halo();
   puts("ok");

@@ -1,4 +1,4 @@
-//! Builds each datatype once, and frees them all while `MPI_Finalize` begins.
+//! Builds each datatype once, and keeps it until `MPI_Finalize` has run the callbacks that may use it.
 
 use core::{
     ffi::{c_int, c_void},
@@ -13,6 +13,7 @@ use std::{
 
 use ::mpi::{
     datatype::SystemDatatype,
+    environment::{is_finalized, is_initialized},
     ffi::{self, MPI_Comm, MPI_Datatype},
     raw::FromRaw,
 };
@@ -52,6 +53,9 @@ unsafe extern "C" fn copy_nothing(
 extern "C" fn free_all(_: MPI_Comm, _: c_int, _: *mut c_void, _: *mut c_void) -> c_int {
     let mut built = built();
     FREED.store(true, Ordering::Relaxed);
+    if is_finalized() {
+        return 0;
+    }
     for Handle(mut datatype) in core::mem::take(&mut *built) {
         // SAFETY: `FREED` keeps the handle from being given out again.
         unsafe { ffi::MPI_Type_free(&mut datatype) };
@@ -59,13 +63,15 @@ extern "C" fn free_all(_: MPI_Comm, _: c_int, _: *mut c_void, _: *mut c_void) ->
     0
 }
 
-/// `MPI_Finalize` first deletes the attributes of `MPI_COMM_SELF`, while all of MPI still works.
+/// `MPI_Finalize` first deletes the attributes of `MPI_COMM_SELF`, the oldest last, and their callbacks may use
+/// any datatype. MPICH, which warns of datatypes that are left, then deletes those of `MPI_COMM_WORLD`. Open MPI
+/// does that never, or when it takes no more calls.
 fn free_at_finalize() -> Result<(), c_int> {
     let mut key = 0;
     // SAFETY: the callbacks have the types that MPI asks for. The key lives on until its attribute is deleted.
     unsafe {
         check(ffi::MPI_Comm_create_keyval(Some(copy_nothing), Some(free_all), &mut key, ptr::null_mut()))?;
-        check(ffi::MPI_Comm_set_attr(ffi::RSMPI_COMM_SELF, key, ptr::null_mut()))?;
+        check(ffi::MPI_Comm_set_attr(ffi::RSMPI_COMM_WORLD, key, ptr::null_mut()))?;
         check(ffi::MPI_Comm_free_keyval(&mut key))
     }
 }
@@ -97,7 +103,8 @@ impl Cache {
         build: fn(*const MPI_Datatype, *mut MPI_Datatype) -> c_int,
     ) -> SystemDatatype {
         let view = self.view;
-        assert!(!FREED.load(Ordering::Relaxed), "the MPI datatype of `{view}` is used after MPI_Finalize");
+        let has_ended = FREED.load(Ordering::Relaxed) || is_finalized();
+        assert!(!has_ended, "the MPI datatype of `{view}` is used after MPI_Finalize");
         let mut link = &self.first;
         loop {
             let entry = link.get_or_init(|| {
@@ -115,12 +122,8 @@ impl Cache {
     fn build(&self, build: fn(*const MPI_Datatype, *mut MPI_Datatype) -> c_int) -> Handle {
         let (view, mut built) = (self.view, built());
         assert!(
-            ::mpi::environment::is_initialized(),
+            is_initialized(),
             "the MPI datatype of `{view}` is used before MPI_Init; call `mpi::initialize` first"
-        );
-        assert!(
-            !::mpi::environment::is_finalized(),
-            "the MPI datatype of `{view}` is used after MPI_Finalize"
         );
         let basics = basics();
         let mut datatype = basics[0];

@@ -31,6 +31,7 @@ under_both!(
     cxx_shapes,
     c_views,
     lent_members,
+    finalize_callbacks,
     c_and_cxx_mistakes,
     benchmark_sends_the_right_bytes
 );
@@ -92,6 +93,14 @@ fn c_views(mpi: Mpi) -> Result<()> {
     let last = case("last.c").display().to_string();
     build_and_run(mpi, "views.c", &[&last, "-g"])?;
     build_and_run(mpi, "views.c", &[&last, "-save-temps", "-DPREPROCESSED", "-Wno-gnu-line-marker"])
+}
+
+fn finalize_callbacks(mpi: Mpi) -> Result<()> {
+    build_and_run(mpi, "finalize.c", &[])?;
+    let folder = temporary()?;
+    let program = folder.path().join("program");
+    succeed(mpi.rustc(true)?.arg("-Dwarnings").arg(case("finalize.rs")).arg("-o").arg(&program))?;
+    mpi.expect_ok(&[&program, &program], &[])
 }
 
 fn lent_members(mpi: Mpi) -> Result<()> {
