@@ -5,7 +5,7 @@
 # It packs the records of <target>, and of every target that links to it, as they must agree on the layout.
 #   MPI       also finds MPI, and links <target> to it
 #   CHECK     stops the program at a store that a member cannot hold
-#   OPTIONAL  builds unpacked, with only tightpack.h, if the compiler is not a clang that can load the plugin
+#   OPTIONAL  builds unpacked, with only tightpack.h, if the C or C++ compiler is not a clang that can load the plugin
 
 if(CMAKE_VERSION VERSION_LESS 3.18)
   set(tightpack_FOUND FALSE)
@@ -34,24 +34,13 @@ endif()
 # Another tightpack has another plugin path. Configuring again then changes the flags, which rebuilds all objects.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${TIGHTPACK_EXECUTABLE}" "${TIGHTPACK_PLUGIN}")
 
-if(NOT TARGET tightpack::plugin)
-  get_filename_component(_tightpack_folder "${TIGHTPACK_PLUGIN}" DIRECTORY)
-  add_library(tightpack::header INTERFACE IMPORTED)
-  set_target_properties(tightpack::header PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${_tightpack_folder}/include")
+# The package's functions also run in folders that do not have its variables.
+set_property(GLOBAL PROPERTY _TIGHTPACK_EXECUTABLE "${TIGHTPACK_EXECUTABLE}")
+set_property(GLOBAL PROPERTY _TIGHTPACK_PLUGIN "${TIGHTPACK_PLUGIN}")
+set_property(GLOBAL PROPERTY _TIGHTPACK_LLVM 22)
 
-  # The plugin defines these macros too, but does not run when ccache or CMake only preprocesses.
-  add_library(tightpack::plugin INTERFACE IMPORTED)
-  set_target_properties(
-    tightpack::plugin
-    PROPERTIES INTERFACE_COMPILE_OPTIONS "$<$<COMPILE_LANGUAGE:C,CXX>:-fpass-plugin=${TIGHTPACK_PLUGIN}>"
-               INTERFACE_COMPILE_DEFINITIONS
-               "__PACKED_ATTRIBUTES_LANGUAGE_EXTENSION__;__MPI_ATTRIBUTES_LANGUAGE_EXTENSION__"
-               INTERFACE_LINK_LIBRARIES tightpack::header)
-
-  add_library(tightpack::check INTERFACE IMPORTED)
-  set_target_properties(tightpack::check PROPERTIES INTERFACE_COMPILE_OPTIONS
-                                                    "$<$<COMPILE_LANGUAGE:C,CXX>:-fplugin-arg-tightpack-check>")
-endif()
+include("${CMAKE_CURRENT_LIST_DIR}/tightpackTargets.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/tightpackGuards.cmake")
 
 function(tightpack_enable target)
   cmake_parse_arguments(PARSE_ARGV 1 with "MPI;CHECK;OPTIONAL" "" "")
@@ -69,7 +58,7 @@ function(tightpack_enable target)
     set(languages C)
   endif()
 
-  set(llvm 22)
+  get_property(llvm GLOBAL PROPERTY _TIGHTPACK_LLVM)
   set(libraries tightpack::plugin)
   if(with_CHECK)
     list(APPEND libraries tightpack::check)
@@ -83,8 +72,11 @@ function(tightpack_enable target)
                           "Configure a new build folder with CC=clang-${llvm} CXX=clang++-${llvm}.")
     endif()
     message(STATUS "tightpack: '${target}' is not packed, because the ${language} compiler is ${compiler}")
-    set(libraries tightpack::header)
+    set(libraries tightpack::unpacked)
   endforeach()
+  if("tightpack::plugin" IN_LIST libraries)
+    _tightpack_guard_packed(${target})
+  endif()
 
   if(with_MPI)
     find_package(MPI REQUIRED COMPONENTS ${languages})

@@ -80,14 +80,15 @@ fn build_libraries(workspace: &Path, out: &Path) -> io::Result<PathBuf> {
 fn files(workspace: &Path, libraries: &Path) -> io::Result<Vec<(String, PathBuf)>> {
     let mut files = vec![("rustdoc".to_owned(), workspace.join("driver/src/rust/rustdoc.sh"))];
     files.extend(LIBRARIES.map(|(_, name)| (name.to_owned(), libraries.join(name))));
-    for entry in fs::read_dir(workspace.join("runtime-c")).into_iter().flatten() {
-        let entry = entry?;
-        if entry.path().extension().is_some_and(|extension| extension == "h") {
-            files.push((format!("include/{}", entry.file_name().display()), entry.path()));
+    files.push(("clang.cfg".to_owned(), workspace.join("runtime-c/clang.cfg")));
+    for (source, wanted, folder) in [("runtime-c", "h", "include"), ("cmake", "cmake", "cmake")] {
+        for entry in fs::read_dir(workspace.join(source))? {
+            let entry = entry?;
+            if entry.path().extension().is_some_and(|extension| extension == wanted) {
+                files.push((format!("{folder}/{}", entry.file_name().display()), entry.path()));
+            }
         }
     }
-    let package = "cmake/tightpackConfig.cmake";
-    files.push((package.to_owned(), workspace.join(package)));
     files.sort();
     Ok(files)
 }

@@ -10,9 +10,8 @@
 #ifndef TIGHTPACK_H
 #define TIGHTPACK_H
 
-#ifdef __PACKED_ATTRIBUTES_LANGUAGE_EXTENSION__
-
-#define TIGHTPACK_IS_PACKING 1
+/* The plugin defines the second macro where it packs nothing, but lets the linker compare layouts. */
+#if defined(__PACKED_ATTRIBUTES_LANGUAGE_EXTENSION__) || defined(__tightpack_comparing)
 /* This spelling works in every version of C and C++, with no pedantic warning. */
 #define TIGHTPACK_PACK __attribute__((annotate("tightpack.pack")))
 #define TIGHTPACK_RANGE(...) __attribute__((annotate("tightpack.pack_range", __VA_ARGS__)))
@@ -27,6 +26,11 @@
 #define TIGHTPACK_ALSO(...) __attribute__((annotate("tightpack.also", __VA_ARGS__)))
 #define TIGHTPACK_GROUP(name) __attribute__((annotate("tightpack.group", #name)))
 #define TIGHTPACK_ROUNDING(mode) __attribute__((annotate("tightpack.rounding", #mode)))
+#endif
+
+#ifdef __PACKED_ATTRIBUTES_LANGUAGE_EXTENSION__
+
+#define TIGHTPACK_IS_PACKING 1
 
 /* As a statement in the body of an outer loop, promises that nothing changes the members that its inner loops
  * read while it runs, and that all of their records may be read. See docs/performance.md. */
@@ -55,6 +59,10 @@ void __tightpack_dither(__UINT64_TYPE__ number);
 #else
 
 #define TIGHTPACK_IS_PACKING 0
+/* The plugin refuses a precompiled header that has this macro. */
+#define TIGHTPACK_ANNOTATIONS_IGNORED
+
+#ifndef __tightpack_comparing
 #define TIGHTPACK_PACK
 #define TIGHTPACK_RANGE(...)
 #define TIGHTPACK_MANTISSA(...)
@@ -68,9 +76,17 @@ void __tightpack_dither(__UINT64_TYPE__ number);
 #define TIGHTPACK_ALSO(...)
 #define TIGHTPACK_GROUP(name)
 #define TIGHTPACK_ROUNDING(mode)
+#endif
+
 #define TIGHTPACK_UNPACK_ONCE() ((void)0)
 #define TIGHTPACK_SEED(seed) ((void)(seed))
 #define TIGHTPACK_DITHER(number) ((void)(number))
+
+/* See tightpack_predefines.h. This stops a compiler, but not clangd or clang-tidy, which assemble nothing. */
+#ifdef __tightpack_not_loaded
+__asm__(".error \"tightpack: this file is meant to be packed, but the compiler has not loaded the plugin; "
+        "keep -fpass-plugin in its command\"");
+#endif
 
 #endif
 

@@ -20,8 +20,9 @@ mkdir -p "$prefix"/{bin,include,lib/cmake/tightpack,share/doc/tightpack} \
   "$prefix"/share/{bash-completion/completions,zsh/site-functions,fish/vendor_completions.d}
 
 install -m 755 "$TIGHTPACK" "$prefix/bin/tightpack"
-ln -s tightpack "$prefix/bin/tightpack-cc"
-ln -s tightpack "$prefix/bin/tightpack-c++"
+for link in tightpack-cc tightpack-c++ {,tightpack-}clang-scan-deps-22.1; do
+  ln -s tightpack "$prefix/bin/$link"
+done
 cp "$root"/runtime-c/*.h "$prefix/include"
 cp "$root"/cmake/*.cmake "$prefix/lib/cmake/tightpack"
 "$TIGHTPACK" completions bash >"$prefix/share/bash-completion/completions/tightpack"

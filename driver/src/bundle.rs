@@ -123,6 +123,11 @@ impl Bundle {
         self.0.join("cmake")
     }
 
+    /// The configuration file that makes stock clang pack.
+    pub fn config(&self) -> PathBuf {
+        self.0.join("clang.cfg")
+    }
+
     /// A program that runs `tightpack rustdoc`.
     pub fn rustdoc(&self) -> PathBuf {
         self.0.join("rustdoc")

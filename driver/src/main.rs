@@ -80,6 +80,12 @@ enum Cli {
     /// Print the folder of the CMake package
     #[command(after_help = "Example:\n  cmake -B build -Dtightpack_DIR=\"$(tightpack cmake-path)\"")]
     CmakePath,
+    /// Print the path of a configuration file that makes stock clang pack
+    #[command(after_help = "Example:\n  CXX=\"clang++-22 --config=$(tightpack config-path)\" cmake -B build")]
+    ConfigPath,
+    /// The CMake package's launcher for compilers that cannot load the plugin
+    #[command(hide = true)]
+    Guard(Forwarded),
     /// Print a script that completes this command in a shell
     #[command(after_help = COMPLETION_EXAMPLES)]
     Completions {
@@ -114,6 +120,7 @@ fn run() -> Result<()> {
     match Path::new(own_name).file_name().and_then(|name| name.to_str()) {
         Some("tightpack-cc") => return exec(clang::command(Language::C, args)?),
         Some("tightpack-c++") => return exec(clang::command(Language::Cxx, args)?),
+        Some(name) if clang::scanner::is_name(name) => return exec(clang::scanner::command(args)?),
         _ => {}
     }
     if let Some((compiler, args)) = rust::as_wrapper(args) {
@@ -134,6 +141,8 @@ fn run() -> Result<()> {
         Cli::PluginPath => print_path(&Bundle::unpack()?.plugin()),
         Cli::IncludePath => print_path(&Bundle::unpack()?.include()),
         Cli::CmakePath => print_path(&Bundle::unpack()?.cmake()),
+        Cli::ConfigPath => print_path(&Bundle::unpack()?.config()),
+        Cli::Guard(_) => exec(clang::guard::command(forwarded)?),
         Cli::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "tightpack", &mut script);

@@ -9,6 +9,7 @@
 #include "hazard_transfers.cpp"
 #include "hazards.cpp"
 #include "initializers.cpp"
+#include "loading.cpp"
 #include "mpi.cpp"
 #include "nodes.cpp"
 #include "operands.cpp"

@@ -2,6 +2,7 @@
 
 #include "constants.h"
 #include "hazards.h"
+#include "loading.h"
 #include "mpi.h"
 #include "outline.h"
 #include "positions.h"
@@ -68,6 +69,7 @@ public:
 #undef TIGHTPACK_PASS
 
   void HandleTranslationUnit(ASTContext &Context) override {
+    guardPrecompiledHeader(Unit);
     const auto IsSound = [&] { return !Context.getDiagnostics().hasUncompilableErrorOccurred(); };
     if (Unit.HoldsCodeGeneration && IsSound()) {
       Nodes Make(Unit);
@@ -125,6 +127,8 @@ public:
     if (Unit.Flags.Enabled)
       Predefines += "#define __PACKED_ATTRIBUTES_LANGUAGE_EXTENSION__ 1\n#define "
                     "__MPI_ATTRIBUTES_LANGUAGE_EXTENSION__ 1\n";
+    if (Unit.Flags.OnlyCompares)
+      Predefines += "#define __tightpack_comparing 1\n";
     // In front, since the text ends with the files that `-include` names.
     Macros.setPredefines("# 1 \"<built-in>\" 3\n" + Predefines + Macros.getPredefines());
     // The pass's remarks are off by default. `-Rno-remark-backend-plugin` keeps them so.
@@ -174,6 +178,11 @@ private:
 class Action : public PluginASTAction {
 public:
   std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &Compiler, StringRef /*File*/) override {
+    const bool WasAskedToPack = hasPass(Compiler);
+    if (!WasAskedToPack)
+      loadPass(Compiler);
+    Flags.OnlyCompares &= !WasAskedToPack;
+    Flags.Enabled &= !Flags.OnlyCompares;
     return std::make_unique<Listener>(Compiler, Flags);
   }
 
@@ -183,6 +192,8 @@ public:
     for (StringRef Argument : Arguments) {
       if (Argument == "off") {
         Flags.Enabled = false;
+      } else if (Argument == "compare") {
+        Flags.OnlyCompares = true;
       } else if (Argument == "no-layout-check") {
         Flags.LayoutCheck = false;
       } else if (Argument == "check") {

@@ -68,6 +68,8 @@ struct Record {
 struct Options {
   bool Enabled = true;
   bool LayoutCheck = true;
+  // Packing is off, and the plugin is there for the layout check alone. `-fpass-plugin=` overrides this.
+  bool OnlyCompares = false;
   std::string ReportPath;
 };
 

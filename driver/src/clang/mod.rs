@@ -1,7 +1,10 @@
 //! `tightpack cc` and `tightpack c++`: clang with the plugin, and the few flags that are ours.
 
+mod annotations;
+pub mod guard;
 mod lto;
 pub mod response;
+pub mod scanner;
 
 use std::{ffi::OsString, os::unix::ffi::OsStrExt, process::Command};
 
@@ -77,6 +80,7 @@ pub fn command(language: Language, args: &[OsString]) -> Result<Command> {
         command.args(args);
         return Ok(command);
     }
+    scanner::offer_to_cmake(args);
     let mut options =
         Options { extensions: true, layout_check: true, check: false, dump: false, preprocesses: false };
     let mut lto = lto::Lto::default();

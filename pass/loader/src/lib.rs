@@ -61,12 +61,17 @@ fn load(name: &str) -> Result<ManuallyDrop<Library>, String> {
         .map_err(|error| format!("{error}; use the plugin at the path that `tightpack plugin-path` prints"))
 }
 
-fn start() -> Result<PluginInfo, String> {
+fn load_front_end() -> Result<(), String> {
     let host = Library::this();
-    check_version(&host)?;
     if is_clang(&host) {
+        check_version(&host)?;
         load("libtightpack_clang.so")?;
     }
+    Ok(())
+}
+
+fn load_pass() -> Result<PluginInfo, String> {
+    check_version(&Library::this())?;
     let pass = load("libtightpack_pass.so")?;
     // SAFETY: the pass exports this function with this signature.
     unsafe {
@@ -75,12 +80,27 @@ fn start() -> Result<PluginInfo, String> {
     }
 }
 
-/// The entry point that LLVM looks for. It has no way to fail, so an error ends the compiler.
-#[unsafe(no_mangle)]
-pub extern "C" fn llvmGetPassPluginInfo() -> PluginInfo {
-    start().unwrap_or_else(|message| {
+/// The entry points have no way to fail, so an error ends the compiler.
+fn or_exit<T>(result: Result<T, String>) -> T {
+    result.unwrap_or_else(|message| {
         eprintln!("tightpack: error: {message}");
         // SAFETY: ends the process without running the destructors of a compiler that has other threads.
         unsafe { libc::_exit(1) }
     })
+}
+
+/// Runs when the library is opened, which is all that clang does for `-fplugin=`.
+#[used]
+#[unsafe(link_section = ".init_array")]
+static ON_OPENING: extern "C" fn() = {
+    extern "C" fn run() {
+        or_exit(load_front_end())
+    }
+    run
+};
+
+/// The entry point that LLVM looks for.
+#[unsafe(no_mangle)]
+pub extern "C" fn llvmGetPassPluginInfo() -> PluginInfo {
+    or_exit(load_pass())
 }

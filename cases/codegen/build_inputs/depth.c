@@ -1,0 +1,3 @@
+#include "cell.h"
+
+int depth_of(const struct cell *cell) { return cell->depth; }

@@ -1,0 +1,53 @@
+# The imported targets, which carry the flags.
+
+if(TARGET tightpack::plugin)
+  return()
+endif()
+
+# Sets `result` to a generator expression: whether a file is in one of these languages, and its compiler can load the plugin.
+function(_tightpack_can_load result)
+  get_property(llvm GLOBAL PROPERTY _TIGHTPACK_LLVM)
+  math(EXPR next "${llvm} + 1")
+  set(cases "")
+  foreach(language IN LISTS ARGN)
+    if(NOT (language STREQUAL "HIP" AND CMAKE_VERSION VERSION_LESS 3.21))
+      # Minor version 0 is a snapshot, with another ABI than the release.
+      set(version "$<${language}_COMPILER_VERSION>")
+      set(fits "$<VERSION_GREATER_EQUAL:${version},${llvm}.1>,$<VERSION_LESS:${version},${next}>")
+      list(APPEND cases "$<AND:$<COMPILE_LANG_AND_ID:${language},Clang>,${fits}>")
+    endif()
+  endforeach()
+  list(JOIN cases "," cases)
+  set(${result} "$<OR:${cases}>" PARENT_SCOPE)
+endfunction()
+
+function(_tightpack_add_targets)
+  get_filename_component(folder "${TIGHTPACK_PLUGIN}" DIRECTORY)
+  add_library(tightpack::header INTERFACE IMPORTED)
+  set_target_properties(tightpack::header PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${folder}/include")
+
+  # A C or C++ compiler that cannot load the plugin fails at the flag. One of another language gets only the macros,
+  # by which `tightpack guard` knows to search its files for annotations.
+  _tightpack_can_load(others CUDA HIP OBJC OBJCXX)
+  set(packs "$<OR:$<COMPILE_LANGUAGE:C,CXX>,${others}>")
+  add_library(tightpack::plugin INTERFACE IMPORTED)
+  set_target_properties(
+    tightpack::plugin
+    PROPERTIES INTERFACE_COMPILE_OPTIONS
+               "$<${packs}:-fpass-plugin=${TIGHTPACK_PLUGIN};-imacros${folder}/include/tightpack_predefines.h>"
+               INTERFACE_COMPILE_DEFINITIONS
+               "$<$<NOT:${packs}>:__PACKED_ATTRIBUTES_LANGUAGE_EXTENSION__;__MPI_ATTRIBUTES_LANGUAGE_EXTENSION__>"
+               INTERFACE_LINK_LIBRARIES tightpack::header)
+
+  add_library(tightpack::check INTERFACE IMPORTED)
+  set_target_properties(tightpack::check PROPERTIES INTERFACE_COMPILE_OPTIONS "$<${packs}:-fplugin-arg-tightpack-check>")
+
+  # What OPTIONAL falls back to. CMake refuses a target that links to both.
+  add_library(tightpack::unpacked INTERFACE IMPORTED)
+  set_target_properties(tightpack::unpacked PROPERTIES INTERFACE_LINK_LIBRARIES tightpack::header)
+  set_target_properties(tightpack::plugin tightpack::unpacked PROPERTIES COMPATIBLE_INTERFACE_STRING TIGHTPACK_LAYOUT)
+  set_target_properties(tightpack::plugin PROPERTIES INTERFACE_TIGHTPACK_LAYOUT packed)
+  set_target_properties(tightpack::unpacked PROPERTIES INTERFACE_TIGHTPACK_LAYOUT unpacked)
+endfunction()
+
+_tightpack_add_targets()
