@@ -28,14 +28,14 @@ for prefix in "from path" "from git" "from archive"; do
     # Each installation unpacks its own plugin, here in parallel.
     XDG_CACHE_HOME=$(mktemp -d)
     trap 'rm -rf "$XDG_CACHE_HOME"' EXIT
-    cp -r "from archive/share/doc/tightpack/examples" "$prefix/examples"
-    cd "$prefix/examples"
+    cp -r "from archive/share/doc/tightpack" "$prefix/copy"
+    cd "$prefix/copy/examples"
     make -j -C make
     expect_packed make/particles
     CC=clang-22 cmake -S cmake -B build -Dtightpack_DIR="$(tightpack cmake-path)"
     cmake --build build --parallel
     expect_packed build/particles
-    sed -i "s|git = \".*\"|git = \"$url\"|" cargo/Cargo.toml
+    [[ $prefix != "from git" ]] || sed -i "s|path = \".*\"|git = \"$url\"|" cargo/Cargo.toml
     expect_packed tightpack cargo run --manifest-path cargo/Cargo.toml
     # Another plugin rebuilds the program, also behind a wrapper.
     printf '#!/bin/sh\nexec "$@"\n' >wrapper && chmod +x wrapper

@@ -44,6 +44,7 @@ case "${1:-}" in
       "meson meson"
       "automake automake"
       "gobjc /usr/lib/gcc/$(uname -m)-linux-gnu/$gcc/cc1obj"
+      "environment-modules /usr/share/modules/init/bash"
       "ccache ccache"
       "gdb gdb"
       "mypy mypy"

@@ -5,6 +5,16 @@
 // RUN: make -j -C 'my code/make' TIGHTPACK="$PWD/a b/bin/tightpack"
 // RUN: 'my code/make/particles' | grep -x '16 bytes, x = 3, level = 4'
 
+// The cargo example builds where it lies. The lock file keeps cargo to the crates that it has.
+// RUN: cd 'a b/share/doc/tightpack/examples/cargo' && cp %S/../../Cargo.lock . \
+// RUN:   && env -u CARGO_TARGET_DIR %t/'a b/bin/tightpack' cargo run --offline | grep -x '16 bytes, x = 3, level = 4'
+
+// The module file finds its installation, also through a link in a site's own tree.
+// RUN: mkdir -p site/tightpack && ln -s "$PWD/a b"/share/modulefiles/tightpack/* site/tightpack/
+// RUN: . /usr/share/modules/init/bash; for tree in 'a b/share/modulefiles' site; do module use "$PWD/$tree"; \
+// RUN:   module load tightpack; test "$(command -v tightpack-cc)" -ef 'a b/bin/tightpack-cc'; test "${CMAKE_PREFIX_PATH%%%%:*}" -ef 'a b'; \
+// RUN:   module unload tightpack; test -z "$(command -v tightpack-cc | grep 'a b')"; module unuse "$PWD/$tree"; done
+
 // CMake finds the package through PATH, and ccache's objects do not outlive the plugin that made them.
 // RUN: export PATH="$PWD/a b/bin:$PATH" CCACHE_DIR=$PWD/ccache; \
 // RUN:   CC=clang cmake -S 'my code/cmake' -B packed -DCMAKE_C_COMPILER_LAUNCHER=ccache && cmake --build packed -j

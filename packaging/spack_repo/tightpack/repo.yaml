@@ -1,0 +1,3 @@
+repo:
+  namespace: tightpack
+  api: v2.0
