@@ -26,6 +26,7 @@
 #[cfg(feature = "mpi")]
 extern crate std;
 
+mod constants;
 mod describe;
 mod literal;
 #[cfg(feature = "mpi")]
@@ -33,6 +34,7 @@ pub mod mpi;
 mod pack;
 mod report;
 mod storage;
+mod vectors;
 
 pub use pack::Pack;
 pub use tightpack_macros::{Pack, constant, is_packed, new, packed, require_packed};
@@ -85,6 +87,25 @@ macro_rules! unpack_once {
     }};
 }
 
+/// Borrows all fields of a record at once, for a statement that needs several of them. It gives a struct with the same
+/// field names, each a `&mut` to that field.
+///
+/// ```
+/// #[tightpack::packed]
+/// #[derive(Default)]
+/// struct Body { #[binary32] old: f64, #[binary32] new: f64 }
+///
+/// let mut body = Body::default();
+/// let parts = tightpack::split!(body);
+/// std::mem::swap(parts.old, parts.new);
+/// ```
+#[macro_export]
+macro_rules! split {
+    ($record:expr) => {
+        $record.__tightpack_split()
+    };
+}
+
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/rust.md")]
 struct Manual;
@@ -127,10 +148,10 @@ pub mod __private {
     pub use tightpack_layout as layout;
     pub use tightpack_macros::{Expand, erase};
 
-    pub use crate::describe::{Layout, Outcome, descriptor, integer, real, written};
+    pub use crate::describe::{Described, Layout, Outcome, descriptor, integer, real, written};
     pub use crate::{
         literal::{Given, Meant},
-        pack::sorted,
+        pack::{Shape, sorted, with_none},
     };
 
     // The pass defines these in each module that calls them.
@@ -142,5 +163,7 @@ pub mod __private {
     pub mod report {
         pub use crate::report::{Part, line, write};
     }
-    pub use crate::storage::{__tightpack_share, __tightpack_view, Field, Gap, Lead, Storage};
+    pub use crate::storage::{
+        __tightpack_share, __tightpack_view, Field, Lead, Storage, assert_same_offsets, fail, store,
+    };
 }

@@ -1,20 +1,60 @@
 //! The opaque parts of records and views, and the markers that the pass lowers.
 
-use core::{cell::UnsafeCell, marker::PhantomData, mem::MaybeUninit};
+use core::{
+    ffi::{CStr, c_char},
+    marker::PhantomData,
+    mem::MaybeUninit,
+};
 
 use tightpack_layout::LOGICAL_START;
 
-use crate::describe::Layout;
+use crate::constants::Row;
+
+/// What the pass calls with the message of a failed check, where it is sound to unwind.
+pub type Fail = unsafe extern "C-unwind" fn(*const c_char) -> !;
 
 // Nothing defines these: the pass replaces each call. The hidden location is the marker's `site`.
+
 unsafe extern "Rust" {
     /// A pointer to the logical form of `storage`, for reading and writing.
     #[track_caller]
-    pub fn __tightpack_view(storage: *mut u8, descriptor: *const u8, member: i32) -> *mut u8;
+    pub fn __tightpack_view(storage: *mut u8, descriptor: *const u8, member: i32, fail: Fail) -> *mut u8;
 
     /// The same for reading, while nothing writes to `storage`.
     #[track_caller]
     pub fn __tightpack_share(storage: *const u8, descriptor: *const u8, member: i32) -> *const u8;
+}
+
+/// Writes `value` to a packed member that is still zero. This is a marker too, and its body is only for constant
+/// evaluation: the pass knows it by its path, and puts a store through a view in place of each call.
+///
+/// # Safety
+///
+/// `rows` must be those of the record whose storage this is, and `value` must point to the member's type.
+#[inline(never)]
+#[track_caller]
+pub const unsafe fn store(
+    storage: *mut u8,
+    _descriptor: *const u8,
+    member: i32,
+    _: Fail,
+    value: *const u8,
+    rows: *const Row,
+) {
+    // SAFETY: as the caller says.
+    unsafe { (*rows.add(member as usize)).encode(value, storage) }
+}
+
+/// The one [`Fail`].
+///
+/// # Safety
+///
+/// `message` must be a C string.
+pub unsafe extern "C-unwind" fn fail(message: *const c_char) -> ! {
+    // SAFETY: as the caller says.
+    let bytes = unsafe { CStr::from_ptr(message) }.to_bytes();
+    // A long message is cut off anywhere.
+    panic!("{}", bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid().trim_end()))
 }
 
 /// The bytes that hold the members of the view `V`. Every member in them is valid for its type, and `V`
@@ -39,63 +79,30 @@ impl<V, const N: usize> Storage<V, N> {
     pub const unsafe fn zeroed() -> Self {
         Storage([0; N], PhantomData)
     }
-
-    /// Writes a constant to the packed member at `index`, which is still zero.
-    ///
-    /// # Safety
-    ///
-    /// `layout` must be that of `V`, and `T` the type of that member.
-    pub const unsafe fn encode<T, const COUNT: usize>(
-        &mut self,
-        layout: &Layout<COUNT>,
-        index: usize,
-        value: &T,
-    ) {
-        // SAFETY: the type of a member has no padding.
-        let bytes = unsafe { core::slice::from_raw_parts((&raw const *value).cast::<u8>(), size_of::<T>()) };
-        let (member, placement) = (&layout.members[index], &layout.placements[index]);
-        let (size, end) = (member.size.0 as usize, size_of::<T>());
-        let (skips_zeros, mut at) = (member.encode(0) == 0, 0);
-        while at < end {
-            // Skipping what is stored as zero keeps large arrays cheap for the interpreter.
-            if skips_zeros && bytes[at] == 0 {
-                at += 1;
-                continue;
-            }
-            let element = at / size;
-            let mut native = 0;
-            while at < (element + 1) * size {
-                let significance =
-                    if cfg!(target_endian = "little") { at % size } else { size - 1 - at % size };
-                native |= (bytes[at] as u128) << (8 * significance);
-                at += 1;
-            }
-            placement.store(member, element as u64, native, &mut self.0);
-        }
-    }
 }
 
 /// The start of a packed view: the gap in front of the first member, and in a tuple view that member itself.
 #[repr(C)]
 pub struct Lead<First> {
     gap: [MaybeUninit<u8>; LOGICAL_START.0 as usize],
-    /// A `repr(packed)` struct of the member with index 0, or `()`.
+    /// A struct of the member with index 0, or `()`.
     pub first: First,
 }
-
-/// The plain fields and padding that lie before member `INDEX` in the unpacked view `V`. They may change
-/// while the view is shared. No two gaps have the same type, so safe code cannot mix their bytes up.
-#[repr(transparent)]
-pub struct Gap<V: ?Sized, const INDEX: usize, const N: usize>(
-    UnsafeCell<MaybeUninit<[u8; N]>>,
-    PhantomData<fn(&V)>,
-);
-
-// SAFETY: a shared gap gives no access to its bytes.
-unsafe impl<V: ?Sized, const INDEX: usize, const N: usize> Sync for Gap<V, INDEX, N> {}
 
 /// Carries the type of field `INDEX` into the module that holds a tuple record.
 pub trait Field<const INDEX: usize> {
     /// The type as the user wrote it.
     type Type;
+}
+
+/// Stops constant evaluation unless an unpacked record has its fields where its twin has them.
+pub const fn assert_same_offsets<const N: usize>(record: [usize; N], twin: [usize; N]) {
+    let mut i = 0;
+    while i < N {
+        assert!(
+            record[i] == twin[i],
+            "rustc lays out a record unlike its plain twin; put #[repr(C)] on the record"
+        );
+        i += 1;
+    }
 }

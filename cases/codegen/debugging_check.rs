@@ -1,10 +1,10 @@
 // Stores are checked where debug assertions are on, unless TIGHTPACK_CHECK says otherwise. The builds share their
 // incremental state, which must not carry code from one mode to the next.
 // RUN: %rustc %s -Cincremental=state -o program && ./program | grep -x 63
-// RUN: { not --crash ./program a && not --crash ./program a b; } 2>&1 | FileCheck %s
+// RUN: { not ./program a && not ./program a b; } 2>&1 | FileCheck %s
 // RUN: TIGHTPACK_CHECK=0 %rustc %s -Cincremental=state -o program && ./program a
 // RUN: %rustc %s -O -Cincremental=state -o program && ./program a
-// RUN: TIGHTPACK_CHECK=1 %rustc %s -O -Cincremental=state -o program && not --crash ./program a
+// RUN: TIGHTPACK_CHECK=1 %rustc %s -O -Cincremental=state -o program && not ./program a
 // RUN: TIGHTPACK_CHECK=yes not %rustc %s 2>&1 | grep "TIGHTPACK_CHECK is 'yes'; set it to 0 or 1"
 
 #[tightpack::packed]
@@ -19,5 +19,5 @@ fn main() {
     let mut cell = tightpack::new!(Cell { level: 62 + count / 3 * 9 });
     // CHECK-DAG: debugging_check.rs:[[#@LINE+1]]:{{.*}}: 64 is outside
     cell.level += count;
-    println!("{}", { cell.level });
+    println!("{}", cell.level);
 }

@@ -1,6 +1,6 @@
 //! What the driver and the pass agree on about Rust's crates.
 
-/// The variable that lists the crates, beside the one that is being compiled, whose authors know of packed members: its
+/// The variable that lists the crates whose authors know of packed members: the one that is being compiled, and its
 /// dependencies that depend on `tightpack`. Commas separate them.
 pub const OWN: &str = "TIGHTPACK_OWN_CRATES";
 

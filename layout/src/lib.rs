@@ -16,6 +16,7 @@ pub mod descriptor;
 mod error;
 mod float;
 mod grid;
+mod logical;
 #[cfg(feature = "alloc")]
 pub mod lto;
 mod meaning;
@@ -35,10 +36,11 @@ pub use coding::{Coding, Extension};
 pub use error::Error;
 pub use float::Float;
 pub use grid::Grid;
+pub use logical::{LOGICAL_START, Logical, Seen};
 pub use meaning::{Declared, Element, Mistake};
 pub use member::{Kind, Member};
 pub use native::FloatFormat;
-pub use place::{LOGICAL_START, Placement, place};
+pub use place::{Placement, place};
 #[cfg(feature = "alloc")]
 pub use record::{Record, RecordBuilder};
 pub use rounding::Rounding;

@@ -1,10 +1,6 @@
-//! Where each member lies: in the storage, and in the logical struct that marked IR addresses.
+//! Where each member lies in the storage.
 
 use crate::{Bits, Bytes, Error, MAX_STORAGE, Member, attribute::same_text};
-
-/// The offset of the first member in the logical struct. It is not zero, so that a pointer to the first
-/// member differs from a pointer to the whole struct.
-pub const LOGICAL_START: Bytes = Bytes(1);
 
 /// The position of one member.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,8 +11,6 @@ pub struct Placement {
     pub group_size: Bytes,
     /// Where the member's first element starts in the group. The other elements follow without gaps.
     pub offset: Bits,
-    /// Where the member starts in the logical struct, which holds the native members without padding.
-    pub logical: Bytes,
 }
 
 const fn same_group(a: &Member<'_>, b: &Member<'_>) -> bool {
@@ -55,14 +49,11 @@ const fn place_group(members: &[Member<'_>], first: usize, start: Bytes, out: &m
 /// Writes one placement per checked member to `out`, and returns the size of the storage.
 pub const fn place(members: &[Member<'_>], out: &mut [Placement]) -> Result<Bytes, Error> {
     let mut storage = Bytes(0);
-    let mut logical = LOGICAL_START;
     let mut i = 0;
     while i < members.len() {
         if opens_group(members, i) {
             storage.0 += place_group(members, i, storage, out).0;
         }
-        out[i].logical = logical;
-        logical.0 += members[i].total_size().0;
         i += 1;
     }
     if storage.0 > MAX_STORAGE.0 { Err(Error::TooLarge) } else { Ok(storage) }
@@ -74,6 +65,18 @@ impl Placement {
         let width = member.width().0;
         let left = member.total_width().0 - index * width;
         (Bits(self.offset.0 + index * width), Bits(if left < width { left } else { width }))
+    }
+
+    /// The native bits of element `index` of a constant.
+    pub const fn load(&self, member: &Member<'_>, index: u64, storage: &[u8]) -> u128 {
+        let (offset, width) = self.element(member, index);
+        let (start, mut code, mut read) = (self.group_start.bits().0 + offset.0, 0, 0);
+        while read < width.0 {
+            let used = (start + read) % 8;
+            code |= ((storage[((start + read) / 8) as usize] >> used) as u128) << read;
+            read += 8 - used;
+        }
+        member.decode(code & width.mask())
     }
 
     /// Stores the constant `native` as element `index`, whose bits in `storage` are still zero.

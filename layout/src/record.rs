@@ -2,7 +2,9 @@
 
 use alloc::{string::String, vec::Vec};
 
-use crate::{Bytes, Error, Kind, Member, Placement, Rounding, descriptor, place};
+use crate::{
+    Bytes, Error, Kind, LOGICAL_START, Logical, Member, Placement, Rounding, Seen, descriptor, place,
+};
 
 /// A [`Member`] without its borrows.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,6 +25,7 @@ pub struct Record {
     name: String,
     members: Vec<Owned>,
     placements: Vec<Placement>,
+    logical: Vec<Logical>,
     storage: Bytes,
 }
 
@@ -66,8 +69,18 @@ impl RecordBuilder {
         let members: Vec<_> = self.members.iter().map(Owned::borrow).collect();
         let mut placements = alloc::vec![Placement::default(); members.len()];
         let storage = place(&members, &mut placements)?;
-        Ok(Record { name: name.into(), members: self.members, placements, storage })
+        let logical = in_a_row(members);
+        Ok(Record { name: name.into(), members: self.members, placements, logical, storage })
     }
+}
+
+/// The logical struct of a front end that states none: the native members, without padding.
+fn in_a_row<'a>(members: impl IntoIterator<Item = Member<'a>>) -> Vec<Logical> {
+    let next = |end: &mut Bytes, member: Member<'_>| {
+        let offset = core::mem::replace(end, Bytes(end.0 + member.total_size().0));
+        Some(Logical { offset, seen: Seen::Native })
+    };
+    members.into_iter().scan(LOGICAL_START, next).collect()
 }
 
 impl Record {
@@ -96,13 +109,32 @@ impl Record {
         self.placements[index]
     }
 
+    /// The same record with another logical struct, whose members must be in their order and apart.
+    pub fn with_logical(self, logical: Vec<Logical>) -> Result<Record, Error> {
+        let end = self.members().zip(&logical).try_fold(LOGICAL_START.0, |end, (member, next)| {
+            (next.offset.0 >= end && next.suits(&member))
+                .then(|| next.offset.0.checked_add(next.size(&member).0))?
+        });
+        let fits = end.is_some() && logical.len() == self.members.len();
+        if fits { Ok(Record { logical, ..self }) } else { Err(Error::Inconsistent) }
+    }
+
+    /// The logical struct, if it is not the members in a row.
+    pub fn stated_logical(&self) -> Option<&[Logical]> {
+        (self.logical != in_a_row(self.members())).then_some(&self.logical)
+    }
+
+    /// What the program takes the elements of the packed member at `index` for.
+    pub fn seen(&self, index: usize) -> Seen {
+        self.logical[index].seen
+    }
+
     /// The member that holds a byte of the logical struct, and the offset of that byte in the member.
-    pub fn member_at(&self, logical: Bytes) -> Option<(usize, Bytes)> {
-        let index =
-            self.placements.partition_point(|placement| placement.logical <= logical).checked_sub(1)?;
-        let inside = Bytes(logical.0 - self.placements[index].logical.0);
+    pub fn member_at(&self, offset: Bytes) -> Option<(usize, Bytes)> {
+        let index = self.logical.partition_point(|logical| logical.offset <= offset).checked_sub(1)?;
+        let inside = Bytes(offset.0 - self.logical[index].offset.0);
         // A member of no size still has an address.
-        (inside.0 < self.member(index).total_size().0.max(1)).then_some((index, inside))
+        (inside.0 < self.logical[index].size(&self.member(index)).0.max(1)).then_some((index, inside))
     }
 
     /// A hash of the descriptor, which is the same in every process.
@@ -125,7 +157,7 @@ impl Record {
         bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
     }
 
-    /// The record in the form that markers carry.
+    /// The record in the form that markers carry, but for a stated logical struct.
     pub fn descriptor(&self) -> Vec<u8> {
         descriptor::of(&self.name, &Vec::from_iter(self.members()))
     }

@@ -1,6 +1,9 @@
 //! Errors: what is wrong, where in the user's source, and what to write instead.
 
-use tightpack_library::symbols::{self, readable};
+use tightpack_library::{
+    authors,
+    symbols::{self, readable},
+};
 
 use crate::{
     llvm::Value,
@@ -63,6 +66,8 @@ pub enum Fault {
     Witnessed(String),
     /// It is passed to a function that is given its record too.
     Aliased(String),
+    /// A Rust library that knows nothing of rounding stores a float through it. Holds the function's symbol.
+    Rounded(String),
     /// It is a member pointer of C++ that goes out of sight.
     MemberPointer,
     /// It needs a handle, on a target that has none.
@@ -113,6 +118,12 @@ impl Fault {
                     callee(name)
                 )
             }
+            Fault::Rounded(name) => {
+                format!(
+                    "{subject} is written by {}, which may count on reading back the value unrounded, and keeps it beyond one call",
+                    callee(name)
+                )
+            }
             Fault::NoHandles => {
                 format!(
                     "{it} is kept in an array or passed to a recursive function, which this target does not support"
@@ -149,18 +160,27 @@ impl Fault {
                 "if the callee neither keeps nor returns it, mark that parameter __attribute__((noescape)), or build both files with -flto; \
                  otherwise pass the record"
             }
+            Fault::Passed(name) if is_rust && !name.is_empty() && !authors::is_standard(name) => {
+                "mark that function #[inline]; or copy the member into a local variable, and assign it back if it changes"
+            }
             Fault::Passed(_) if !is_rust => {
                 "if no callee keeps it, mark that parameter __attribute__((noescape)); if one does, pass the record"
             }
             Fault::Kept(_, remedy) => remedy,
+            Fault::Rounded(_) => {
+                "give that a copy in a local variable, and assign it back; if the crate is yours, let it use tightpack"
+            }
             Fault::Aliased(name) if !is_rust && !name.is_empty() => {
                 "build both files with -flto, or pass only the record and name the member in the callee"
             }
             Fault::Witnessed(_) | Fault::Aliased(_) | Fault::NoHandles => {
                 "pass only the record, and name the member in the callee"
             }
+            Fault::Held(_) | Fault::Stored if is_rust => "keep its value, or a reference to the record",
             Fault::Held(_) | Fault::Stored => RECORD,
-            Fault::Returned if is_rust => "return its value",
+            Fault::Returned if is_rust => {
+                "return its value; or, if callers name the function and only other crates do, mark it #[inline]"
+            }
             Fault::Returned => {
                 "define the function in the header and not virtual, or return the value and add a setter"
             }

@@ -8,7 +8,7 @@ use tightpack_layout::Bytes;
 
 use crate::{
     diagnostics::Site,
-    llvm::{Opcode, Value},
+    llvm::{Block, Opcode, Value},
     markers,
     operations::Operation,
     program::{Program, Target},
@@ -58,12 +58,29 @@ pub fn is_alike(a: Value, b: Value) -> bool {
 }
 
 fn is_alike_within(a: Value, b: Value, depth: u32) -> bool {
+    if [a, b].into_iter().all(|it| Operation::of(it) == Some(Operation::View)) && depth > 0 {
+        return is_alike_within(a.operand(0), b.operand(0), depth - 1);
+    }
     a == b
         || depth > 0
             && a.is_instruction()
             && !a.is_stack_slot()
             && (a.opcode(), a.operand_count()) == (b.opcode(), b.operand_count())
             && a.operands().zip(b.operands()).all(|(a, b)| is_alike_within(a, b, depth - 1))
+}
+
+/// The instructions that may run after the latest run of `first` and before `last`. Nothing if `last` can be reached without `first`.
+pub fn between(first: Value, last: Value) -> Option<IndexSet<Value, FxBuildHasher>> {
+    let (mut seen, mut pending) = (IndexSet::default(), vec![last]);
+    while let Some(next) = pending.pop() {
+        let earlier = match next.previous_instruction() {
+            Some(previous) => vec![previous],
+            None => Some(Vec::from_iter(next.block().predecessors().map(Block::terminator)))
+                .filter(|it| !it.is_empty())?,
+        };
+        pending.extend(earlier.into_iter().filter(|&it| it != first && seen.insert(it)));
+    }
+    Some(seen)
 }
 
 /// The member that a `getelementptr` on a whole logical struct selects, and the offset in that member.

@@ -16,13 +16,17 @@
 use std::collections::HashMap;
 
 use indexmap::IndexSet;
-use tightpack_layout::{Bits, Bytes, descriptor};
+use tightpack_layout::{Bits, Bytes, Kind, descriptor};
+use tightpack_library::symbols;
 
 use crate::{
+    author,
     diagnostics::Site,
     llvm::{Builder, Module, Node, Opcode, Use, Value},
     metadata::{self, View},
-    program::Program,
+    precision,
+    program::{Program, Target},
+    unwinding,
 };
 
 pub const VIEW: &str = "__tightpack_view";
@@ -142,7 +146,23 @@ fn initialiser_step(phi: Value) -> Option<Value> {
 }
 
 pub fn any(module: Module) -> bool {
-    ALL.iter().any(|name| module.function(name).is_some())
+    ALL.iter().any(|name| module.function(name).is_some()) || !stores(module).is_empty()
+}
+
+/// The calls by which Rust fills in a new record. They are views that have the address of a value after their `fail`.
+fn stores(module: Module) -> Vec<Value> {
+    let functions = module.is_from_rustc().then(|| module.functions()).into_iter().flatten();
+    functions.filter(|it| symbols::is_rust_store(&it.name())).flat_map(calls_of).collect()
+}
+
+/// The markers through which a member may be written.
+pub fn writers(module: Module) -> Vec<Value> {
+    [calls(module, VIEW), stores(module)].concat()
+}
+
+/// Whether a marker has its site from its function's caller, as under Rust's `#[track_caller]`.
+pub fn is_tracked(marker: Value) -> bool {
+    marker.arguments().last().is_some_and(|site| site.value().as_parameter().is_some())
 }
 
 /// The direct calls of `function`.
@@ -160,17 +180,16 @@ pub fn calls(module: Module, name: &str) -> Vec<Value> {
 fn inline_wrappers(module: Module) {
     let mut seen = IndexSet::new();
     loop {
-        let holders = [VIEW, SHARE].into_iter().flat_map(|name| calls(module, name)).map(Value::function);
-        let is_wrapper = |function: &Value| {
-            function.has_attribute("alwaysinline")
-                && function.returns_pointer()
-                && function.is_inline_viable()
-        };
+        let markers = [VIEW, SHARE].into_iter().flat_map(|name| calls(module, name));
+        let holders =
+            markers.filter(|&it| it.function().returns_pointer() || is_tracked(it)).map(Value::function);
+        let is_wrapper =
+            |function: &Value| function.has_attribute("alwaysinline") && function.is_inline_viable();
         let wrappers: Vec<_> = holders.filter(is_wrapper).filter(|&function| seen.insert(function)).collect();
         if wrappers.is_empty() {
             break;
         }
-        for call in wrappers.into_iter().flat_map(calls_of) {
+        for call in wrappers.into_iter().flat_map(calls_of).filter(|&it| author::stays_known(it)) {
             call.inline();
         }
     }
@@ -212,7 +231,11 @@ pub fn site(marker: Value) -> Site {
 }
 
 fn has_view_signature(marker: Value) -> bool {
-    marker.argument_count() == 4 && marker.ty().is_pointer() && marker.operand(0).ty().is_pointer()
+    let fits = match marker.argument_count() {
+        4 | 5 => marker.ty().is_pointer(),
+        count => count == 7 && symbols::is_rust_store(&marker.callee_name()),
+    };
+    fits && marker.operand(0).ty().is_pointer()
 }
 
 fn read_descriptor(module: Module, pointer: Value) -> Result<Node, String> {
@@ -251,6 +274,24 @@ fn read_marker(
     Ok(View { record, member, shared: marker.callee_name() == SHARE, in_copy: false, site: site(marker) })
 }
 
+/// Whether a store through a view may be checked in this build.
+fn may_check(program: &Program, view: &View) -> bool {
+    let has_range =
+        |target: Target| program.record(target).members().any(|it| matches!(it.kind, Kind::Range(..)));
+    precision::is_checking() || program.target(view).is_some_and(has_range)
+}
+
+fn replace_by_view(program: &Program, marker: Value, view: &View, unwinds: Option<Value>) {
+    let b = &Builder::before(marker);
+    let pointer = program.emit_view(b, marker.operand(0), view, unwinds);
+    if marker.ty().is_pointer() {
+        mark_subscripts(marker, view.member.is_none());
+        marker.replace_uses(pointer);
+    } else if let Some((member, _)) = program.target(view).and_then(|it| program.member(it)) {
+        b.copy_bytes(pointer, marker.operand(4), b.index(member.total_size().0));
+    }
+}
+
 /// Clang stores a constant record field by field, the empty ones too, and ASan checks the byte before those.
 fn remove_empty_stores(module: Module) {
     let checked = module.functions().filter(|function| function.has_attribute("sanitize_address"));
@@ -271,18 +312,20 @@ pub fn lift(module: Module) -> bool {
     let program = &mut Program::new(module);
     remove_empty_stores(module);
     inline_wrappers(module);
-    for marker in ALL.into_iter().flat_map(|name| calls(module, name)) {
+    for marker in [LEND, LEND_MUTABLY, RESULT].into_iter().flat_map(|name| calls(module, name)) {
         marker.into_plain_call();
     }
     let mut texts: IndexSet<_> = lift_results(module).into_iter().collect();
     lift_loans(module);
     let mut known = HashMap::new();
-    for marker in [VIEW, SHARE].into_iter().flat_map(|name| calls(module, name)) {
-        match read_marker(program, marker, &mut known) {
-            Ok(view) => {
-                mark_subscripts(marker, view.member.is_none());
-                marker.replace_uses(program.emit_view(&Builder::before(marker), marker.operand(0), &view));
-            }
+    for marker in writers(module).into_iter().chain(calls(module, SHARE)) {
+        let view = read_marker(program, marker, &mut known);
+        let is_guarded =
+            view.as_ref().is_ok_and(|view| marker.argument_count() > 4 && may_check(program, view));
+        let unwinds = is_guarded.then(|| unwinding::note(marker, marker.operand(3)));
+        let marker = marker.into_plain_call();
+        match view {
+            Ok(view) => replace_by_view(program, marker, &view, unwinds),
             Err(message) => program.error(marker.function(), &site(marker), &message),
         }
         texts.extend(marker.operands().skip(1).map(Value::without_casts));

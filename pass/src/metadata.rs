@@ -1,7 +1,7 @@
 //! The `!tightpack` metadata: records and views as tuples, and back. `docs/ir.md` gives the grammar.
 
 use tightpack_layout::{
-    Argument, Attribute, Bits, Bytes, Declared, Element, Float, FloatFormat, Kind, Member, Record,
+    Argument, Attribute, Bits, Bytes, Declared, Element, Float, FloatFormat, Kind, Logical, Member, Record,
     RecordBuilder, Rounding, Written,
 };
 
@@ -85,7 +85,10 @@ fn write_member(module: Module, member: Member<'_>) -> Node {
 
 pub fn write_record(module: Module, record: &Record) -> Node {
     let members = record.members().map(|member| write_member(module, member));
-    module.tuple(&[module.text_node(record.name())].into_iter().chain(members).collect::<Vec<_>>())
+    let logical = record.stated_logical().map(|all| {
+        module.tuple(&Vec::from_iter(all.iter().flat_map(Logical::numbers).map(|it| number(module, it))))
+    });
+    module.tuple(&Vec::from_iter([module.text_node(record.name())].into_iter().chain(members).chain(logical)))
 }
 
 fn read_member(node: Node, builder: &mut RecordBuilder) -> Option<Result<(), String>> {
@@ -128,15 +131,25 @@ fn read_member(node: Node, builder: &mut RecordBuilder) -> Option<Result<(), Str
     )
 }
 
+fn read_logical(node: Node) -> Option<Vec<Logical>> {
+    let numbers: Vec<u64> =
+        node.items()?.into_iter().map(|it| it.integer()?.try_into().ok()).collect::<Option<_>>()?;
+    numbers.chunks(2).map(|pair| Logical::from_numbers(pair.try_into().ok()?)).collect()
+}
+
 pub fn read_record(node: Node) -> Result<Record, String> {
-    let items = node.items().unwrap_or_default();
+    let mut items = node.items().unwrap_or_default();
+    let logical = items.last().and_then(|&last| read_logical(last)).filter(|it| !it.is_empty());
+    items.pop_if(|_| logical.is_some());
     let name = items.first().and_then(|name| name.text()).ok_or("a record must start with its name")?;
     let mut builder = RecordBuilder::default();
     for (index, &member) in items[1..].iter().enumerate() {
         read_member(member, &mut builder)
             .ok_or_else(|| format!("member {index} of '{name}' is malformed"))??;
     }
-    builder.finish(&name).map_err(|error| format!("cannot pack '{name}': {error}"))
+    let record =
+        builder.finish(&name).and_then(|record| logical.into_iter().try_fold(record, Record::with_logical));
+    record.map_err(|error| format!("cannot pack '{name}': {error}"))
 }
 
 impl View {

@@ -8,7 +8,7 @@ const PREFIX: &str = "tightpack.";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operation {
-    /// `view(storage)`: a logical pointer. Its metadata says to what.
+    /// `view(storage, [point])`: a logical pointer. Its metadata says to what. The point is for [unwinding](crate::unwinding).
     View,
     /// `pack(p)`: a *handle*, which is `p` in 64 bits, so that it can be stored, passed and returned.
     Pack,

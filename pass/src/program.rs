@@ -1,15 +1,21 @@
 //! What all stages know about a module: its records, its views, and the errors reported so far.
 
-use std::{cell::RefCell, collections::HashMap, collections::HashSet, rc::Rc};
+use std::{
+    cell::{Cell, RefCell},
+    collections::HashMap,
+    collections::HashSet,
+    rc::Rc,
+};
 
 use indexmap::IndexSet;
-use tightpack_layout::{Bits, Bytes, Kind, Member, Placement, Record};
+use tightpack_layout::{Bits, Bytes, Kind, Member, Placement, Record, Seen};
 
 use crate::{
     diagnostics::Site,
     llvm::{Builder, Module, Node, Value},
     metadata::{self, View},
     operations::Operation,
+    precision::Guard,
     words,
 };
 
@@ -26,6 +32,8 @@ pub struct Program {
     pub module: Module,
     /// The access that is being lowered.
     pub current: RefCell<Option<(Target, Rc<Site>)>>,
+    /// How it is checked, if it is a store.
+    pub guard: Cell<Guard>,
     records: Vec<Record>,
     /// For each record, as `words::placements` gives them.
     placements: Vec<Vec<Placement>>,
@@ -48,9 +56,10 @@ fn views_in(call: Value) -> Vec<View> {
 impl Program {
     /// Knows the records of the views that the module has.
     pub fn new(module: Module) -> Program {
-        let (current, records, placements, nodes, tables, reported) = Default::default();
+        let (current, guard, records, placements, nodes, tables, reported) = Default::default();
         let listed = module.named_nodes(metadata::KIND).into_iter().collect();
-        let mut program = Program { module, current, records, placements, nodes, listed, tables, reported };
+        let mut program =
+            Program { module, current, guard, records, placements, nodes, listed, tables, reported };
         for call in [Operation::View, Operation::Unpack].into_iter().flat_map(|it| it.calls(module)) {
             // A view of a record that cannot be read stays, and `verify` reports it.
             views_in(call).into_iter().for_each(|view| _ = program.add_record(view.record));
@@ -76,10 +85,27 @@ impl Program {
         &self.records[target.record]
     }
 
+    /// What the program takes the target's elements for.
+    pub fn seen(&self, target: Target) -> Seen {
+        target.member.filter(|_| !target.in_copy).map_or(Seen::Native, |it| self.record(target).seen(it))
+    }
+
+    /// The size of the tag and of the value, if the target's elements are those two halves of Rust's `Option`s.
+    pub fn half(&self, target: Target) -> Option<Bytes> {
+        if let Seen::Optional(half) = self.seen(target) { Some(half) } else { None }
+    }
+
+    /// A member with the elements that the program sees.
     pub fn member(&self, target: Target) -> Option<(Member<'_>, Placement)> {
         let record = self.record(target);
         let (member, placement) =
             target.member.map(|it| (record.member(it), self.placements[target.record][it]))?;
+        let member = match (self.half(Target { in_copy: false, ..target }), member.kind) {
+            (Some(size), Kind::Range(min, max, _)) => {
+                Member { kind: Kind::Range(min, max, None), size, count: 2 * member.count, ..member }
+            }
+            _ => member,
+        };
         if !target.in_copy {
             return Some((member, placement));
         }
@@ -91,7 +117,9 @@ impl Program {
     /// The record that a member was taken from, and its index there.
     pub fn owner(&self, member: &Member<'_>) -> (&Record, usize) {
         // Two records may have equal members, but each owns its names.
-        let is_it = |other: Member<'_>| std::ptr::eq(other.name, member.name) && other.kind == member.kind;
+        let is_it = |other: Member<'_>| {
+            std::ptr::eq(other.name, member.name) && (!other.name.is_empty() || other.kind == member.kind)
+        };
         let mut owners =
             self.records.iter().filter_map(|record| Some((record, record.members().position(is_it)?)));
         owners.next().expect("every member comes from a record")
@@ -103,8 +131,8 @@ impl Program {
     }
 
     /// Emits a view of `storage`. Its record must be known.
-    pub fn emit_view(&self, builder: &Builder, storage: Value, view: &View) -> Value {
-        let call = Operation::View.emit(builder, storage, &[]);
+    pub fn emit_view(&self, builder: &Builder, storage: Value, view: &View, unwinds: Option<Value>) -> Value {
+        let call = Operation::View.emit(builder, storage, unwinds.as_slice());
         call.set_metadata(metadata::KIND, view.write(self.module));
         call
     }
@@ -120,11 +148,16 @@ impl Program {
         if !matches!(Operation::of(instruction), Some(Operation::View | Operation::Unpack)) {
             return Vec::new();
         }
-        let with_target = |view: View| {
-            let record = self.nodes.get_index_of(&view.record)?;
-            Some((Target { record, member: view.member, in_copy: view.in_copy }, view))
-        };
-        views_in(instruction).into_iter().filter_map(with_target).collect()
+        views_in(instruction).into_iter().filter_map(|view| Some((self.target(&view)?, view))).collect()
+    }
+
+    /// What a view points to, if its record is known.
+    pub fn target(&self, view: &View) -> Option<Target> {
+        Some(Target {
+            record: self.nodes.get_index_of(&view.record)?,
+            member: view.member,
+            in_copy: view.in_copy,
+        })
     }
 
     /// The first member of some record. The module must have a view.

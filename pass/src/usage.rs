@@ -102,6 +102,11 @@ pub fn stays_internal(number: Value, is_logical: &dyn Fn(Value) -> bool, seen: &
     })
 }
 
+/// By how many elements a loop or a copy has to go. The tag and the value of an `Option` stay together.
+fn elements_in_unit(program: &Program, origin: &Origin) -> u64 {
+    if origin.targets.iter().any(|&it| program.half(it).is_some()) { 2 } else { 1 }
+}
+
 fn check_derivation(program: &Program, flow: &Flow, origin: &Origin, derived: Value) -> Result<(), Fault> {
     let result = &flow[&derived];
     let is_whole = |origin: &Origin| matches!(origin.targets[..], [only] if only.member.is_none());
@@ -121,22 +126,27 @@ fn check_derivation(program: &Program, flow: &Flow, origin: &Origin, derived: Va
         offset.constant.unsigned_abs()
     };
     let size = result.element_size(program).ok_or(Fault::WholeView)?.0;
+    let unit = size * elements_in_unit(program, result);
     let whole_steps = offset
         .scaled
         .iter()
-        .all(|&(index, stride)| stride.wrapping_mul(known_factor(program, flow, index)) % size == 0);
+        .all(|&(index, stride)| stride.wrapping_mul(known_factor(program, flow, index)) % unit == 0);
     if whole_steps && constant % size == 0 { Ok(()) } else { Err(Fault::Bytes) }
 }
 
 /// Checks that a `memcpy`, `memmove` or `memset` covers whole elements, of one size on both sides.
 fn check_length(program: &Program, flow: &Flow, size: Bytes, call: Value) -> Result<(), Fault> {
-    let mut sides = call.operands().take(2).filter_map(|side| flow.get(&side));
-    if sides.any(|side| side.element_size(program) != Some(size))
-        || !known_factor(program, flow, call.operand(2)).is_multiple_of(size.0)
-    {
-        return Err(Fault::Bytes);
+    let (length, factor) = (call.operand(2).integer(), known_factor(program, flow, call.operand(2)));
+    let fits = |side: &Origin| {
+        side.element_size(program) == Some(size)
+            && (length == Some(size.0 as i64)
+                || factor.is_multiple_of(size.0 * elements_in_unit(program, side)))
+    };
+    if call.operands().take(2).filter_map(|side| flow.get(&side)).all(fits) {
+        Ok(())
+    } else {
+        Err(Fault::Bytes)
     }
-    Ok(())
 }
 
 /// Whether a call only checks the address that it is given, as Rust's debug builds do before a copy.

@@ -3,7 +3,7 @@
 //! A record goes through `parse`, `validate` and `expand`. No macro computes a width or an offset: the
 //! expansion asks the layout crate for them during constant evaluation.
 
-mod enums;
+mod derive;
 mod expand;
 mod literal;
 mod model;
@@ -25,8 +25,8 @@ fn packing() -> bool {
 ///
 /// | On a member | Applies to |
 /// | --- | --- |
-/// | `#[pack]` | `bool`, and enums that derive `Pack` |
-/// | `#[pack_range(MIN, MAX)]` | integers; both bounds are included |
+/// | `#[pack]` | `bool`, `char`, and enums that derive `Pack` |
+/// | `#[pack_range(MIN, MAX)]` | integers and `char`; both bounds are included |
 /// | `#[also(VALUE)]` | members with `pack_range`: one more value, such as a sentinel |
 /// | `#[mantissa(BITS)]`, `#[binary32]`, `#[binary16]`, `#[bfloat16]` | `f32` and `f64` |
 /// | `#[exponent(MIN, MAX)]`, `#[nonnegative]` | members with `mantissa` |
@@ -34,7 +34,7 @@ fn packing() -> bool {
 /// | `#[rounding(MODE)]` | any packed float: `truncate`, `nearest`, `stochastic` or `dithered` |
 /// | `#[group(name)]` | any packed member; each group starts on a byte boundary |
 ///
-/// Each also applies to arrays of these types. A record `X` comes with a plain twin `XPlain`, and `From`
+/// Each also applies to arrays and vectors of these types, and the first two to an `Option`. A record `X` comes with a plain twin `XPlain`, and `From`
 /// converts both ways. The option `plain = Name` renames the twin, and `plain_derive(A, B)` adds derives to it.
 ///
 /// With the feature `mpi`, `#[map_mpi_datatype]` on the struct gives it an MPI datatype, and
@@ -46,11 +46,11 @@ pub fn packed(options: TokenStream, item: TokenStream) -> TokenStream {
 
 /// The second half of [`macro@packed`]: only a derive sees a struct after `cfg` has been applied to its fields.
 #[doc(hidden)]
-#[proc_macro_derive(Expand, attributes(tightpack_deferred))]
+#[proc_macro_derive(Expand, attributes(tightpack_deferred, tightpack_documented))]
 pub fn expand_record(item: TokenStream) -> TokenStream {
     let (record, mut errors) = match parse::record(parse_macro_input!(item as DeriveInput)) {
         Ok(parsed) => parsed,
-        Err(error) => return error.into_compile_error().into(),
+        Err(error) => return tokens::compile_error(error).into(),
     };
     validate::record(&record, &mut errors);
     if errors.is_empty() { expand::record(&record, packing()) } else { expand::stub(&record, errors) }.into()
@@ -63,10 +63,10 @@ pub fn erase(_: TokenStream, _: TokenStream) -> TokenStream {
     TokenStream::new()
 }
 
-/// Lets a field-less `Copy` enum be the type of a `#[pack]` member.
+/// Lets a `Copy` type be that of a packed member: a field-less enum, or a struct whose fields are numbers of one type.
 #[proc_macro_derive(Pack)]
 pub fn derive_pack(item: TokenStream) -> TokenStream {
-    enums::derive(&parse_macro_input!(item as DeriveInput)).into()
+    derive::pack(&parse_macro_input!(item as DeriveInput)).into()
 }
 
 /// Makes a record from a struct literal: `new!(Particle { x, level: 3, ..other })` or `new!(Pair(1.0, true))`.
@@ -77,7 +77,7 @@ pub fn new(input: TokenStream) -> TokenStream {
     parse_macro_input!(input as literal::Literal).at_run_time().into()
 }
 
-/// Like [`new!`], but evaluated by the compiler: for a `const` or a `static`. A `..base` is a plain twin here.
+/// Like [`new!`], but evaluated by the compiler. A constant with a `..base` needs it; that may be a record or its twin.
 #[proc_macro]
 pub fn constant(input: TokenStream) -> TokenStream {
     parse_macro_input!(input as literal::Literal).at_compile_time().into()

@@ -58,28 +58,30 @@ impl Parse for Literal {
 
 impl Literal {
     pub fn at_run_time(&self) -> TokenStream {
-        let (record, twin) = (&self.record, self.twin());
-        match &self.base {
-            Some(base) => self.update(base),
-            None => quote!(<#record as ::core::convert::From<::tightpack::Plain<#record>>>::from(#twin)),
-        }
+        self.base.as_ref().map_or_else(|| self.through_twin(None), |base| self.update(base))
     }
 
     pub fn at_compile_time(&self) -> TokenStream {
-        let (record, twin) = (&self.record, self.twin());
+        let base = self.base.as_deref().map(|base| match base {
+            // Its type may come from the literal, as that of `unsafe { zeroed() }` does.
+            Expr::Unsafe(_) | Expr::Block(_) => quote!(#base),
+            _ => quote!((#base).__tightpack_constant_twin()),
+        });
+        let record = self.through_twin(base);
         // Each element of an array takes the interpreter some steps.
         quote!(const {
             #[allow(long_running_const_eval)]
-            let record = <#record>::__tightpack_constant(#twin);
+            let record = #record;
             record
         })
     }
 
-    fn twin(&self) -> TokenStream {
-        let Literal { record, fields, base } = self;
+    fn through_twin(&self, base: Option<TokenStream>) -> TokenStream {
+        let Literal { record, fields, .. } = self;
         let base = base.iter();
         let span = Span::call_site().located_at(record.span());
-        quote_spanned!(span=> ::tightpack::Plain::<#record> { #(#fields,)* #(..#base)* })
+        let twin = quote_spanned!(span=> ::tightpack::Plain::<#record> { #(#fields,)* #(..#base)* });
+        quote!((#twin).__tightpack_record())
     }
 
     /// A twin would consume the base and skip its destructor. This takes the base's fields the way a literal

@@ -17,6 +17,7 @@ pub struct Record {
     pub twin: Ident,
     pub twin_derives: Vec<Path>,
     pub mpi_views: Vec<MpiView>,
+    pub is_for_rustdoc: bool,
 }
 
 /// A `#[map_mpi_datatype]` attribute.
@@ -74,6 +75,12 @@ impl Record {
     pub fn ty(&self) -> TokenStream {
         let (name, (_, arguments, _)) = (&self.name, self.generics.split_for_impl());
         quote!(#name #arguments)
+    }
+
+    /// The same for its twin.
+    pub fn twin_ty(&self) -> TokenStream {
+        let (twin, (_, arguments, _)) = (&self.twin, self.generics.split_for_impl());
+        quote!(#twin #arguments)
     }
 
     /// The name of the struct that `Deref` leads to.

@@ -28,6 +28,7 @@ pub fn defer(options: TokenStream, item: TokenStream) -> TokenStream {
             return quote! {
                 #[derive(::tightpack::__private::Expand)]
                 #[::tightpack::__private::erase]
+                #[cfg_attr(doc, tightpack_documented)]
                 #[tightpack_deferred((#options) #(#attributes)*)]
                 #record
             };
@@ -39,7 +40,7 @@ pub fn defer(options: TokenStream, item: TokenStream) -> TokenStream {
         // The compiler reports the syntax error.
         Err(_) => return item,
     };
-    let error = Error::new(Span::call_site(), error).into_compile_error();
+    let error = tokens::compile_error(Error::new(Span::call_site(), error));
     quote!(#error #item)
 }
 
@@ -67,6 +68,7 @@ pub fn record(input: DeriveInput) -> Result<(Record, Vec<Error>)> {
         twin: format_ident!("{}Plain", input.ident, span = Span::call_site().located_at(input.ident.span())),
         twin_derives: Vec::new(),
         mpi_views: Vec::new(),
+        is_for_rustdoc: input.attrs.iter().any(|attribute| attribute.path().is_ident("tightpack_documented")),
         name: input.ident,
         generics: input.generics,
         is_tuple: matches!(data.fields, Fields::Unnamed(_)),

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Group, Ident, Spacing, TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::{GenericParam, Generics};
+use syn::{Error, GenericParam, Generics};
 
 /// Replaces each name that starts a path by what `replacement` gives for it, if anything.
 pub fn replace(
@@ -48,6 +48,15 @@ pub fn generic_in(tokens: impl ToTokens, generics: &Generics) -> Option<Ident> {
         None
     });
     found
+}
+
+/// The errors as macro calls. syn's own start with `::core::`, which the tokens of edition 2015 cannot name.
+pub fn compile_error(errors: Error) -> TokenStream {
+    let is_prefix = |token: &TokenTree| !matches!(token, TokenTree::Ident(name) if name == "compile_error");
+    errors
+        .into_iter()
+        .flat_map(|error| error.into_compile_error().into_iter().skip_while(is_prefix))
+        .collect()
 }
 
 /// Moves `tokens` to the place of `name`, so that an error in them points there.

@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use tightpack_layout::{
-    Bytes, Element,
+    Bytes, Declared, Element,
     mpi::{Basic, Described, Route, Shape, describe},
 };
 
@@ -61,19 +61,38 @@ unsafe impl<T: ?Sized> Describe for PhantomData<T> {
     const SHAPE: Shape<'static> = Shape::Raw(Bytes(0));
 }
 
-/// The shape of an enum that derives `Pack`.
-pub const fn enumeration<T: Pack>() -> Shape<'static> {
-    integer(matches!(T::DECLARED.element, Element::Enum([..0, ..])), size_of::<T>())
+// SAFETY: it is a `Pack` type.
+#[diagnostic::do_not_recommend]
+unsafe impl<T: Pack> Describe for Option<T> {
+    const SHAPE: Shape<'static> = packable::<Self>();
+}
+
+/// The shape of a type that is `Pack`.
+pub const fn packable<T: Pack>() -> Shape<'static> {
+    const fn element<T: Pack>() -> Shape<'static> {
+        let size = T::SHAPE.declared.size.0 as usize;
+        match T::SHAPE.declared.element {
+            Element::Float(_) => float(if size == 4 { Basic::Float } else { Basic::Double }, size),
+            element => integer(matches!(element, Element::Signed | Element::Enum([..0, ..])), size),
+        }
+    }
+    match T::SHAPE.declared {
+        declared if declared.size.0 * declared.count != size_of::<T>() as u64 => {
+            Shape::Raw(bytes(size_of::<T>()))
+        }
+        Declared { count: 1, .. } => element::<T>(),
+        Declared { count, .. } => Shape::Array(&const { element::<T>() }, count),
+    }
 }
 
 /// Where the group of packed member `index` starts in the storage.
 pub const fn group_start<const COUNT: usize>(layout: &Layout<COUNT>, index: usize) -> usize {
-    layout.placements[index].group_start.0 as usize
+    layout.rows[index].placement.group_start.0 as usize
 }
 
 /// The bytes of the group of packed member `index`.
 pub const fn group<const COUNT: usize>(layout: &Layout<COUNT>, index: usize) -> Shape<'static> {
-    Shape::Raw(layout.placements[index].group_size)
+    Shape::Raw(layout.rows[index].placement.group_size)
 }
 
 /// Gives any type a `SHAPE`, since a record may have members that no view names: the inherent constant where

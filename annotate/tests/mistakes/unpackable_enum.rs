@@ -13,7 +13,7 @@ enum Aligned {
 }
 
 #[derive(Clone, Copy, tightpack::Pack)]
-struct Struct(bool);
+struct Struct;
 
 #[derive(tightpack::Pack)]
 enum NotCopy {

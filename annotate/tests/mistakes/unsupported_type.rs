@@ -9,8 +9,6 @@ struct Record {
     state: Underived,
     #[pack_range(0, 9)]
     wide: u128,
-    #[pack]
-    optional: Option<bool>,
 }
 
 fn main() {}

@@ -133,6 +133,13 @@ impl Arguments {
         with.map(|(name, library)| own_name(library).unwrap_or(name.clone())).collect()
     }
 
+    /// The name of the crate that is compiled.
+    pub fn own_name(&self) -> String {
+        let source = self.rest.iter().map(Path::new).find(|it| it.extension().is_some_and(|it| it == "rs"));
+        let stem = source.and_then(|it| Some(it.file_stem()?.to_str()?.replace('-', "_")));
+        self.crate_name.clone().or(stem).unwrap_or("rust_out".into())
+    }
+
     /// Whether it is a library into whose functions other crates may want to follow a reference.
     pub fn is_followed_into(&self, uses_tightpack: bool) -> bool {
         let name = self.crate_name.as_deref().unwrap_or_default();

@@ -86,7 +86,7 @@ fn keep_in_sight(rustc: &mut Command, arguments: &Arguments, is_in_cargo: bool) 
     if is_in_cargo && arguments.is_followed_into(!own.is_empty()) {
         rustc.arg("-Zcross-crate-inline-threshold=always");
     }
-    rustc.env(crates::OWN, own.join(","));
+    rustc.env(crates::OWN, [own, vec![arguments.own_name()]].concat().join(","));
 }
 
 /// A rustc command that loads the plugins that `args` name, and `plugin` unless they name ours.

@@ -6,7 +6,7 @@ mod write;
 
 #[cfg(feature = "alloc")]
 pub use read::{Malformed, read};
-pub use write::write;
+pub use write::{write, write_with_logical};
 
 /// The descriptor of a record with these members.
 #[cfg(feature = "alloc")]
@@ -17,6 +17,8 @@ pub fn of(name: &str, members: &[crate::Member<'_>]) -> alloc::vec::Vec<u8> {
 }
 
 const MAGIC: &[u8] = b"TPK";
+/// Follows the last member if the logical struct comes next.
+const LOGICAL: u8 = 1;
 
 /// The number that opens the description of each [`Kind`](crate::Kind).
 mod tag {

@@ -3,10 +3,10 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::{MAGIC, element, tag};
+use super::{LOGICAL, MAGIC, element, tag};
 use crate::{
     Argument, Attribute, Bits, Bytes, Declared, Element, Error, FORMAT_VERSION, Float, FloatFormat, Kind,
-    Member, Parameter, Record, RecordBuilder, Rounding,
+    Logical, Member, Parameter, Record, RecordBuilder, Rounding,
 };
 
 /// Why some bytes are no descriptor.
@@ -144,8 +144,18 @@ pub fn read(bytes: &[u8]) -> Result<Record, Malformed> {
     for _ in 0..reader.unsigned::<usize>()? {
         reader.member(&mut record)?;
     }
+    let mut record = record.finish(name).map_err(Malformed::Layout)?;
+    if let Some(rest) = reader.0.strip_prefix(&[LOGICAL]) {
+        reader.0 = rest;
+        let mut next = || {
+            let numbers = [reader.unsigned()?, reader.unsigned()?];
+            Logical::from_numbers(numbers).ok_or(Malformed::Syntax("it names an unknown form of a member"))
+        };
+        let logical = record.members().map(|_| next()).collect::<Result<_, _>>()?;
+        record = record.with_logical(logical).map_err(Malformed::Layout)?;
+    }
     if reader.0.iter().any(|&byte| byte != 0) {
         return Err(Malformed::Syntax("it goes on after its last member"));
     }
-    record.finish(name).map_err(Malformed::Layout)
+    Ok(record)
 }

@@ -1,7 +1,7 @@
 //! Writes descriptors, also during constant evaluation.
 
-use super::{MAGIC, element, tag};
-use crate::{Argument, Element, FORMAT_VERSION, Float, Kind, Member, Written};
+use super::{LOGICAL, MAGIC, element, tag};
+use crate::{Argument, Element, FORMAT_VERSION, Float, Kind, Logical, Member, Written};
 
 struct Writer<'a> {
     out: &'a mut [u8],
@@ -117,6 +117,24 @@ pub const fn write(name: &str, mut members: &[Member<'_>], out: &mut [u8]) -> us
     while let [member, rest @ ..] = members {
         writer.member(member);
         members = rest;
+    }
+    writer.length
+}
+
+/// The same for a front end that states its logical struct.
+pub const fn write_with_logical(
+    name: &str,
+    members: &[Member<'_>],
+    mut logical: &[Logical],
+    out: &mut [u8],
+) -> usize {
+    let mut writer = Writer { length: write(name, members, out), out };
+    writer.bytes(&[LOGICAL]);
+    while let [next, rest @ ..] = logical {
+        let [offset, seen] = next.numbers();
+        writer.unsigned(offset as u128);
+        writer.unsigned(seen as u128);
+        logical = rest;
     }
     writer.length
 }

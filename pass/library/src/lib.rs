@@ -1,8 +1,9 @@
 //! What tightpack knows about libraries and languages. No analysis looks at a symbol but through this crate.
 //!
 //! `table.rs` says what library functions do with their pointers. `symbols.rs` turns a symbol into the name that the
-//! table has for it, and `formatting.rs` knows how rustc spells the formatting macros.
+//! table has for it, `formatting.rs` knows how rustc spells the formatting macros, and `authors.rs` whose code a Rust function is.
 
+pub mod authors;
 pub mod formatting;
 pub mod symbols;
 mod table;

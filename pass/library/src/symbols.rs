@@ -2,6 +2,8 @@
 
 use cpp_demangle::{DemangleOptions, Symbol};
 
+use crate::authors;
+
 /// How the symbols of the C++ libraries in the table start, after `_Z`, `_ZN` or `_ZNK`. Others are not demangled, which
 /// is slow for expression templates.
 const CXX_LIBRARIES: [&str; 5] = ["S", "3fmt", "5Catch", "5boost", "7testing"];
@@ -82,11 +84,26 @@ fn cxx_name(symbol: &str) -> Option<String> {
     Some(name.split("::").filter(|part| !is_version(part)).map(in_full).collect::<Vec<_>>().join("::"))
 }
 
+/// A method goes by its trait's name, or else by its type's. One of a built-in type has its crate's.
+fn rust_name(symbol: &str, path: &str) -> String {
+    let bare = |path: &str| without_arguments(path).replace("::::", "::");
+    if let Some((owner, rest)) = path.split_once("::<impl ").and_then(|it| it.1.split_once(" for ")) {
+        return format!("{}{}", bare(owner), bare(&format!("<{rest}")));
+    }
+    let (home, rest) = path.split_at(authors::home(path).len());
+    let Some(inside) = home.strip_prefix('<').and_then(|it| it.strip_suffix(">::")) else {
+        return bare(path);
+    };
+    let owner = bare(inside);
+    let owner = owner.rsplit(" as ").next().filter(|it| it.contains("::")).or(authors::first_crate(symbol));
+    format!("{}::{}", owner.unwrap_or_default(), bare(rest))
+}
+
 /// The name under which the table would list a function: without template arguments, inline namespaces, and the prefixes
 /// and suffixes that headers add.
 pub fn name(symbol: &str) -> Option<String> {
     if let Some(path) = rust_path(symbol) {
-        return Some(without_arguments(&path).replace("::::", "::"));
+        return Some(rust_name(symbol, &path));
     }
     if symbol.starts_with("_Z") {
         return allocation(symbol).map(String::from).or_else(|| cxx_name(symbol));
@@ -138,6 +155,12 @@ pub fn is_atomic(symbol: &str) -> bool {
 pub fn reports_failure(symbol: &str) -> bool {
     symbol.starts_with("__ubsan_handle")
         || rust_path(symbol).is_some_and(|it| it.starts_with("core::panicking::"))
+}
+
+/// Whether a function is the one by which the `tightpack` crate fills in a new record.
+pub fn is_rust_store(symbol: &str) -> bool {
+    symbol.contains("9tightpack7storage5store")
+        && rust_path(symbol).is_some_and(|it| it == "tightpack::storage::store")
 }
 
 /// Whether a function belongs to OpenMP's run-time library.

@@ -118,6 +118,22 @@ pub static ROWS: &[Row] = &[
     row("boost::archive::detail::basic_iarchive::load_object", &[(1, Writes(Typed))]),
     row("boost::archive::basic_binary_oprimitive::save_binary", &[(1, Reads(Bytes(&[2])))]),
     row("boost::archive::basic_binary_iprimitive::load_binary", &[(1, Writes(Bytes(&[2])))]),
+    // Rust. The signatures of these promise that nothing is kept, also for any other `impl` of a trait.
+    all_from(
+        0,
+        Formats,
+        "core::fmt::Display::fmt core::fmt::Debug::fmt core::fmt::LowerExp::fmt core::fmt::UpperExp::fmt \
+         core::fmt::LowerHex::fmt core::fmt::UpperHex::fmt core::fmt::Binary::fmt core::fmt::Octal::fmt \
+         core::fmt::builders::DebugStruct::field core::fmt::builders::DebugTuple::field core::fmt::builders::DebugList::entry \
+         core::fmt::builders::DebugSet::entry core::fmt::builders::DebugMap::entry core::fmt::builders::DebugMap::key \
+         core::fmt::builders::DebugMap::value core::fmt::Formatter::debug_*",
+    ),
+    row("std::io::Write::write std::io::Write::write_all core::slice::memchr::*", &[(1, Reads(Typed))]),
+    row("std::io::Read::read std::io::Read::read_exact", &[(1, Writes(Typed))]),
+    row(
+        "core::slice::sort::stable::sort core::slice::sort::unstable::sort alloc::slice::stable_sort",
+        &[(0, Writes(Typed))],
+    ),
     all_from(0, Checks, "core::*::precondition_check __sanitizer_dtor_callback*"),
     // OpenMP.
     Row {

@@ -3,14 +3,11 @@
 use std::{cell::RefCell, rc::Rc};
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tightpack_layout::{Bits, Bytes, Kind};
 use tightpack_library::{Role, Row, symbols};
 
-use super::{
-    printing,
-    trace::{Member, Set},
-};
+use super::{printing, trace::Set};
 use crate::{
+    author::{self, Author},
     llvm::{Linkage, Module, Opcode, Use, Value},
     operations::Operation,
     program::{Program, Target},
@@ -41,6 +38,7 @@ impl Reach {
 #[derive(Default)]
 pub struct Bodies {
     is_rust: bool,
+    authors: RefCell<FxHashMap<Value, Author>>,
     /// For each function, a copy from before this stage, with its variables as values. Traces enter these.
     templates: RefCell<FxHashMap<Value, Option<Value>>>,
     /// The copies that this stage has made, each with the program's function that it stems from.
@@ -106,7 +104,7 @@ impl Bodies {
         remembered(&self.templates, function, || {
             let is_listed = self.row_of(function).is_some_and(|row| {
                 function.linkage() == Linkage::LLVMAvailableExternallyLinkage
-                    || row.role(0) == Some(Role::Formats)
+                    || row.role(0) == Some(Role::Formats) && !self.is_rust
             });
             // A coroutine goes on after its call has returned, and a copy would jump to the original's labels.
             let can_copy = function.has_known_body()
@@ -162,25 +160,8 @@ impl Bodies {
         self.is_rust.then(|| printing::printed_type(edge))?
     }
 
-    /// Whether storing ASCII in a member can leave bytes that are not ASCII. `char::encode_utf8` and
-    /// `str::from_utf8_mut` would make an invalid `str` of those, so no Rust callee gets a mutable reference.
-    pub fn may_break_text(&self, program: &Program, pointer: &Member) -> bool {
-        let member = (self.is_rust && !pointer.shared).then(|| program.member(pointer.target)).flatten();
-        member.is_some_and(|(member, _)| {
-            member.size == Bytes(1)
-                && match member.kind {
-                    Kind::Range(min, _, None) => {
-                        min >= 0 && min + member.width().mask() as i128 > 127 && member.width() < Bits(8)
-                    }
-                    // The code of the further value is that of some other byte.
-                    Kind::Range(min, _, Some(also)) => {
-                        min >= 0
-                            && also >= 0
-                            && (0..=member.width().mask()).any(|code| member.decode(code) > 127)
-                    }
-                    Kind::Bool | Kind::Enum(_) | Kind::Float(_) | Kind::Grid(_) | Kind::Bitset(_) => false,
-                }
-        })
+    pub fn author(&self, function: Value) -> Author {
+        remembered(&self.authors, function, || author::of(self.original(function)))
     }
 
     fn own_reach(&self, program: &Program, function: Value) -> Rc<Reach> {

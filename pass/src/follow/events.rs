@@ -3,6 +3,7 @@
 use tightpack_library::{Role, formatting};
 
 use super::{
+    foreign,
     loans::Loan,
     trace::{self, Edge, Form, FrameId, Member, Pointee, Trace},
 };
@@ -43,9 +44,8 @@ pub struct Event {
 
 impl Event {
     /// Whether it is refused even if the call were inlined.
-    pub fn is_final(&self, trace: &Trace<'_>) -> bool {
-        let is_passed = !self.is_held && matches!(self.effect, Effect::Obstacle(Fault::Passed(_)));
-        is_passed && !self.edge.1.is_copied() && trace.bodies.may_break_text(trace.program, &self.member)
+    pub fn is_final(&self) -> bool {
+        matches!(self.effect, Effect::Obstacle(Fault::Rounded(_)))
     }
 
     /// Whether the first function's callers could show that all is well: they get the pointer, or name the callee that it goes to.
@@ -113,12 +113,9 @@ fn store_through(trace: &Trace<'_>, address: Edge) -> Effect {
     }
 }
 
-fn pass(trace: &Trace<'_>, (frame, argument): Edge, member: &Member, is_held: bool) -> Effect {
+fn pass(trace: &Trace<'_>, (frame, argument): Edge, is_held: bool) -> Effect {
     let call = argument.user;
-    if let Some((callee, _)) = trace
-        .entered(frame, argument)
-        .filter(|_| is_held || !(argument.is_copied() || trace.bodies.may_break_text(trace.program, member)))
-    {
+    if let Some((callee, _)) = trace.entered(frame, argument).filter(|_| is_held || !argument.is_copied()) {
         let is_recursive = trace.frames[callee].parent != Some((frame, call));
         if !is_recursive || has_handles(trace.program.module) {
             return Effect::Depart;
@@ -150,7 +147,7 @@ fn escape(
         }
         Some(Opcode::LLVMRet) if frame == 0 => Effect::HandOut(Fault::Returned),
         Some(Opcode::LLVMRet | Opcode::LLVMInsertValue) => Effect::Depart,
-        _ if used.is_argument() => pass(trace, edge, member, is_held),
+        _ if used.is_argument() => pass(trace, edge, is_held),
         _ => Effect::Obstacle(Fault::Stored),
     }
 }
@@ -245,6 +242,9 @@ pub fn all(trace: &Trace<'_>) -> Vec<Event> {
                     None if is_held => of_carrier(trace, edge, member),
                     None => of_pointer(trace, flow, edge, member),
                 };
+                let writer =
+                    (effect == Some(Effect::Write)).then(|| foreign::writer(trace, id, member)).flatten();
+                let effect = writer.map(|it| Effect::Obstacle(Fault::Rounded(it.name()))).or(effect);
                 events.extend(effect.map(|effect| Event { edge, member: member.clone(), is_held, effect }));
             }
         }

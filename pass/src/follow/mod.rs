@@ -17,6 +17,7 @@
 mod bodies;
 mod defer;
 mod events;
+mod foreign;
 mod getters;
 mod handles;
 mod inlining;
@@ -120,7 +121,7 @@ impl<'a> Follower<'a> {
             let events = loans::settle(&mut trace, &self.summaries);
             self.suspects.insert(function, events::suspects(&events));
             self.report.remember(&trace, &self.summaries, &events);
-            let refused: Vec<_> = events.iter().filter(|it| it.is_final(&trace)).cloned().collect();
+            let refused: Vec<_> = events.iter().filter(|it| it.is_final()).cloned().collect();
             self.report.refuse(&trace, &self.summaries, &refused);
             hands_out = events.iter().any(|it| it.needs_caller(&trace));
             if !keeping_variables(&trace, || self.specialiser.open(&trace)) {

@@ -48,3 +48,13 @@ pub fn printed_type(edge: Use) -> Option<String> {
         _ => type_in_call(edge.user).filter(|_| edge.operand == 1),
     }
 }
+
+/// The `fmt` function that gets such a pointer. It is stored beside it, here or in the constructor.
+pub fn formatter(Use { user, .. }: Use) -> Option<Value> {
+    let stores = match user.callee() {
+        Some(constructor) => Vec::from_iter(constructor.instructions()),
+        None => user.operand(1).users().flat_map(Value::users).collect(),
+    };
+    let stored = stores.into_iter().filter(|it| it.has_opcode(Opcode::LLVMStore)).map(|it| it.operand(0));
+    stored.into_iter().find(|it| it.is_function())
+}

@@ -77,14 +77,12 @@ impl Report {
             .or_default();
         let line = trail.call.clone().or_else(|| known.is_empty().then(|| trail.site.clone()));
         let message = || {
-            let hint = event.member.shared && matches!(fault, Fault::Passed(_) | Fault::Stored);
             let fault = if let (Fault::Passed(name), true) = (&fault, event.is_held) {
                 Fault::Held(name.clone())
             } else {
                 fault
             };
             fault.message(trace.program, event.member.target, &route(trace, event))
-                + if hint { " (braces make a copy: `{ record.member }`)" } else { "" }
         };
         line.map(|line| known.entry(line).or_insert_with(message));
         known

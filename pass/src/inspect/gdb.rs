@@ -6,7 +6,7 @@
 //!
 //! Only a module with debug information that goes into an ELF file gets them. No instruction changes.
 
-use tightpack_layout::{Coding, FloatFormat, Member, Record};
+use tightpack_layout::{Coding, FloatFormat, Kind, Member, Record, Seen};
 
 use crate::{llvm::Module, metadata};
 
@@ -47,7 +47,12 @@ fn native_fields(native: FloatFormat) -> String {
 }
 
 /// The name of the function in `printer.py` that reads a code, and its arguments.
-fn reading(member: &Member<'_>) -> String {
+fn reading(member: &Member<'_>, seen: Seen) -> String {
+    if let (Seen::Optional(half), Coding::Integer(extension), Kind::Range(_, _, Some(none))) =
+        (seen, member.coding(), member.kind)
+    {
+        return format!("'optional', ({}, {none}, {})", extension.least(member.width()), half.bits().0);
+    }
     match member.coding() {
         Coding::Integer(extension) => format!("'window', ({},)", extension.least(member.width())),
         Coding::Sentinel { min, max, also, origin } => {
@@ -73,7 +78,7 @@ fn reading(member: &Member<'_>) -> String {
 /// Adds one row a member, with the fields of `Layout` in `printer.py`.
 pub fn add_layout(module: Module, record: &Record) {
     let row = |(index, member): (usize, Member<'_>)| {
-        let placement = record.placement(index);
+        let (placement, seen) = (record.placement(index), record.seen(index));
         let offset = placement.group_start.bits().0 + placement.offset.0;
         let numbers = [
             record.storage().0,
@@ -81,10 +86,15 @@ pub fn add_layout(module: Module, record: &Record) {
             member.total_width().0,
             member.width().0,
             member.count,
-            member.size.0,
+            if let Seen::Optional(half) = seen { 2 * half.0 } else { member.size.0 },
         ];
         let numbers = numbers.map(|number| number.to_string()).join(", ");
-        format!("({}, {}, {numbers}, {}),\n", quoted(record.name()), quoted(member.name), reading(&member))
+        format!(
+            "({}, {}, {numbers}, {}),\n",
+            quoted(record.name()),
+            quoted(member.name),
+            reading(&member, seen)
+        )
     };
     let rows: String = record.members().enumerate().map(row).collect();
     // gdb runs entries in any order, so the rows wait in the one place that all can reach.

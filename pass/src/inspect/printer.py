@@ -18,6 +18,10 @@ def tightpack_register() -> None:
         value = window(code + origin, width, least)
         return also if value == greatest + 1 else value
 
+    def optional(code: int, width: int, least: int, none: int, half: int) -> int:
+        value = window(code, width, least)
+        return 0 if value == none else value << half | 1
+
     def narrow(code: int, _: int, kept: int, bits: int, least: int, native_bits: int, places: int, has_integer_bit: int) -> int:
         """Widens a float with `kept` mantissa bits, `bits` of exponent, and `least` as its least normal one."""
         sign, exponent = divmod(code >> kept, 1 << bits)
@@ -58,6 +62,7 @@ def tightpack_register() -> None:
             readers: dict[str, Callable[..., int]] = {
                 "window": window,
                 "sentinel": sentinel,
+                "optional": optional,
                 "table": lambda code, _, *natives: natives[code],
                 "narrow": narrow,
                 # A file that an earlier release has compiled gives this.

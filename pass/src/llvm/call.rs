@@ -3,7 +3,7 @@
 use llvm_sys::{LLVMAttributeFunctionIndex, core::*, prelude::*};
 use tightpack_layout::Bits;
 
-use super::{Opcode, Type, Use, Value, function::attribute_kind};
+use super::{Block, Builder, Opcode, Type, Use, Value, builder::UNNAMED, function::attribute_kind};
 
 unsafe extern "C" {
     fn tightpack_inline(call: LLVMValueRef) -> bool;
@@ -113,17 +113,29 @@ impl Value {
         }
     }
 
+    /// Whether an exception may leave this call, and go on from there.
+    pub fn may_unwind(self) -> bool {
+        let is_marked = || {
+            !unsafe {
+                LLVMGetCallSiteEnumAttribute(self.0, LLVMAttributeFunctionIndex, attribute_kind("nounwind"))
+            }
+            .is_null()
+        };
+        let caller = self.unwind_block().is_none().then(|| self.function());
+        ![caller, self.callee()].into_iter().flatten().any(|it| it.has_attribute("nounwind")) && !is_marked()
+    }
+
+    /// Where an invoke unwinds to.
+    pub fn unwind_block(self) -> Option<Block> {
+        self.has_opcode(Opcode::LLVMInvoke).then(|| Block(unsafe { LLVMGetUnwindDest(self.0) }))
+    }
+
     /// Turns a call that may unwind into an invoke, with a block that lets the exception go on.
     pub fn into_invoke(self) -> Value {
-        let (function, never) = (self.function(), attribute_kind("nounwind"));
-        let is_marked =
-            || !unsafe { LLVMGetCallSiteEnumAttribute(self.0, LLVMAttributeFunctionIndex, never) }.is_null();
-        let cannot_throw =
-            [Some(function), self.callee()].into_iter().flatten().any(|it| it.has_attribute("nounwind"));
-        if !self.has_opcode(Opcode::LLVMCall) || cannot_throw || is_marked() {
+        if !self.has_opcode(Opcode::LLVMCall) || !self.may_unwind() {
             return self;
         }
-        let module = function.module();
+        let module = self.function().module();
         let name = if module.is_from_rustc() { "rust_eh_personality" } else { "__gxx_personality_v0" };
         let personality = module.declare(name, module.int(Bits(32)).function(&[]));
         Value(unsafe { tightpack_call_to_invoke(self.0, personality.0) })
@@ -136,5 +148,36 @@ impl Value {
             LLVMSetOperand(self.0, self.operand_count() as u32 - 1, callee.0);
             tightpack_inline(self.0)
         }
+    }
+}
+
+impl Builder {
+    /// A call that unwinds to where `model` does. All that the cleanup uses must be at hand here too.
+    pub fn call_like(&self, model: Value, function: Value, arguments: &[Value]) -> Value {
+        let Some(cleanup) = model.unwind_block() else { return self.call(function, arguments) };
+        let (here, branch) = (self.position(), self.split());
+        for phi in cleanup.instructions().take_while(|it| it.has_opcode(Opcode::LLVMPHI)) {
+            let (value, _) =
+                phi.incoming().into_iter().find(|it| it.1 == model.block()).expect("the model leads there");
+            phi.add_incoming(value, branch.block());
+        }
+        let mut raw: Vec<_> = arguments.iter().map(|argument| argument.0).collect();
+        self.move_before(branch);
+        let invoke = unsafe {
+            let (ty, count) = (LLVMGlobalGetValueType(function.0), raw.len() as u32);
+            LLVMBuildInvoke2(
+                self.raw(),
+                ty,
+                function.0,
+                raw.as_mut_ptr(),
+                count,
+                here.block().0,
+                cleanup.0,
+                UNNAMED,
+            )
+        };
+        self.move_before(here);
+        branch.erase();
+        Value(invoke)
     }
 }

@@ -48,6 +48,13 @@ impl Block {
         unsafe { (0..LLVMGetNumSuccessors(last)).map(|index| Block(LLVMGetSuccessor(last, index))).collect() }
     }
 
+    pub fn predecessors(self) -> impl Iterator<Item = Block> {
+        Value(unsafe { LLVMBasicBlockAsValue(self.0) })
+            .bare_users()
+            .filter(|it| it.is_instruction())
+            .map(Value::block)
+    }
+
     pub fn terminator(self) -> Value {
         Value(unsafe { LLVMGetBasicBlockTerminator(self.0) })
     }

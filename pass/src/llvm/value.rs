@@ -205,6 +205,10 @@ impl Value {
         self.block().function()
     }
 
+    pub fn previous_instruction(self) -> Option<Value> {
+        Value::new(unsafe { LLVMGetPreviousInstruction(self.0) })
+    }
+
     pub fn next_instruction(self) -> Option<Value> {
         Value::new(unsafe { LLVMGetNextInstruction(self.0) })
     }

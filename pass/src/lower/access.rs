@@ -5,6 +5,7 @@ use tightpack_layout::{Bits, Bytes};
 use super::{
     bounds,
     element::Element,
+    optional::Joined,
     place::{Places, Pointee},
     transfer,
 };
@@ -68,22 +69,26 @@ pub fn load(places: &Places<'_>, load: Value) -> Option<Value> {
     })
 }
 
-pub fn store(places: &Places<'_>, store: Value) -> Option<Value> {
+pub fn store(places: &Places<'_>, store: Value, joined: Option<Joined>) -> Option<Value> {
     let b = &Builder::before(store);
     let (flags, value) = (flags(b, store), store.operand(0));
     places.dispatch(b, store.operand(1), &|pointee| {
         if let Pointee::Packed(element) = pointee {
             bounds::check_access(b, &element, b.index(element.covering(b.module.stored_size(value.ty()))));
         }
-        match pointee {
-            Pointee::Packed(element) if is_one_element(&element, value.ty()) => {
+        match (pointee, joined) {
+            (Pointee::Packed(Element { is_half: true, .. }), Some(Joined::Superseded)) => {}
+            (Pointee::Packed(half @ Element { is_half: true, .. }), Some(Joined::Both(natives, behind))) => {
+                half.after(b, b.index(behind.wrapping_neg())).write_unit(b, flags, &natives);
+            }
+            (Pointee::Packed(element), _) if is_one_element(&element, value.ty()) => {
                 element.write(
                     b,
                     flags,
                     b.bit_cast(value, b.module.int(codec::native_width(&element.member))),
                 );
             }
-            Pointee::Packed(element) => {
+            (Pointee::Packed(element), _) => {
                 let (slot, count) = staging(b, &element, value.ty());
                 if !b.module.stored_size(value.ty()).0.is_multiple_of(element.member.size.0) {
                     transfer::elements(b, flags, Pointee::Plain(slot), pointee, count);

@@ -1,7 +1,8 @@
 //! One element of a packed member: where its bits lie, and how to read and write them.
 
-use tightpack_layout::{Bits, Bytes, Member, Placement};
+use tightpack_layout::{Bits, Bytes, Member, Placement, Seen};
 
+use super::optional::Optional;
 use crate::{
     codec,
     llvm::{Builder, IntPredicate, Value},
@@ -20,6 +21,8 @@ pub struct Element<'a> {
     pub index: Value,
     /// Whether pointer arithmetic may have led to it.
     pub moved: bool,
+    /// Whether it is only the tag or the value of an `Option`, and has no code of its own.
+    pub is_half: bool,
 }
 
 impl<'a> Element<'a> {
@@ -77,10 +80,38 @@ impl<'a> Element<'a> {
 
     /// The element's native bits.
     pub fn read(&self, builder: &Builder, flags: AccessFlags) -> Value {
+        if let Some(option) = Optional::of(builder, self) {
+            return option.read_half(builder, flags);
+        }
         precision::decode(self.program, builder, &self.member, self.read_code(builder, flags))
     }
 
     pub fn write(&self, b: &Builder, flags: AccessFlags, native: Value) {
+        if let Some(option) = Optional::of(b, self) {
+            return option.write_half(b, flags, native);
+        }
+        let is_required = self.program.seen(self.target) == Seen::Checked;
+        self.write_unchecked(
+            b,
+            flags,
+            precision::checked(self.program, b, &self.member, native, is_required),
+        );
+    }
+
+    /// How many of `count` elements from here on have to be written at once.
+    pub fn unit(&self, count: Value) -> u64 {
+        if self.is_half && count.integer() != Some(1) { 2 } else { 1 }
+    }
+
+    /// Writes so many.
+    pub fn write_unit(&self, b: &Builder, flags: AccessFlags, natives: &[Value]) {
+        match (natives, Optional::of(b, self)) {
+            (&[tag, value], Some(option)) => option.write_both(b, flags, [tag, value]),
+            _ => self.write(b, flags, natives[0]),
+        }
+    }
+
+    pub fn write_unchecked(&self, b: &Builder, flags: AccessFlags, native: Value) {
         let start = Bits(self.placement.group_start.bits().0 + self.placement.offset.0);
         let position = || b.add(b.mul(self.index, self.member.width()), start);
         let noise = precision::noise::draw(self.program, b, &self.member, flags, position);

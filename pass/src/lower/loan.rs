@@ -48,6 +48,7 @@ enum Memory {
 fn guards(module: Module) -> bool {
     let triple = module.triple();
     precision::is_checking()
+        && !module.is_from_rustc()
         && triple.contains("-linux")
         && (triple.starts_with("x86_64") || triple.starts_with("aarch64"))
 }
@@ -210,11 +211,19 @@ pub fn restore(places: &Places<'_>, call: Value) {
                 b.index(count),
             );
         };
-        let store_change = |index| {
-            let [new, old] = [address, old].map(|start| native(b, &first.member, start, index));
-            b.when(b.compare(IntPredicate::NE, new, old), || first.after(b, index).write(b, flags, new));
+        let unit = first.unit(b.index(count));
+        let store_change = |step| {
+            let index = b.mul(step, u128::from(unit));
+            // The value of a `None` is not initialised.
+            let frozen = |value| if first.is_half { b.freeze(value) } else { value };
+            let at = |start, part| frozen(native(b, &first.member, start, b.add(index, u128::from(part))));
+            let [new, old] =
+                [address, old].map(|start| Vec::from_iter((0..unit).map(|part| at(start, part))));
+            let changes = new.iter().zip(old).map(|(&new, old)| b.compare(IntPredicate::NE, new, old));
+            let has_changed = changes.reduce(|any, next| b.or(any, next)).expect("a unit has elements");
+            b.when(has_changed, || first.after(b, index).write_unit(b, flags, &new));
         };
-        if count == 1 { store_change(b.index(0)) } else { b.repeat(b.index(count), store_change) }
+        if count == unit { store_change(b.index(0)) } else { b.repeat(b.index(count / unit), store_change) }
     });
 }
 

@@ -17,9 +17,11 @@
 mod access;
 mod bounds;
 mod element;
+mod guards;
 mod handle;
 mod loan;
 mod number;
+mod optional;
 mod place;
 mod transfer;
 
@@ -32,9 +34,11 @@ use crate::{
     operations::Operation,
     precision::drift,
     program::Program,
+    unwinding,
     usage::{self, Usage},
 };
 use handle::Codes;
+use optional::Joined;
 use place::Places;
 
 /// Every use of the pointers in `flow`, or nothing after an error.
@@ -54,7 +58,12 @@ fn uses(program: &Program, flow: &Flow) -> Option<Vec<(Use, Usage)>> {
 }
 
 /// What takes the place of an instruction, or nothing if it stays.
-fn replacement(places: &Places<'_>, user: Value, usage: Usage) -> Option<Option<Value>> {
+fn replacement(
+    places: &Places<'_>,
+    user: Value,
+    usage: Usage,
+    joined: Option<Joined>,
+) -> Option<Option<Value>> {
     let done = |lower: fn(&Places<'_>, Value)| {
         lower(places, user);
         None
@@ -63,7 +72,7 @@ fn replacement(places: &Places<'_>, user: Value, usage: Usage) -> Option<Option<
         Usage::Load => access::load(places, user),
         Usage::Store => {
             drift::examine(places.program, places.flow, user);
-            access::store(places, user)
+            access::store(places, user, joined)
         }
         Usage::Transfer => transfer::copy(places, user),
         Usage::Fill => transfer::fill(places, user),
@@ -88,6 +97,10 @@ fn lower_function(program: &Program, codes: &Codes, function: Value) {
     function.remove_unreachable_blocks();
     let flow = &flow::find(program, function);
     let Some(uses) = uses(program, flow) else { return };
+    let (guards, joined) = match program.module.is_from_rustc() {
+        true => (guards::find(program, flow, &uses), optional::joined_stores(program, flow, function)),
+        false => Default::default(),
+    };
     let places = Places::new(program, flow, codes);
     // Places may be computed from the old instructions, so those stay until the end.
     let mut results: IndexMap<Value, Option<Value>> = IndexMap::new();
@@ -95,7 +108,10 @@ fn lower_function(program: &Program, codes: &Codes, function: Value) {
         if !results.contains_key(&user) {
             let origin = &flow[&edge.value()];
             program.current.replace(Some((origin.targets[0], origin.site.clone())));
-            results.extend(replacement(&places, user, usage).map(|result| (user, result)));
+            program.guard.set(guards.get(&user).copied().unwrap_or_default());
+            results.extend(
+                replacement(&places, user, usage, joined.get(&user).copied()).map(|result| (user, result)),
+            );
         }
     }
     for (old, new) in &results {
@@ -112,6 +128,7 @@ pub fn remove_operations(module: Module) {
     for call in Operation::ALL.into_iter().flat_map(|it| it.0.calls(module)) {
         call.replace_and_erase(call.operand(0));
     }
+    unwinding::remove_notes(module);
 }
 
 pub fn run(module: Module) -> bool {

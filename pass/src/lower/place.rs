@@ -191,6 +191,7 @@ impl<'a> Places<'a> {
                 storage,
                 index,
                 moved: origin.moved,
+                is_half: self.program.half(target).is_some(),
             }),
             None => Pointee::Whole(storage),
         };

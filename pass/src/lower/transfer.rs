@@ -32,8 +32,7 @@ fn packed_member<'a>(to: Pointee<'a>, from: Pointee<'a>) -> Option<Member<'a>> {
 pub fn elements(b: &Builder, flags: AccessFlags, to: Pointee<'_>, from: Pointee<'_>, count: Value) {
     let Some(member) = packed_member(to, from).filter(|member| member.size.0 > 0) else { return };
     // Between members of one kind, the stored bits need no conversion.
-    let same_code =
-        matches!((to, from), (Pointee::Packed(a), Pointee::Packed(b)) if a.member.kind == b.member.kind);
+    let same_code = matches!((to, from), (Pointee::Packed(a), Pointee::Packed(b)) if a.member.kind == b.member.kind && !a.is_half && !b.is_half);
     let address = |start, index| b.advance(start, b.mul_no_wrap(index, member.size));
     let read = |index| match from {
         Pointee::Packed(first) if same_code => first.after(b, index).read_code(b, flags),
@@ -44,12 +43,15 @@ pub fn elements(b: &Builder, flags: AccessFlags, to: Pointee<'_>, from: Pointee<
             b.load(b.module.int(codec::native_width(&member)), address(start, index), flags.volatile)
         }
     };
-    let write = |index, value| match to {
-        Pointee::Packed(first) if same_code => first.after(b, index).write_code(b, flags, value),
-        Pointee::Packed(first) => first.after(b, index).write(b, flags, value),
+    let unit = if let Pointee::Packed(first) = to { first.unit(count) } else { 1 };
+    let (count, start) = (b.divide(count, u128::from(unit)), |step| b.mul_no_wrap(step, u128::from(unit)));
+    let read = |step| Vec::from_iter((0..unit).map(|it| read(b.add_no_wrap(start(step), u128::from(it)))));
+    let write = |step, values: Vec<Value>| match to {
+        Pointee::Packed(first) if same_code => first.after(b, step).write_code(b, flags, values[0]),
+        Pointee::Packed(first) => first.after(b, start(step)).write_unit(b, flags, &values),
         // Padding becomes zero, so that copies of equal values have equal bytes.
         Pointee::Plain(start) | Pointee::Whole(start) => {
-            b.store(b.resize(value, member.size.bits()), address(start, index), flags.volatile);
+            b.store(b.resize(values[0], member.size.bits()), address(start, step), flags.volatile);
         }
     };
     if let Some(indices) = unrolled(b, count) {
@@ -105,7 +107,9 @@ pub fn fill(places: &Places<'_>, call: Value) -> Option<Value> {
                 bounds::check_access(b, &Element { moved: true, ..first }, count);
                 let native =
                     b.mul(b.resize(call.operand(1), codec::native_width(&first.member)), u128::MAX / 0xff);
-                let write = |index| first.after(b, index).write(b, flags, native);
+                let unit = u128::from(first.unit(count));
+                let (count, natives) = (b.divide(count, unit), vec![native; unit as usize]);
+                let write = |step| first.after(b, b.mul_no_wrap(step, unit)).write_unit(b, flags, &natives);
                 match unrolled(b, count) {
                     Some(indices) => indices.into_iter().for_each(write),
                     None => b.repeat(count, write),

@@ -1,10 +1,11 @@
-//! Checked builds: a store of a value that a member cannot hold stops the program.
+//! Checked builds: a store of a value that a member cannot hold stops the program, or panics in Rust.
 
 use indexmap::IndexSet;
 use tightpack_layout::{Bits, Float, Grid, Kind, Member};
 
 use super::runtime::{self, Helper};
 use crate::{
+    author,
     codec::float::{self, Fields},
     llvm::{Builder, FloatPredicate, IntPredicate, Module, Value},
     markers,
@@ -21,16 +22,14 @@ const MAX_LISTED: usize = 8;
 pub fn inline_tracked_callers(module: Module) -> bool {
     let mut changed = false;
     for _ in 0..MAX_TRACKED_DEPTH {
-        let is_tracked = |marker: &Value| {
-            let mut parameters = (0..).map_while(|index| marker.function().parameter(index));
-            marker.argument_count() == 4 && parameters.any(|parameter| parameter == marker.operand(3))
-        };
-        let stores = markers::calls(module, "__tightpack_view");
-        let mut tracked: IndexSet<_> = stores.into_iter().filter(is_tracked).map(Value::function).collect();
+        let stores = markers::writers(module).into_iter().filter(|&it| markers::is_tracked(it));
+        let mut tracked: IndexSet<_> = stores.map(Value::function).collect();
         tracked.retain(|function| function.has_known_body() && function.is_inline_viable());
         for function in tracked {
             let calls = markers::calls(module, &function.name());
-            for call in calls.into_iter().filter(|call| call.function() != function) {
+            for call in
+                calls.into_iter().filter(|&call| call.function() != function && author::stays_known(call))
+            {
                 changed |= call.inline();
             }
         }
@@ -80,7 +79,12 @@ fn require(
 ) {
     let subject =
         format!("bad store to packed member '{}' of '{}'", member.name, program.owner(member).0.name());
-    runtime::stop_unless(program, b, helper, &subject, [fits, format, first, second]);
+    match program.guard.get().unwinds.filter(|_| runtime::is_hosted(b.module)) {
+        Some(point) => {
+            runtime::panic_unless(program, b, helper, &subject, point, [fits, format, first, second])
+        }
+        None => runtime::stop_unless(program, b, helper, &subject, [fits, format, first, second]),
+    }
 }
 
 /// Whether a float fits, and the format of the message.

@@ -44,6 +44,31 @@ pub fn prepare(module: Module) -> bool {
     runtime::define_seed(module) | noise::lower_dither_calls(module) | tuned | inlined
 }
 
+/// What is special about the check of a store. Only Rust has any of it.
+#[derive(Clone, Copy, Default)]
+pub struct Guard {
+    /// Whether `unsafe` code may read the value back, so that every build checks it.
+    pub is_read_back: bool,
+    /// The call as which a failed check unwinds. Without one, it aborts.
+    pub unwinds: Option<Value>,
+}
+
+/// Checks the bits of a native if this build or this store asks for it, and returns those to store.
+pub fn checked(
+    program: &Program,
+    b: &Builder,
+    member: &Member<'_>,
+    native: Value,
+    is_required: bool,
+) -> Value {
+    let is_read_back = program.guard.get().is_read_back && matches!(member.kind, Kind::Range(..));
+    if is_required || is_read_back || is_checking() {
+        check::emit(program, b, member, native)
+    } else {
+        native
+    }
+}
+
 /// The code to store for the bits of a native. `program.current` names the access.
 pub fn encode(
     program: &Program,
@@ -52,7 +77,6 @@ pub fn encode(
     native: Value,
     noise: Option<Value>,
 ) -> Value {
-    let native = if is_checking() { check::emit(program, b, member, native) } else { native };
     match member.kind {
         Kind::Float(float) if is_tuning() => tuning::encode(program, b, member, float, native, noise),
         _ => codec::encode(program, b, member, native, noise),

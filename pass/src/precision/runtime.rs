@@ -74,6 +74,23 @@ pub fn stop_unless(
     helper.call(program, b, &[fits, format, site, subject, first, second]);
 }
 
+/// The same by a panic, which unwinds as the call `point` would. That has the function which panics for its argument.
+pub fn panic_unless(
+    program: &Program,
+    b: &Builder,
+    helper: Helper,
+    subject: &str,
+    point: Value,
+    [fits, format, first, second]: [Value; 4],
+) {
+    let [site, subject] = [&program.current_site().to_string(), subject].map(|it| text(program, b, it));
+    let is_float = b.module.int(Bits(1)).constant(matches!(helper, Helper::CheckFloat).into());
+    let arguments = [point.operand(0), format, site, subject, is_float, first, second];
+    let ty = b.module.void().function(&arguments.map(Value::ty));
+    let panic = define(b.module, "__tightpack_panic", ty, include_str!("panic.ll"));
+    b.when(b.not(fits), || _ = b.call_like(point, panic, &arguments));
+}
+
 /// Defines the seed function if the module calls it, and says whether it did.
 pub fn define_seed(module: Module) -> bool {
     let is_wanted = module.function(SEED).is_some_and(|seed| !seed.has_known_body());

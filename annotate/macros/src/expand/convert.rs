@@ -9,91 +9,98 @@ use super::{
 };
 use crate::model::{Field, Record};
 
-pub fn conversions(record: &Record, form: Form) -> TokenStream {
-    let (ty, (generics, arguments, bounds)) = (record.ty(), record.generics.split_for_impl());
-    let (twin, is_packed) = (&record.twin, form == Form::Packed);
-    let (pack, unpack, constant) = (pack(record, form), unpack(record), constant(record, form));
+pub fn conversions(record: &Record, form: Form, packing: bool) -> TokenStream {
+    let (ty, twin, (generics, _, bounds)) = (record.ty(), record.twin_ty(), record.generics.split_for_impl());
+    let [pack, unpack, unpack_constant] = match form {
+        Form::Packed => [pack(record), unpack(record, false), unpack(record, true)],
+        Form::Unpacked | Form::Documented => [(); 3].map(|()| {
+            quote!(let () = <#ty>::__TIGHTPACK_IS_LIKE_TWIN; unsafe { ::core::ptr::read(&raw const *from as *const _) })
+        }),
+    };
+    // The fields move by `read`: a `const fn` cannot move them out, and the record may implement `Drop`.
+    let [pack, unpack, unpack_constant] = [pack, unpack, unpack_constant].map(|body| {
+        quote! {
+            let converted = { let from = &whole; #body };
+            #[allow(clippy::forget_non_drop, forgetting_copy_types)]
+            ::core::mem::forget(whole);
+            converted
+        }
+    });
     quote! {
         #[automatically_derived]
         impl #generics ::tightpack::Record for #ty #bounds {
-            type Plain = #twin #arguments;
-            const IS_PACKED: ::core::primitive::bool = #is_packed;
+            type Plain = #twin;
+            const IS_PACKED: ::core::primitive::bool = #packing;
         }
         #[automatically_derived]
-        impl #generics ::core::convert::From<#twin #arguments> for #ty #bounds {
+        impl #generics ::core::convert::From<#twin> for #ty #bounds {
             #[inline]
             #[track_caller]
-            fn from(plain: #twin #arguments) -> Self { #pack }
+            fn from(plain: #twin) -> Self { plain.__tightpack_record() }
         }
         #[automatically_derived]
-        impl #generics ::core::convert::From<#ty> for #twin #arguments #bounds {
+        impl #generics ::core::convert::From<#ty> for #twin #bounds {
             #[inline]
-            fn from(record: #ty) -> Self { #unpack }
+            #[allow(unused_variables)]
+            fn from(whole: #ty) -> Self { #unpack }
         }
+        #[allow(unused_variables, unused_unsafe)]
         impl #generics #ty #bounds {
             #[doc(hidden)]
             #[inline]
-            pub const fn __tightpack_constant(plain: #twin #arguments) -> Self { #constant }
+            pub const fn __tightpack_constant_twin(self) -> #twin { let whole = self; #unpack_constant }
+        }
+        #[allow(unused_variables, unused_unsafe)]
+        impl #generics #twin #bounds {
+            #[doc(hidden)]
+            #[inline]
+            #[track_caller]
+            pub const fn __tightpack_record(self) -> #ty { let whole = self; #pack }
+            #[doc(hidden)]
+            #[inline]
+            pub const fn __tightpack_constant_twin(self) -> Self { self }
         }
     }
 }
 
-/// The storage is valid once every member is assigned, and nothing before that can panic or read it.
-fn pack(record: &Record, form: Form) -> TokenStream {
-    let moved = |Field { name, .. }: &Field| quote!(plain.#name);
-    let assembled =
-        assemble(record, form, moved, quote!(unsafe { ::tightpack::__private::Storage::zeroed() }));
-    let names: Vec<_> = record.members().map(|member| &member.name).collect();
-    if form == Form::Overlaid || names.is_empty() {
-        return assembled;
-    }
-    quote! {
-        let mut record = #assembled;
-        let view = &mut *record;
-        #(view.#names = plain.#names;)*
-        record
-    }
+fn moved(Field { name, .. }: &Field) -> TokenStream {
+    quote!(unsafe { ::core::ptr::read(&raw const from.#name) })
 }
 
-/// The plain fields move by `read`, as the record may implement `Drop`. Its destructor does not run.
-fn unpack(record: &Record) -> TokenStream {
-    let fields = record.fields.iter().map(|field @ Field { name, .. }| match field.is_packed() {
-        true => quote!(#name: view.#name),
-        false => quote!(#name: unsafe { ::core::ptr::read(&raw const record.#name) }),
-    });
-    let view = record.members().next().map(|_| quote!(let view = &**record;));
-    quote! {
-        let record = ::core::mem::ManuallyDrop::new(record);
-        let record = &*record;
-        #view
-        Self { #(#fields),* }
-    }
-}
-
-/// A `const fn` cannot move fields out of a value that may need dropping, so they move by `read` here too.
-fn constant(record: &Record, form: Form) -> TokenStream {
-    let (view, storage) = (record.view(), storage_field(record));
-    let read = |Field { name, .. }: &Field| quote!(::core::ptr::read(&raw const plain.#name));
-    let assembled = assemble(record, form, read, quote!(::tightpack::__private::Storage::zeroed()));
-    let stores = record.members().enumerate().map(|(index, member @ Field { name, .. })| match form {
-        Form::Packed => quote!(record.#storage.encode(#view::LAYOUT, #index, &plain.#name);),
-        Form::Held => {
-            let value = read(member);
-            quote!((&raw mut (*(&raw mut record.#storage as *mut #view)).#name).write_unaligned(#value);)
+/// The members come first: a store may panic, and the plain fields must then have one owner.
+fn pack(record: &Record) -> TokenStream {
+    let (view, byte) = (record.view(), quote!(::core::primitive::u8));
+    let stores = record.members().zip(0..).map(|(Field { name, .. }, index): (_, i32)| {
+        quote! {
+            ::tightpack::__private::store(
+                &raw mut storage as *mut #byte,
+                &#view::DESCRIPTOR as *const _ as *const #byte,
+                #index,
+                ::tightpack::__private::fail,
+                &raw const from.#name as *const #byte,
+                &raw const #view::LAYOUT.rows as *const _,
+            );
         }
-        Form::Overlaid => TokenStream::new(),
     });
+    let assembled = assemble(record, moved, quote!(storage));
     quote! {
-        let whole = plain;
-        let plain = &whole;
-        let record = unsafe {
-            #[allow(unused_mut)]
-            let mut record = #assembled;
-            #(#stores)*
-            record
+        #[allow(unused_mut)]
+        let mut storage = unsafe { ::tightpack::__private::Storage::zeroed() };
+        unsafe { #(#stores)* }
+        #assembled
+    }
+}
+
+fn unpack(record: &Record, is_constant: bool) -> TokenStream {
+    let (view, twin, storage) = (record.view(), &record.twin, storage_field(record));
+    let mut rows = (0usize..).map(|index| quote!(#view::LAYOUT.rows[#index]));
+    let fields = record.fields.iter().map(|field @ Field { name, .. }| {
+        let value = match field.is_packed().then(|| rows.next()) {
+            None => moved(field),
+            Some(row) if is_constant => quote!(unsafe { #row.decode(&raw const from.#storage as *const _) }),
+            Some(_) => quote!(from.#name),
         };
-        #[allow(clippy::forget_non_drop, forgetting_copy_types)]
-        ::core::mem::forget(whole);
-        record
-    }
+        quote!(#name: #value)
+    });
+    quote!(#twin { #(#fields),* })
 }

@@ -5,7 +5,7 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::{BinOp, Expr, Lit, ext::IdentExt, spanned::Spanned};
 use tightpack_layout::Parameter;
 
-use super::Form;
+use super::{Form, view};
 use crate::model::{Field, Record, Written};
 
 /// Gives the view `LAYOUT`, and `DESCRIPTOR` when packed.
@@ -16,15 +16,18 @@ pub fn constants(record: &Record, form: Form) -> TokenStream {
     // One constant a member, so that each mistake is reported.
     let names: Vec<_> = (0..count).map(|index| format_ident!("__TIGHTPACK_MEMBER_{index}")).collect();
     let span = Span::call_site().located_at(record.name.span());
-    let layout = quote_spanned!(span=> ::tightpack::__private::Layout::new(#name, [#(#names),*]));
+    let offsets = record
+        .members()
+        .map(|member| if form == Form::Packed { view::offset(record, member) } else { quote!(0) });
+    let layout = quote_spanned!(span=> ::tightpack::__private::Layout::new(#name, [#((#names, #offsets)),*]));
     let descriptor = (form == Form::Packed).then(|| {
         quote! {
-            const DESCRIPTOR: [::core::primitive::u8; #view::LAYOUT.descriptor_length()] =
+            const DESCRIPTOR: [::core::primitive::u8; #view::LAYOUT.describe(&mut [])] =
                 ::tightpack::__private::descriptor(#view::LAYOUT);
         }
     });
     quote! {
-        #(const #names: ::tightpack::__private::layout::Member<'static> = #members;)*
+        #(const #names: ::tightpack::__private::Described = #members;)*
         const __TIGHTPACK_LAYOUT: &::tightpack::__private::Layout<#count> = &#layout;
         impl #view {
             const LAYOUT: &'static ::tightpack::__private::Layout<#count> = __TIGHTPACK_LAYOUT;
@@ -41,7 +44,7 @@ fn member(field: &Field) -> TokenStream {
     let attributes = field.written.iter().map(attribute);
     let span = field.packing().map_or(Span::call_site(), at);
     let outcome =
-        quote_spanned!(span=> ::tightpack::__private::Outcome::of::<#ty>(#name, &[#(#attributes),*]));
+        quote_spanned!(span=> ::tightpack::__private::Outcome::of::<#ty>(#name, &mut [#(#attributes),*]));
     // One call an attribute, so that a mistake is reported at its own.
     let outcome = field.written.iter().enumerate().fold(outcome, |outcome, (index, written)| {
         quote_spanned!(at(written)=> ::tightpack::__private::Outcome::blame(#outcome, #index))

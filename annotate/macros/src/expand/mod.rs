@@ -8,23 +8,27 @@ mod module;
 mod mpi;
 mod report;
 mod serde;
+mod tuple;
 mod view;
 
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Error, Generics, Path};
 
-use crate::model::{Field, Record, last_name, may_be_built_in};
+use crate::{
+    model::{Field, Record, last_name, may_be_built_in},
+    tokens::compile_error,
+};
 
 /// Where a record keeps its packed members.
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
     /// As bits in the storage. Only the pass can reach them.
     Packed,
-    /// Unpacked, in the storage, which has the shape of the view.
-    Held,
-    /// Unpacked, each at its place in the natural `repr(C)` struct, over which the view lies.
-    Overlaid,
+    /// As in the plain twin, but in hidden fields.
+    Unpacked,
+    /// As the user has written them, for rustdoc to show.
+    Documented,
 }
 
 pub fn supports_derive(path: &Path) -> bool {
@@ -33,19 +37,19 @@ pub fn supports_derive(path: &Path) -> bool {
 }
 
 pub fn record(record: &Record, packing: bool) -> TokenStream {
-    // The gaps of an overlay need constant sizes, and in a tuple struct they would shift the indices.
-    let can_overlay = record.generics.params.is_empty() && !record.is_tuple;
     let form = match packing {
+        _ if record.is_for_rustdoc => Form::Documented,
         true => Form::Packed,
-        false if can_overlay && record.reprs().iter().any(|repr| repr == "C") => Form::Overlaid,
-        false => Form::Held,
+        false => Form::Unpacked,
     };
     let definitions =
         [definition::record(record, form), definition::twin(record), view::definition(record, form)];
     let implementations = [
         layout::constants(record, form),
+        definition::likeness(record, form),
         view::deref(record, form),
-        convert::conversions(record, form),
+        view::split(record, form),
+        convert::conversions(record, form, packing),
         derives::implementations(record),
         serde::implementations(record),
         report::note(record, form),
@@ -54,7 +58,7 @@ pub fn record(record: &Record, packing: bool) -> TokenStream {
     quote! {
         #(#definitions)*
         #mpi
-        #[allow(deprecated, long_running_const_eval)]
+        #[allow(deprecated, long_running_const_eval, clippy::all, clippy::pedantic, clippy::nursery)]
         const _: () = { #(#implementations)* };
     }
 }
@@ -63,7 +67,7 @@ pub fn record(record: &Record, packing: bool) -> TokenStream {
 /// uses them does not fail as well.
 pub fn stub(record: &Record, errors: Vec<Error>) -> TokenStream {
     let Record { visibility, name, twin, derives, .. } = record;
-    let errors = errors.into_iter().map(Error::into_compile_error);
+    let errors = errors.into_iter().map(compile_error);
     let body = body(record, &record.generics, |field| declare(field, &field.visibility, &field.ty));
     let derives = derives.iter().filter(|path| supports_derive(path));
     let (ty, (generics, _, bounds)) = (record.ty(), record.generics.split_for_impl());
@@ -79,7 +83,9 @@ pub fn stub(record: &Record, errors: Vec<Error>) -> TokenStream {
         }
         impl #generics #ty #bounds {
             #[doc(hidden)]
-            pub const fn __tightpack_constant(plain: Self) -> Self { plain }
+            pub const fn __tightpack_record(self) -> Self { self }
+            #[doc(hidden)]
+            pub const fn __tightpack_constant_twin(self) -> Self { self }
         }
     }
 }

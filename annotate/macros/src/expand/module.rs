@@ -2,7 +2,7 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
-use syn::Visibility;
+use syn::{Visibility, parse_quote};
 
 use crate::tokens;
 
@@ -49,13 +49,13 @@ pub fn seen_from_child(paths: TokenStream) -> TokenStream {
     })
 }
 
-pub fn visibility_in_child(visibility: &Visibility) -> TokenStream {
+pub fn visibility_in_child(visibility: &Visibility) -> Visibility {
     match visibility {
-        Visibility::Inherited => quote!(pub(super)),
+        Visibility::Inherited => parse_quote!(pub(super)),
         Visibility::Restricted(restricted) => {
             let path = seen_from_child(restricted.path.to_token_stream());
-            quote!(pub(in #path))
+            parse_quote!(pub(in #path))
         }
-        Visibility::Public(_) => quote!(pub),
+        Visibility::Public(_) => parse_quote!(pub),
     }
 }

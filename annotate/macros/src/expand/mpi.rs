@@ -1,16 +1,13 @@
 //! A record's shape and its MPI views. The layout crate looks up the members during constant evaluation.
 
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use quote::{format_ident, quote, quote_spanned};
 use syn::{Error, Generics, LitStr, ext::IdentExt, parse_quote};
 
-use super::{
-    Form,
-    definition::{overlaid_field, storage_field},
-};
+use super::{Form, definition::storage_field};
 use crate::{
     model::{Field, MpiView, Record},
-    tokens::generic_in,
+    tokens::{compile_error, generic_in},
 };
 
 /// The shape of any record, since another may contain it, and the views that this one declares.
@@ -21,7 +18,7 @@ pub fn views(record: &Record, form: Form) -> TokenStream {
     let views = record.mpi_views.iter().map(|view| implementation(record, view, form, &generics));
     let message =
         "`map_mpi_datatype` needs a feature; add `features = [\"mpi\"]` to the tightpack dependency";
-    let missing = record.mpi_views.first().map(|view| Error::new(view.span, message).into_compile_error());
+    let missing = record.mpi_views.first().map(|view| compile_error(Error::new(view.span, message)));
     quote! {
         ::tightpack::__if_mpi!({
             #(#types)*
@@ -47,7 +44,7 @@ fn with_describable_fields(record: &Record) -> Generics {
 fn shape(record: &Record, form: Form, generics: &Generics) -> TokenStream {
     // Fields go in the order of a `repr(C)` record's memory, so that neighbours merge.
     let mut fields: Vec<_> = record.fields.iter().collect();
-    fields.sort_by_key(|field| field.is_packed() && form != Form::Overlaid);
+    fields.sort_by_key(|field| field.is_packed() && form == Form::Packed);
     let mut members = 0usize..;
     let fields = fields.into_iter().map(|field| {
         let index = field.is_packed().then(|| members.next()).flatten();
@@ -69,16 +66,15 @@ fn shape(record: &Record, form: Form, generics: &Generics) -> TokenStream {
 /// `index` counts the packed members.
 fn describe_field(record: &Record, field: &Field, index: Option<usize>, form: Form) -> TokenStream {
     let (label, name, ty, view) = (field.label(), &field.name, &field.ty, record.view());
-    let offset_of = |field: &dyn ToTokens| quote!(::core::mem::offset_of!(Self, #field));
-    let (native, storage) = (quote!(<__mpi::Probe<#ty>>::SHAPE), offset_of(&storage_field(record)));
-    let (offset, shape) = match (index, form) {
-        (None, _) => (offset_of(name), native),
-        (Some(_), Form::Overlaid) => (offset_of(&overlaid_field(field)), native),
-        (Some(_), Form::Held) => (quote!(#storage + ::core::mem::offset_of!(#view, #name)), native),
-        (Some(index), Form::Packed) => (
-            quote!(#storage + __mpi::group_start(#view::LAYOUT, #index)),
+    let (native, storage, twin) =
+        (quote!(<__mpi::Probe<#ty>>::SHAPE), storage_field(record), record.twin_ty());
+    let (offset, shape) = match index {
+        None => (quote!(::core::mem::offset_of!(Self, #name)), native),
+        Some(index) if form == Form::Packed => (
+            quote!(::core::mem::offset_of!(Self, #storage) + __mpi::group_start(#view::LAYOUT, #index)),
             quote!(__mpi::group(#view::LAYOUT, #index)),
         ),
+        Some(_) => (quote!(::core::mem::offset_of!(#twin, #name)), native),
     };
     let group = field.group();
     let role = if field.is_packed() { quote!(Grouped(#group)) } else { quote!(Plain) };

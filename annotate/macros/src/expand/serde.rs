@@ -174,7 +174,7 @@ fn deserialize(record: &Record, derive: &Path, serde: &TokenStream) -> TokenStre
     let names: Vec<_> = record.fields.iter().map(|field| &field.name).collect();
     let view = record.view();
     let checks = record.members().enumerate().map(|(index, Field { name, .. })| {
-        quote!(#view::LAYOUT.admit(#index, &twin.#name).map_err(<__D::Error as #serde::de::Error>::custom)?;)
+        quote!(unsafe { #view::LAYOUT.admit(#index, &twin.#name) }.map_err(<__D::Error as #serde::de::Error>::custom)?;)
     });
     let default = container_default(record);
     let default_option = default.as_ref().map(|_| quote!(#[serde(default)]));

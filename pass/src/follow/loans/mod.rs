@@ -183,9 +183,34 @@ impl Chooser<'_> {
         is_safe.then(|| arguments.into_iter().map(|it| ((frame, it), loan.clone())).collect())
     }
 
+    /// Lends `target` to the call by which it first gets to a library, so that all stores of that library go to the copy.
+    fn to_foreign(&self, frame: FrameId, target: Target) -> Option<Loans> {
+        let is_first = |&(frame, call): &(FrameId, Value)| {
+            let mut passed = call.arguments().flat_map(|it| self.trace.members(frame, it.value()));
+            passed.all(|it| !it.was_abroad || it.target != target)
+        };
+        self.trace.chain(frame).filter(is_first).find_map(|(frame, call)| self.as_bytes(frame, call, target))
+    }
+
+    /// Rust's functions in the table only move elements about. A copy gives the same bits, and they need not be specialised.
+    fn to_listed(&self) -> Loans {
+        let is_listed = |Event { edge: (_, used), effect, is_held, .. }: &&Event| {
+            *effect == Effect::Depart
+                && !is_held
+                && used.is_argument()
+                && self.trace.bodies.row(used.user).is_some()
+        };
+        let entries = self.events.iter().filter(is_listed);
+        entries.flat_map(|it| self.to_seen(it.edge.0, it.edge.1.user, it.member.target)).flatten().collect()
+    }
+
     fn has_table(&self, (frame, used): Edge) -> bool {
         let fits = |pointer: &Member| {
-            let member = self.trace.program.member(pointer.target).filter(|_| pointer.shared);
+            let member = self
+                .trace
+                .program
+                .member(pointer.target)
+                .filter(|_| pointer.shared && self.trace.program.half(pointer.target).is_none());
             member.is_some_and(|(it, _)| {
                 it.total_width() <= MAX_TABLE_WIDTH && it.total_size() <= MAX_TABLE_ENTRY
             })
@@ -205,6 +230,9 @@ impl Chooser<'_> {
     /// The loans that avoid an obstacle: as near to it as is safe.
     fn around(&self, event: &Event, regions: &mut Regions) -> Option<Loans> {
         let Event { edge: edge @ (frame, used), member, is_held, effect } = event;
+        if event.is_final() {
+            return self.to_foreign(*frame, member.target);
+        }
         let is_passed = matches!(effect, Effect::Obstacle(Fault::Passed(_)));
         let is_bytes = *effect == Effect::Obstacle(Fault::Bytes);
         let is_argument = !is_held && used.is_argument() && (is_passed || is_bytes);
@@ -265,13 +293,16 @@ pub fn settle(trace: &mut Trace<'_>, summaries: &Summaries) -> Vec<Event> {
     loop {
         let events = events::all(trace);
         let chooser = Chooser { trace, summaries, events: &events };
-        let mut loans = if std::mem::take(&mut is_first) && !precision::is_checking() {
-            chooser.shortcuts()
-        } else {
-            vec![]
+        let mut loans = match std::mem::take(&mut is_first) {
+            true if trace.bodies.is_rust() => chooser.to_listed(),
+            true if !precision::is_checking() => chooser.shortcuts(),
+            _ => vec![],
         };
-        let obstacles =
-            events.iter().filter(|it| it.fault().is_some() && it.member.trail.form == trace::Form::Pointer);
+        // Those loans may take the obstacles out of reach.
+        let is_due = loans.is_empty() || !trace.bodies.is_rust();
+        let obstacles = events
+            .iter()
+            .filter(|it| is_due && it.fault().is_some() && it.member.trail.form == trace::Form::Pointer);
         loans.extend(obstacles.filter_map(|event| chooser.around(event, &mut regions)).flatten());
         let known = trace.loans.len();
         loans.into_iter().for_each(|(edge, loan)| _ = trace.loans.entry(edge).or_insert(loan));

@@ -93,7 +93,7 @@ fn telling_callee(
 pub fn find(
     trace: &Trace<'_>,
     summaries: &Summaries,
-    edge @ (frame, argument): Edge,
+    edge @ (_, argument): Edge,
     cover: Option<bool>,
 ) -> Result<Permit, Option<Fault>> {
     let (Use { user: call, operand }, bodies) = (argument, trace.bodies);
@@ -111,9 +111,7 @@ pub fn find(
         return Ok(permit(WriteBack::Nothing, false, Some(object)));
     }
     let is_coroutine = call.callee().is_some_and(|it| it.has_attribute("presplitcoroutine"));
-    if is_coroutine
-        || trace.members(frame, argument.value()).any(|it| bodies.may_break_text(trace.program, it))
-    {
+    if is_coroutine {
         return Err(None);
     }
     if let Some(object) = typed("sret") {

@@ -73,14 +73,16 @@ impl Summaries {
 
     /// Adds up the events of a trace whose pointers are all real ones.
     pub fn add_up<'a>(&self, trace: &Trace<'_>, events: impl IntoIterator<Item = &'a Event>) -> Summary {
-        let mut summary = Summary { farthest: Some(0), ..Summary::default() };
-        for Event { edge: (_, used), is_held, effect, member } in events {
+        let mut summary = Summary { farthest: Some(0), keeps: trace.has_lost_sight, ..Summary::default() };
+        for Event { edge: (frame, used), is_held, effect, member } in events {
             if !is_held && *effect != Effect::Depart {
                 let end = member.offset.and_then(|it| u64::try_from(it).ok()?.checked_add(length(*used)?));
                 summary.farthest = summary.farthest.zip(end).map(|(known, end)| known.max(end));
             }
             match effect {
                 Effect::Read | Effect::Depart | Effect::Check => {}
+                // It is not known when a `fmt` runs, so nothing could be stored back after it.
+                Effect::Write if trace.is_formatting(*frame) => summary.keeps = true,
                 Effect::Write => summary.writes = true,
                 Effect::Format => summary.calls_out = true,
                 Effect::HandOut(Fault::Returned) => summary.returns = true,
@@ -125,5 +127,5 @@ impl Summaries {
 pub fn any_copy(trace: &Trace<'_>, start: Value) -> Member {
     let target = Target { in_copy: true, ..trace.program.any_member() };
     let trail = Trail { site: Rc::default(), call: None, start: (0, start), last: None, form: Form::Pointer };
-    Member { target, shared: true, lent: None, offset: Some(0), trail: Rc::new(trail) }
+    Member { target, shared: true, lent: None, was_abroad: false, offset: Some(0), trail: Rc::new(trail) }
 }

@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use tightpack_library::{Purpose, Role};
+use tightpack_library::{Purpose, Role, symbols};
 
 use super::{Fact, Frame, FrameId, Member, Pointee, Seeds, Trace, in_copy};
 use crate::{
     flow,
+    follow::printing,
     llvm::{Opcode, Use, Value},
     markers,
     operations::Operation,
@@ -44,6 +45,13 @@ impl Trace<'_> {
     pub(super) fn parameter(&mut self, frame: FrameId, parameter: Value) -> Vec<Fact> {
         let Some((_, index)) = parameter.as_parameter() else { return vec![] };
         let mut facts = Vec::from_iter((frame == 0).then(|| Pointee::Argument.into()));
+        for operand in self.frames[frame].formatted.clone() {
+            facts.extend(if index == 0 {
+                self.pull((frame, parameter), operand)
+            } else {
+                vec![Pointee::Unknown.into()]
+            });
+        }
         for (caller, call) in self.frames[frame].callers.clone() {
             let Some(argument) = self.argument(call, index) else {
                 facts.push(Pointee::Unknown.into());
@@ -78,7 +86,7 @@ impl Trace<'_> {
         self.pending.extend(&self.frames[frame].callers);
     }
 
-    fn frame_for(&mut self, frame: FrameId, call: Value, function: Value) -> FrameId {
+    pub(super) fn frame_for(&mut self, frame: FrameId, call: Value, function: Value) -> FrameId {
         if let Some(&known) = self.made.get(&(frame, call, function)) {
             return known;
         }
@@ -179,6 +187,7 @@ impl Trace<'_> {
             return vec![Pointee::Unknown.into()];
         }
         if let Some(printed) = call.arguments().find(|&it| self.bodies.printed_type(it).is_some()) {
+            self.format((frame, printed), printing::formatter(printed));
             self.lose((frame, printed));
             return vec![];
         }
@@ -206,11 +215,18 @@ impl Trace<'_> {
             self.facts(frame, call.called().value()).iter().any(|it| it.pointee.getter().is_some());
         let is_needed =
             !tracked.is_empty() || hands_out || self.is_wanted(frame, call) && call.callee().is_some();
-        let body = is_needed.then(|| self.bodies.in_sight(self.callee(frame, call)?)).flatten();
+        let formats = self.bodies.is_rust() && row.is_some_and(|row| row.role(0) == Some(Role::Formats));
+        // A copy serves as well there, and a failed assertion need not be fast.
+        let is_skipped = formats
+            && (!tracked.iter().any(|&it| self.is_holder((frame, it)))
+                || matches!(self.seeds, Seeds::Views) && symbols::reports_failure(&call.callee_name()));
+        let body =
+            (is_needed && !is_skipped).then(|| self.bodies.in_sight(self.callee(frame, call)?)).flatten();
         let Some(function) = body else {
             // Until the callee of an indirect call is known, nothing is lost.
             let waits =
                 self.is_wanted(frame, call.called().value()) && !self.unresolved.contains(&(frame, call));
+            tracked.iter().filter(|_| formats).for_each(|&it| self.format((frame, it), self.formatter(it)));
             if !waits {
                 tracked.into_iter().chain([call.called()]).for_each(|argument| self.lose((frame, argument)));
             }

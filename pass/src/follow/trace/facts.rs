@@ -28,6 +28,8 @@ pub struct Member {
     pub shared: bool,
     /// Whether it has come through a parameter that a front end lends, and whether that is mutable.
     pub lent: Option<bool>,
+    /// Whether it has been in the code of a Rust library that knows nothing of packed members.
+    pub was_abroad: bool,
     /// How many bytes it has been moved since the trace started, if that is one known number.
     pub offset: Option<i64>,
     /// One of the ways by which it has come.
@@ -86,6 +88,8 @@ pub struct Frame {
     /// The call in frame 0 that it lies under.
     pub top: Option<Value>,
     pub callers: Set<(FrameId, Value)>,
+    /// The operands that it gets to format, if it is a `fmt` function of Rust.
+    pub formatted: Set<Edge>,
     pub callees: Map<Value, FrameId>,
     pub facts: Map<Value, Vec<Fact>>,
     /// The values of which all pointees are needed. Of the others, only members and holders are tracked.
@@ -160,7 +164,8 @@ impl Pointee {
         match (self, other) {
             (Pointee::Unknown, Pointee::Constant(..)) => Some(false),
             (Pointee::Member(a), Pointee::Member(b)) => {
-                let is_alike = (a.target, a.shared, a.lent) == (b.target, b.shared, b.lent);
+                let is_alike =
+                    (a.target, a.shared, a.lent, a.was_abroad) == (b.target, b.shared, b.lent, b.was_abroad);
                 is_alike.then(|| a.offset != b.offset && a.offset.take().is_some())
             }
             (Pointee::Slot(a, span), Pointee::Slot(b, other)) if a == b => {
@@ -196,7 +201,7 @@ impl Fact {
 
 impl Frame {
     pub fn new(function: Value, parent: Option<(FrameId, Value)>, top: Option<Value>) -> Frame {
-        let (callers, callees, facts, wanted) = Default::default();
-        Frame { function, parent, top, callers, callees, facts, wanted }
+        let (callers, formatted, callees, facts, wanted) = Default::default();
+        Frame { function, parent, top, callers, formatted, callees, facts, wanted }
     }
 }

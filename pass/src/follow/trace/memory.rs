@@ -4,7 +4,10 @@ use tightpack_layout::Bytes;
 use tightpack_library::symbols;
 
 use super::{Edge, Fact, FrameId, Holder, Pointee, Trace, span::Span};
-use crate::llvm::{Opcode, Use, Value};
+use crate::{
+    follow::printing,
+    llvm::{Opcode, Use, Value},
+};
 
 /// Stands for a size that is known only at run time.
 const ANY_SIZE: i64 = 1 << 48;
@@ -172,6 +175,7 @@ impl Trace<'_> {
         let [value, address] = [0, 1].map(|operand| (frame, Use { user: store, operand }));
         let Some(length) = self.carrying_size(store.operand(0)) else { return };
         if self.bodies.printed_type(value.1).is_some() {
+            self.format(value, printing::formatter(value.1));
             return self.lose(value);
         }
         let facts = self.received(value);

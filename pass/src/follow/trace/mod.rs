@@ -6,6 +6,7 @@
 
 mod calls;
 mod facts;
+mod formats;
 mod memory;
 mod span;
 
@@ -17,6 +18,7 @@ pub use facts::{Edge, Fact, Form, Frame, FrameId, Holder, Map, Member, Pointee, 
 
 use super::{bodies::Bodies, loans::Loan, member_pointers};
 use crate::{
+    author::Author,
     flow,
     llvm::{Opcode, Use, Value},
     operations::Operation,
@@ -45,6 +47,8 @@ pub struct Trace<'a> {
     /// If an earlier trace of the function is to be believed, all but these targets stay in sight. Inlining can blur the fields of a
     /// holder, and must not make an obstacle.
     pub suspects: Option<Set<Target>>,
+    /// Whether a copy has gone to a `fmt` function of which nothing is known.
+    pub has_lost_sight: bool,
     /// The getters whose addresses have gone out of sight other than in a holder.
     lost_getters: Set<Value>,
     /// The indirect calls that have turned out to have several callees.
@@ -73,6 +77,7 @@ impl<'a> Trace<'a> {
             holders,
             loans,
             suspects,
+            has_lost_sight: false,
             lost_getters,
             unresolved,
             made,
@@ -127,7 +132,10 @@ impl<'a> Trace<'a> {
 
     /// The frames that the present facts have reached.
     pub fn live_frames(&self) -> impl Iterator<Item = (FrameId, &Frame)> {
-        self.frames.iter().enumerate().filter(|(id, frame)| *id == 0 || !frame.callers.is_empty())
+        self.frames
+            .iter()
+            .enumerate()
+            .filter(|(id, frame)| *id == 0 || !frame.callers.is_empty() || !frame.formatted.is_empty())
     }
 
     /// The calls that lead to a frame, the innermost first.
@@ -197,7 +205,10 @@ impl<'a> Trace<'a> {
 
     fn add(&mut self, frame: FrameId, value: Value, new: Vec<Fact>) {
         let (is_wanted, mut has_grown) = (self.is_wanted(frame, value), false);
-        for fact in new.into_iter().filter(|fact| is_wanted || fact.pointee.is_tracked()) {
+        for mut fact in new.into_iter().filter(|fact| is_wanted || fact.pointee.is_tracked()) {
+            if let Pointee::Member(member @ Member { shared: false, .. }) = &mut fact.pointee {
+                member.was_abroad |= self.bodies.author(self.frames[frame].function) == Author::Foreign;
+            }
             let known = self.frames[frame].facts.entry(value).or_default();
             let same_place = known.iter_mut().filter(|it| it.at == fact.at);
             has_grown |=
@@ -264,6 +275,7 @@ impl<'a> Trace<'a> {
                 target,
                 shared: seen.shared,
                 lent: None,
+                was_abroad: false,
                 offset: None,
                 trail: Rc::new(trail),
             })
