@@ -44,7 +44,8 @@ fn leave(b: &Builder, element: &Element<'_>, holds: Value, bytes: impl FnOnce() 
     }
     let Element { program, target, member, .. } = *element;
     let total = member.total_size().0;
-    if holds.is_zero() {
+    // Generic code in Rust has branches for other lengths, which never run.
+    if holds.is_zero() && !b.module.is_from_rustc() {
         let what = program.describe(target);
         let message =
             format!("this access goes beyond the {total} bytes of {what}, and would stop the program");

@@ -32,7 +32,7 @@ impl<'a> Carrier<'a> {
             mod #module {
                 #[allow(unused_imports)]
                 use super::*;
-                pub(super) enum __Types {}
+                pub enum __Types {}
                 #items
             }
             #(impl ::tightpack::__private::Field<#index> for #module::__Types { type Type = #types; })*

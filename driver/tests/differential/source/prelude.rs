@@ -75,6 +75,53 @@ fn with<T, U>(value: &mut T, action: impl FnOnce(&mut T) -> U) -> U {
     action(value)
 }
 
+/// Vectors, which stand for the rows of some members.
+macro_rules! vectors {
+    ($($name:ident $length:literal: $($index:literal $field:ident),+;)+) => {$(
+        #[derive(Clone, Copy, PartialEq, tightpack::Pack)]
+        struct $name<T> { $($field: T),+ }
+
+        impl<T: Copy> $name<T> {
+            const fn of([$($field),+]: [T; $length]) -> Self { Self { $($field),+ } }
+            fn iter(&self) -> impl Iterator<Item = &T> { [$(&self.$field),+].into_iter() }
+        }
+
+        impl<T> std::ops::Index<usize> for $name<T> {
+            type Output = T;
+            fn index(&self, index: usize) -> &T { [$(&self.$field),+][index] }
+        }
+
+        impl<T> std::ops::IndexMut<usize> for $name<T> {
+            fn index_mut(&mut self, index: usize) -> &mut T {
+                match index { $($index => &mut self.$field,)+ _ => unreachable!() }
+            }
+        }
+    )+};
+}
+
+vectors! {
+    Vector1 1: 0 x;
+    Vector2 2: 0 x, 1 y;
+    Vector3 3: 0 x, 1 y, 2 z;
+    Vector4 4: 0 x, 1 y, 2 z, 3 w;
+}
+
+/// Hands a reference through a function that cannot be inlined.
+fn deep<T>(reference: T, depth: u64) -> T {
+    if black_box(depth) == 0 { reference } else { deep(reference, depth - 1) }
+}
+
+struct Holder<'a, T> {
+    places: [Option<&'a mut T>; 2],
+}
+
+impl<T> Holder<'_, T> {
+    #[inline(never)]
+    fn change(&mut self, action: &dyn Fn(&mut T)) {
+        self.places.iter_mut().flatten().for_each(|place| action(place));
+    }
+}
+
 /// Stands for a pointer to an element.
 #[derive(Clone, Copy, PartialEq)]
 struct At {

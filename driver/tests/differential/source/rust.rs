@@ -3,7 +3,7 @@
 use super::{
     attributes::{Argument, Attribute, attributes},
     indent, list,
-    rust_kernels::{Access, element_type, function, parameters},
+    rust_kernels::{Access, element_type, function, parameters, row, vector},
     rust_pointers::accessors,
 };
 use crate::{
@@ -47,7 +47,11 @@ fn definitions(record: &Record) -> Vec<String> {
         }
         let attributes: String = attributes(member).into_iter().map(attribute).collect();
         let element = element_type(&member.kind, number);
-        let ty = member.dimensions.iter().rfold(element, |ty, size| format!("[{ty}; {size}]"));
+        let (element, outer) = match (vector(record, number), member.dimensions.split_last()) {
+            (Some(vector), Some((_, outer))) => (format!("{vector}<{element}>"), outer),
+            _ => (element, &member.dimensions[..]),
+        };
+        let ty = outer.iter().rfold(element, |ty, size| format!("[{ty}; {size}]"));
         fields.push(format!("{attributes}m{number}: {ty},"));
     }
     let (repr, parameters, arguments) = match record.shape {
@@ -72,10 +76,10 @@ fn unit(unit: &Unit) -> Vec<String> {
             Kind::Enum { .. } => format!("E{number}::V0"),
             _ => "Default::default()".into(),
         };
-        format!(
-            "m{number}: {}",
-            member.dimensions.iter().rfold(element, |all, size| format!("[{all}; {size}]"))
-        )
+        let mut sizes = member.dimensions.iter().rev();
+        let first =
+            sizes.next().map_or(element.clone(), |size| row(record, number, format!("[{element}; {size}]")));
+        format!("m{number}: {}", sizes.fold(first, |all, size| format!("[{all}; {size}]")))
     }));
     let mut run = vec![format!("let pool = &mut vec![tightpack::new!(R {{ {blank} }}); {pool}][..];")];
     let mut bytes = String::new();

@@ -27,6 +27,20 @@ pub fn element_type(kind: &Kind, member: usize) -> String {
     }
 }
 
+/// The struct that stands for the rows of a member, if they are not arrays.
+pub fn vector(record: &Record, member: usize) -> Option<String> {
+    let (all, length) = (&record.members, *record.members[member].dimensions.last()?);
+    let is_vector = length <= 4
+        && !(member + all.len()).is_multiple_of(3)
+        && !matches!(all[member].kind, Kind::Enum { .. });
+    is_vector.then(|| format!("Vector{length}"))
+}
+
+/// A row of a member, from an array of its elements.
+pub fn row(record: &Record, member: usize, array: String) -> String {
+    vector(record, member).map(|vector| format!("{vector}::of({array})")).unwrap_or(array)
+}
+
 /// How a kernel reaches its arrays.
 #[derive(Clone, Copy)]
 pub enum Access {
@@ -116,7 +130,32 @@ impl Writer<'_> {
             return format!("{{ let mut x = {old}; x {operator} {value}; store{member}({at}, x); }}");
         }
         let (indices, path) = self.path(place);
-        format!("{{ {indices}{}{path} {operator} {value}; }}", self.object(&place.object))
+        let object = self.object(&place.object);
+        let (target, member) = (format!("{object}{path}"), place.member);
+        let through_references = [
+            format!("with(&mut {target}, |x| *x {operator} value)"),
+            format!("*deep(&mut {target}, k % 3) {operator} value"),
+            format!("Holder {{ places: [None, Some(&mut {target})] }}.change(&|x| *x {operator} value)"),
+            format!("for x in std::slice::from_mut(&mut {target}) {{ *x {operator} value }}"),
+            format!(
+                "(*tightpack::split!({object}).m{member}){} {operator} value",
+                path.trim_start_matches(|c| c != '[')
+            ),
+        ];
+        // These statements have no style of their own, and the length of the text is as good as any.
+        match through_references.get((target.len() + value.len()) % 12) {
+            Some(store) => {
+                let ty = element_type(&self.record.members[member].kind, member);
+                format!("{{ {indices}let value: {ty} = {value}; {store}; }}")
+            }
+            None => format!("{{ {indices}{target} {operator} {value}; }}"),
+        }
+    }
+
+    /// An overflow is by name: through a reference that may be read again, it stops the program.
+    fn overflow(&self, place: &Place) -> String {
+        let (indices, path) = self.path(place);
+        format!("{{ {indices}{}{path} = random_u64(k) as _; }}", self.object(&place.object))
     }
 
     pub fn expr(&self, expr: &Expr) -> String {
@@ -139,7 +178,10 @@ impl Writer<'_> {
             Expr::Read(place, style) => {
                 let (object, member, indices) =
                     (self.object(&place.object), place.member, self.indices(place));
-                let read = match style % 8 {
+                let read = match style % 16 {
+                    1 => format!("*by_value(&{})", self.place(place)),
+                    2 => format!("deep(&{object}.m{member}, k % 3){indices}.clone()"),
+                    3 => format!("*[&{0}, &{0}].into_iter().last().unwrap()", self.place(place)),
                     5 => format!("(|r: &R| r.m{member})(&{object}){indices}"),
                     6 => format!("by_value({object}).m{member}{indices}"),
                     7 => format!("tightpack::Plain::<R>::from({object}).m{member}{indices}"),
@@ -205,7 +247,11 @@ impl Writer<'_> {
 
     fn array(&self, member: usize, dimensions: &[usize], values: &[Source]) -> String {
         let Some((size, inner)) = dimensions.split_first() else { return self.source(member, &values[0]) };
-        format!("[{}]", list(values.chunks(values.len() / size).map(|row| self.array(member, inner, row))))
+        let all = format!(
+            "[{}]",
+            list(values.chunks(values.len() / size).map(|row| self.array(member, inner, row)))
+        );
+        if inner.is_empty() { row(self.record, member, all) } else { all }
     }
 
     fn initialiser(&self, values: &[Vec<Source>], style: usize) -> String {
@@ -269,7 +315,7 @@ impl Writer<'_> {
             }
             Statement::Overflow { place, repair } => format!(
                 "{} black_box(&mut {}); {}",
-                self.store(place, "=", "random_u64(k) as _"),
+                self.overflow(place),
                 self.object(&place.object),
                 self.store(place, "=", &repair.to_string())
             ),
@@ -285,17 +331,20 @@ impl Writer<'_> {
             Statement::Sum { object, member } => {
                 let class = self.class(*member);
                 let add = self.accumulate(class, &format!("x as {}", class_name(class)));
-                format!("for x in {}.m{member} {{ {add} }}", self.object(object))
+                format!("for &x in {}.m{member}.iter() {{ {add} }}", self.object(object))
             }
             Statement::Fill { object, member, source } => {
-                format!("{}.m{member} = [{}; _];", self.object(object), self.source(*member, source))
+                let all = row(self.record, *member, format!("[{}; _]", self.source(*member, source)));
+                format!("{}.m{member} = {all};", self.object(object))
             }
             Statement::Compare { first, second } => self.accumulate(
                 Class::Integer,
                 &format!("({} == {}) as u64", self.object(first), self.object(second)),
             ),
             Statement::CopyMember { to, from, member } => {
-                format!("{}.m{member} = {}.m{member};", self.object(to), self.object(from))
+                let [to, from] = [to, from].map(|object| format!("{}.m{member}", self.object(object)));
+                let swap = format!("{{ let mut t = {from}; std::mem::swap(&mut t, &mut {to}); }}");
+                styled(*member, [format!("{to} = {from};"), swap])
             }
             Statement::Copy { to, from, style } => {
                 let from = self.object(from);

@@ -1,0 +1,13 @@
+// The vectors of other crates as members, and references into the crates of a workspace, in both profiles.
+
+// RUN: cp -r %S/rust_inputs/vectors/. %S/../../Cargo.lock .
+// RUN: tightpack="tightpack = { path = '$(realpath %S/../../annotate)'"; echo "$tightpack }" >> shapes/Cargo.toml; \
+// RUN:   echo "$tightpack, features = ['glam', 'nalgebra', 'num-complex', 'ultraviolet'] }" >> Cargo.toml
+
+// RUN: cargo run > unpacked
+// RUN: tightpack cargo run 2> errors | diff unpacked - && tail -n 1 errors | grep -Fx '[114, 73, 40]'
+// RUN: tightpack cargo run --release | diff unpacked -
+
+// rustdoc shows the members as fields.
+// RUN: tightpack cargo doc -p shapes --no-deps && cd target/doc/shapes && not grep __tightpack_ struct.Mote.html && \
+// RUN:   grep 'structfield.heading.*Where it is heading' struct.Mote.html && grep 'structfield.0.*How warm' struct.Tint.html
