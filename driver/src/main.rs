@@ -3,6 +3,7 @@
 mod bundle;
 mod clang;
 mod doctor;
+mod fix;
 mod layout;
 mod link;
 mod mode;
@@ -32,6 +33,7 @@ Examples:
   tightpack c++ -O3 particles.cpp -o particles
   make CC='tightpack cc' CXX='tightpack c++'
   tightpack cargo run --release
+  tightpack fix
   tightpack layout particles.cpp
   tightpack tune --build 'make -B' --test './particles --check'
 
@@ -61,6 +63,9 @@ enum Cli {
     Rustc(Forwarded),
     /// Run rustdoc, with the plugin in documentation tests
     Rustdoc(Forwarded),
+    /// Make the edits that the records of a cargo package need
+    #[command(after_help = fix::EXAMPLES)]
+    Fix(fix::Options),
     /// Run the pass alone on IR: tightpack opt IN.ll -o OUT.ll
     Opt(Forwarded),
     /// Show the bits, offsets, padding and MPI views of each record
@@ -124,7 +129,7 @@ fn run() -> Result<()> {
         _ => {}
     }
     if let Some((compiler, args)) = rust::as_wrapper(args) {
-        return exec(rust::wrapped(compiler, args)?);
+        return rust::wrap(compiler, args);
     }
     // Clap would drop a leading `--` from a tool's arguments.
     let forwarded = args.get(1..).unwrap_or_default();
@@ -134,6 +139,7 @@ fn run() -> Result<()> {
         Cli::Cargo(_) => exec(rust::cargo(forwarded)?),
         Cli::Rustc(_) => exec(rust::rustc(forwarded)?),
         Cli::Rustdoc(_) => exec(rust::rustdoc(forwarded)?),
+        Cli::Fix(options) => fix::run(options),
         Cli::Opt(_) => opt::run(forwarded),
         Cli::Layout(options) => layout::run(options),
         Cli::Tune(options) => tune::run(options),

@@ -5,6 +5,7 @@
 
 mod derive;
 mod expand;
+mod listing;
 mod literal;
 mod model;
 mod order;
@@ -53,6 +54,7 @@ pub fn expand_record(item: TokenStream) -> TokenStream {
         Err(error) => return tokens::compile_error(error).into(),
     };
     validate::record(&record, &mut errors);
+    listing::append(&record);
     if errors.is_empty() { expand::record(&record, packing()) } else { expand::stub(&record, errors) }.into()
 }
 

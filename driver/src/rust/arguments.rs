@@ -10,6 +10,8 @@ use std::{
 
 use tightpack_layout::crates;
 
+use super::records;
+
 /// A rustc command line, taken apart.
 #[derive(Default)]
 pub struct Arguments {
@@ -26,15 +28,33 @@ pub struct Arguments {
     /// Whether cargo has downloaded the crate. It caps the lints of those.
     is_downloaded: bool,
     /// The name and the file of each `--extern`.
-    dependencies: Vec<(String, PathBuf)>,
+    pub dependencies: Vec<(String, PathBuf)>,
+    /// The value of `--edition`.
+    pub edition: Option<String>,
+    /// Whether it prints its errors as JSON.
+    is_json: bool,
+    /// The values of `--out-dir` and `-C extra-filename`.
+    out_dir: Option<PathBuf>,
+    extra_filename: String,
     /// The value of the last `-C debug-assertions`.
     assertions: Option<bool>,
     is_optimised: bool,
 }
 
 /// The options that we read, all of which have a value.
-const OPTIONS: [&str; 8] =
-    ["-C", "--codegen", "-Z", "--print", "--crate-name", "--crate-type", "--cap-lints", "--extern"];
+const OPTIONS: [&str; 11] = [
+    "-C",
+    "--codegen",
+    "-Z",
+    "--print",
+    "--crate-name",
+    "--crate-type",
+    "--cap-lints",
+    "--extern",
+    "--edition",
+    "--error-format",
+    "--out-dir",
+];
 
 /// The option at the start of `args`, its value, and the number of arguments that they take up.
 fn option(args: &[OsString]) -> Option<(&'static str, &str, usize)> {
@@ -102,6 +122,10 @@ impl Arguments {
                 ("--crate-type", _) => {
                     parsed.is_library |= value.split(',').any(|it| it == "lib" || it == "rlib")
                 }
+                ("-C" | "--codegen", "extra-filename") => parsed.extra_filename = words.into(),
+                ("--out-dir", _) => parsed.out_dir = Some(value.into()),
+                ("--edition", _) => parsed.edition = Some(value.into()),
+                ("--error-format", _) => parsed.is_json = value == "json",
                 ("--cap-lints", _) => parsed.is_downloaded = true,
                 ("--crate-name", _) => parsed.crate_name = Some(value.into()),
                 _ => parsed.is_query |= ["-V", "-vV", "-Vv", "--version"].iter().any(|flag| first == flag),
@@ -118,6 +142,12 @@ impl Arguments {
     /// Whether rustc will compile debug assertions.
     pub fn has_debug_assertions(&self) -> bool {
         self.assertions.unwrap_or(!self.is_optimised)
+    }
+
+    /// Where the crate's records are listed, if cargo has made this command line.
+    pub fn list_of_records(&self) -> Option<PathBuf> {
+        let name = format!("lib{}{}.{}", self.crate_name.as_ref()?, self.extra_filename, records::EXTENSION);
+        self.out_dir.as_ref().filter(|_| self.is_json).map(|folder| folder.join(name))
     }
 
     /// The crates that this one names, and that are the `tightpack` crate or depend on it. This reads the libraries.

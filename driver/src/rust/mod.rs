@@ -1,7 +1,11 @@
 //! `tightpack cargo`, `rustc` and `rustdoc`, and the driver as cargo's `RUSTC_WRAPPER`.
 
 mod arguments;
+pub mod diagnostic;
+mod errors;
+pub mod records;
 mod version;
+pub mod watch;
 
 use std::{
     env,
@@ -135,8 +139,8 @@ fn compile(
     Ok(command)
 }
 
-/// The command for `RUSTC_WRAPPER=tightpack`.
-pub fn wrapped(compiler: &OsStr, args: &[OsString]) -> Result<Command> {
+/// Acts as `RUSTC_WRAPPER=tightpack`.
+pub fn wrap(compiler: &OsStr, args: &[OsString]) -> Result<()> {
     if args.last().is_some_and(|last| last == "-vV") {
         // Cargo keeps the builds of different compilers apart, so it takes no library that lacks our flags.
         let mut shell = Command::new("sh");
@@ -145,9 +149,18 @@ pub fn wrapped(compiler: &OsStr, args: &[OsString]) -> Result<Command> {
             .args(setting(INNER_WRAPPER))
             .arg(compiler)
             .args(args);
-        return Ok(shell);
+        return crate::exec(shell);
     }
-    compile(compiler, args, setting(PLUGIN).map(PathBuf::from), true)
+    let rustc = compile(compiler, args, setting(PLUGIN).map(PathBuf::from), true)?;
+    let is_packing = rustc.get_envs().any(|(name, value)| name == PACKING && value.is_some());
+    let arguments = Arguments::parse(args);
+    match arguments
+        .list_of_records()
+        .filter(|_| is_packing && !arguments.dependencies_with_tightpack().is_empty())
+    {
+        Some(list) => watch::run(rustc, &arguments, &list),
+        None => crate::exec(rustc),
+    }
 }
 
 /// The command for `tightpack rustc`.
