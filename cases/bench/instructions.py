@@ -21,6 +21,13 @@ PROGRAMS = {
     "vectors": Program("vectors through temporaries, `float` at `mantissa(15)`", "float", 15, 100),
 }
 
+FORMATS = {
+    "binary32": "`binary32`",
+    "binary16": "`binary16`",
+    "mantissa": "`mantissa(15)`",
+    "fixed": "`fixed(-4, 4, 20)`",
+}
+
 
 def count(setup: Setup, command: Command, steps: int) -> tuple[int, list[list[float]]]:
     """The instructions that the steps take beyond a run without any, and the numbers that it prints."""
@@ -46,7 +53,20 @@ def row(setup: Setup, name: str, language: str) -> list[str]:
     return [program.label, LANGUAGES[language].label, f"{unpacked / program.steps:,.0f}", *ratios]
 
 
+def fields(setup: Setup) -> None:
+    """Rust's vector fields beside the same numbers in array members."""
+    commands = setup.build("fields", "rust", ["array", "vector"])
+    steps, particles, rows = 10, 1000, []
+    for name, label in FORMATS.items():
+        (array, expected), (vector, found) = (count(setup, [*it, name], steps) for it in commands.values())
+        require_close(f"vector fields at {label}", found, expected, 0.0)
+        rows.append([label, f"{array / steps / particles:.0f}", f"{vector / array:.2f}"])
+    table("Instructions of vector fields in Rust", ["Format", "Arrays, per particle", "Vectors over arrays"], rows)
+
+
 def instructions(setup: Setup) -> None:
     rows = (row(setup, name, it) for name in PROGRAMS for it in setup.languages if it != "fast-math")
     head = ["Program", "Language", "Unpacked, per step", "`float`", "Packed"]
     table("Instructions, as a multiple of the unpacked program's", head, rows)
+    if "rust" in setup.languages:
+        fields(setup)

@@ -62,5 +62,5 @@ fn main() {
         advance(black_box(&mut beads), load);
     }
     let last = beads[beads.len() - 1].position;
-    println!("{} {} {}", { last.x }, { last.y }, { last.z });
+    println!("{} {} {}", last.x, last.y, last.z);
 }

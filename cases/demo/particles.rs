@@ -8,8 +8,40 @@ use std::{
     error::Error,
     fs::File,
     io::{BufWriter, Write},
+    ops::{Add, Mul},
     time::Instant,
 };
+
+#[derive(Clone, Copy, Default, tightpack::Pack)]
+#[repr(C)]
+struct Vec3<T> {
+    x: T,
+    y: T,
+    z: T,
+}
+
+impl<T: Copy + Into<f64>> Vec3<T> {
+    fn map<U>(&self, mut change: impl FnMut(f64) -> U) -> Vec3<U> {
+        Vec3 { x: change(self.x.into()), y: change(self.y.into()), z: change(self.z.into()) }
+    }
+}
+
+/// Arithmetic is in `f64`, whatever the storage.
+impl<T: Into<f64>> Add<Vec3<f64>> for Vec3<T> {
+    type Output = Vec3<f64>;
+
+    fn add(self, other: Vec3<f64>) -> Vec3<f64> {
+        Vec3 { x: self.x.into() + other.x, y: self.y.into() + other.y, z: self.z.into() + other.z }
+    }
+}
+
+impl<T: Copy + Into<f64>> Mul<f64> for Vec3<T> {
+    type Output = Vec3<f64>;
+
+    fn mul(self, factor: f64) -> Vec3<f64> {
+        self.map(|x| x * factor)
+    }
+}
 
 /// Takes the type of the 27 members, their attributes, and those of the position.
 macro_rules! particle {
@@ -38,22 +70,22 @@ macro_rules! particle {
         #[derive(Clone, Copy, Default)]
         #[repr(C)]
         struct Particle {
-            $($position)* x: [f64; 3],
-            $($member)* v: [$real; 3],
-            $($member)* a: [$real; 3],
+            $($position)* x: Vec3<f64>,
+            $($member)* v: Vec3<$real>,
+            $($member)* a: Vec3<$real>,
             $($member)* u: $real,
             $($member)* u_dot: $real,
             $($member)* mass: $real,
             $($member)* h: $real,
             $($member)* rho: $real,
             $($member)* pressure: $real,
-            $($member)* v_predicted: [$real; 3],
+            $($member)* v_predicted: Vec3<$real>,
             $($member)* grad_h: $real,
             $($member)* d_rho_dh: $real,
             $($member)* balsara: $real,
             $($member)* v_signal: $real,
-            $($member)* curl_v: [$real; 3],
-            $($member)* div_v: [$real; 3],
+            $($member)* curl_v: Vec3<$real>,
+            $($member)* div_v: Vec3<$real>,
             $($member)* h_old: $real,
             $($member)* dt_cfl: $real,
             #[cfg_attr($packed, pack_range(0, 255))] iterations: u8,
@@ -75,20 +107,14 @@ particle!(f64, [#[binary16]], [#[periodic(0.0, 1.0, 32)]], packed: true);
 
 impl Particle {
     fn drift(&mut self, dt: f64) {
-        for d in 0..3 {
-            let x = self.x[d] + self.v[d] as f64 * dt;
-            self.x[d] = x - x.floor();
-        }
+        self.x = (self.x + self.v * dt).map(|x| x - x.floor());
         self.move_state = MoveState::Moved;
         self.kicked = false;
     }
 
     fn kick(&mut self, dt: f64) {
-        for d in 0..3 {
-            let x = self.x[d];
-            self.a[d] = (8.0 * x * (1.0 - x) * (1.0 - 2.0 * x)) as Real;
-            self.v[d] = (self.v[d] as f64 + self.a[d] as f64 * dt) as Real;
-        }
+        self.a = self.x.map(|x| (8.0 * x * (1.0 - x) * (1.0 - 2.0 * x)) as Real);
+        self.v = (self.v + self.a * dt).map(|v| v as Real);
         self.u = (self.u as f64 + self.u_dot as f64 * dt) as Real;
         self.kicked = true;
     }
@@ -111,10 +137,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut state = 1;
     for p in &mut particles {
         (p.u, p.u_dot, p.mass, p.move_state) = (1.0, -0.1, 1.0, MoveState::NotMoved);
-        for d in 0..3 {
-            p.x[d] = uniform(&mut state);
-            p.v[d] = (uniform(&mut state) - 0.5) as Real;
-        }
+        let mut draw = || (uniform(&mut state), (uniform(&mut state) - 0.5) as Real);
+        [(p.x.x, p.v.x), (p.x.y, p.v.y), (p.x.z, p.v.z)] = [draw(), draw(), draw()];
     }
 
     let start = Instant::now();
@@ -126,7 +150,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let mut file = BufWriter::new(File::create(results)?);
     for p in &particles {
-        let row = [p.x, p.v.map(f64::from)].map(|vector| vector.map(f64::to_ne_bytes));
+        let row = [p.x, p.v.map(f64::from)].map(|it| [it.x, it.y, it.z].map(f64::to_ne_bytes));
         file.write_all(row.as_flattened().as_flattened())?;
     }
     Ok(file.flush()?)

@@ -19,5 +19,5 @@ fn main() {
     let mut p = tightpack::new!(Particle { x: 0.0, v: 1.5, level: 4, moved: false, mass: 1.0 });
     p.x += p.v * 2.0;
     p.moved = true;
-    println!("{} bytes, x = {}, level = {}", size_of::<Particle>(), p.x, { p.level });
+    println!("{} bytes, x = {}, level = {}", size_of::<Particle>(), p.x, p.level);
 }
