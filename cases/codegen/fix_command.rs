@@ -47,6 +47,12 @@
 // RUN: rm -r before && cp -a package before && tightpack fix --manifest-path package/Cargo.toml --allow-dirty
 // RUN: diff -r -x .git before package
 
+// Edition 2024 has chains of `let`, and drops temporaries at other times.
+// RUN: cp -r %S/fix_inputs/package later && cp package/Cargo.* later && sed -i s/2021/2024/ {later,plain}/Cargo.toml
+// RUN: cd later && tightpack fix --allow-no-vcs && grep 'seat.*row == 31' src/patterns.rs | grep -F '&&'
+// RUN: diff <(cd plain && cargo run --target-dir target) <(cd later && tightpack cargo run | tee ../printed)
+// RUN: grep -x 'guard 2' printed
+
 // What cannot be mended stays as it is, and is listed.
 // RUN: cp %S/fix_inputs/unmendable.rs package/examples
 // RUN: cd package && not tightpack fix --example unmendable --allow-no-vcs 2> ../errors

@@ -62,6 +62,10 @@ fn regions(mut mote: Mote) -> (Vec<f64>, u8) {
     let speed = &mut mote.speed;
     mote.drag = 2.0;
     speed.1 *= mote.drag;
+    mote.trail.retain(|point| *point < mote.drag);
+    for spin in &mote.spin {
+        mote.place += *spin;
+    }
     widen(&mut mote.low, &mut mote.high);
     std::mem::swap(&mut mote.low, &mut mote.high);
     say(&mote);

@@ -1,5 +1,18 @@
 use crate::{Loud, Parcel, Seat, Tint, say};
 
+#[tightpack::packed]
+struct Guard {
+    #[pack]
+    armed: bool,
+    number: u8,
+}
+
+impl Drop for Guard {
+    fn drop(&mut self) {
+        println!("guard {}", self.number);
+    }
+}
+
 fn describe(seat: Option<&Seat>) -> u32 {
     match seat {
         Some(Seat { row: 0, .. } | Seat { row: 63, taken: false, .. }) => 0,
@@ -79,6 +92,12 @@ fn drops() {
     for Parcel { weight, content } in parcels {
         say((weight, content.0));
     }
+    let Guard { armed, number } = Guard { armed: true, number: 1 };
+    say((armed, number));
+    match (Guard { armed: false, number: 2 }, Loud(18)) {
+        (Guard { armed, number }, _) if format!("{armed}") == "false" => say(number),
+        _ => say(0),
+    };
     say(unwrap(parcel(17)).0);
 }
 
