@@ -164,6 +164,6 @@ pub mod __private {
         pub use crate::report::{Part, line, write};
     }
     pub use crate::storage::{
-        __tightpack_share, __tightpack_view, Field, Lead, Storage, assert_same_offsets, fail, store,
+        __tightpack_share, __tightpack_view, Field, Lead, Storage, assert_same_offsets, fail, same, store,
     };
 }

@@ -20,8 +20,8 @@ use tightpack_layout::{Bytes, Declared, Element, FloatFormat};
     message = "cannot pack a member of type `{Self}`",
     label = "not a bool, a char, a number of 8 to 64 bits, a `Pack` type, or an array or an `Option` of these",
     note = "put `#[derive(Clone, Copy, tightpack::Pack)]` on a field-less enum, or on a struct of one number type",
-    note = "for glam, nalgebra, ultraviolet or num-complex, turn on tightpack's feature of that name, and see that \
-            `cargo tree --duplicates` shows one version of it"
+    note = "for glam, nalgebra, ultraviolet or num-complex, turn on tightpack's feature of that name; if it is on, \
+            `tightpack fix` gives tightpack your version of that crate"
 )]
 pub unsafe trait Pack: Copy + 'static {
     #[doc(hidden)]

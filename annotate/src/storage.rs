@@ -3,7 +3,7 @@
 use core::{
     ffi::{CStr, c_char},
     marker::PhantomData,
-    mem::MaybeUninit,
+    mem::{ManuallyDrop, MaybeUninit},
 };
 
 use tightpack_layout::LOGICAL_START;
@@ -93,6 +93,17 @@ pub struct Lead<First> {
 pub trait Field<const INDEX: usize> {
     /// The type as the user wrote it.
     type Type;
+}
+
+/// Gives a value the other name of its type.
+///
+/// # Safety
+///
+/// The two must be one type.
+#[inline(always)]
+pub const unsafe fn same<From, To>(value: From) -> To {
+    // SAFETY: as the caller says.
+    unsafe { (&ManuallyDrop::new(value) as *const ManuallyDrop<From>).cast::<To>().read() }
 }
 
 /// Stops constant evaluation unless an unpacked record has its fields where its twin has them.

@@ -134,6 +134,21 @@ fn instances_have_their_own_types(world: &SimpleCommunicator) {
     check_size_and_extent::<First<Inner, 3>>();
 }
 
+fn vectors_and_options_are_sent(world: &SimpleCommunicator) {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, tightpack::Pack)]
+    struct Arrow(f64, f64);
+
+    #[tightpack::packed]
+    #[derive(Debug, Default, PartialEq)]
+    #[map_mpi_datatype]
+    struct Mote(Arrow, #[binary16] Arrow, #[pack_range(0, 9)] Option<u32>);
+
+    let sent = || Mote(Arrow(0.1, 0.2), Arrow(1.5, -2.0), Some(7));
+    let mut mote = if world.rank() == 1 { sent() } else { Mote::default() };
+    world.process_at_rank(1).broadcast_into(&mut mote);
+    assert_eq!(mote, sent());
+}
+
 fn threads_share_one_type() {
     let handle = || format!("{:?}", Halo::datatype());
     let handles =
@@ -167,6 +182,7 @@ fn main() {
     if std::env::args().len() == 1 {
         whole_records_need_no_view(&world);
         instances_have_their_own_types(&world);
+        vectors_and_options_are_sent(&world);
     }
     drop(universe);
 

@@ -1,7 +1,6 @@
 //! `char` and `Option` members. `None` takes one more code.
 // flags:
 // flags: -g
-#![forbid(unsafe_code)]
 #![deny(warnings)]
 
 use std::{hint::black_box, mem};
@@ -120,7 +119,25 @@ fn stores(a: &mut Twig, b: &mut Twig) {
     assert_eq!(b.small, [None; 3]);
 }
 
+/// The codes of `None` are part of the format.
+fn bytes() {
+    #[tightpack::packed]
+    struct Nothing(
+        #[pack_range(0, 1022)] Option<u32>,
+        #[pack_range(0, 126)] Option<char>,
+        #[pack] Option<Side>,
+        #[pack] Option<bool>,
+    );
+
+    if tightpack::is_packed!() {
+        let nothing = black_box(Nothing(None, None, None, None));
+        // SAFETY: packed, the record is these bytes.
+        assert_eq!(unsafe { (&raw const nothing).cast::<[u8; 3]>().read() }, [0xff, 0xff, 0x17]);
+    }
+}
+
 fn main() {
+    bytes();
     assert_eq!(size_of::<Twig>() == 19, tightpack::is_packed!());
     let (mut a, mut b) = black_box((Twig::default(), FULL));
     assert_eq!(b, Twig::from(TwigPlain::from(b)));

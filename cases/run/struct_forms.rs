@@ -123,7 +123,47 @@ fn local() {
     println!("{FIRST:?} {step:?} {:?}", step.1);
 }
 
+/// A tuple record keeps its constructor, also in constants, from other modules, and as a value.
+fn constructors() {
+    mod colours {
+        #[derive(Clone, Copy, Debug, tightpack::Pack)]
+        pub enum Finish {
+            Matt,
+        }
+
+        #[tightpack::packed]
+        #[derive(Debug)]
+        pub struct Tint<T>(#[binary16] pub f32, pub T, #[pack] pub Finish, pub &'static [u8]);
+
+        #[tightpack::packed]
+        pub struct Own(#[pack] pub bool);
+
+        #[allow(non_snake_case)]
+        pub fn Own() -> Own {
+            tightpack::new!(Own(true))
+        }
+    }
+    use colours::{Finish::Matt, Own, Tint};
+
+    #[tightpack::packed]
+    #[derive(Debug)]
+    struct Level(#[pack_range(0, 9)] u64);
+
+    const fn grey(shade: f32) -> Tint<()> {
+        Tint(shade, (), Matt, &[])
+    }
+    static GREY: Tint<()> = grey(0.5);
+    println!("{GREY:?} {:?} {}", grey(std::hint::black_box(0.25)), Own().0);
+    println!(
+        "{:?} {:?} {:?}",
+        Tint(2.0, String::from("a"), Matt, &[1, 2]),
+        [3, 4].map(Level),
+        Level(7u8.into())
+    );
+}
+
 fn main() {
+    constructors();
     let mut mixed = outer::inner::Mixed::new(7u8);
     mixed.0 = false;
     mixed.1 += 1;

@@ -157,8 +157,13 @@ impl Record {
         bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
     }
 
-    /// The record in the form that markers carry, but for a stated logical struct.
+    /// The record in the form that markers carry.
     pub fn descriptor(&self) -> Vec<u8> {
-        descriptor::of(&self.name, &Vec::from_iter(self.members()))
+        let members = Vec::from_iter(self.members());
+        let Some(logical) = self.stated_logical() else { return descriptor::of(&self.name, &members) };
+        let mut bytes =
+            alloc::vec![0; descriptor::write_with_logical(&self.name, &members, logical, &mut [])];
+        descriptor::write_with_logical(&self.name, &members, logical, &mut bytes);
+        bytes
     }
 }

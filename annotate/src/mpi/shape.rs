@@ -16,7 +16,7 @@ use crate::{Pack, describe::Layout};
 /// `SHAPE` must have the type's size, and cover every byte that its values depend on.
 #[diagnostic::on_unimplemented(
     message = "cannot send a member of type `{Self}`",
-    label = "not a number, a bool, a `Pack` enum, a record or an array of these"
+    label = "not a number, a bool, a `Pack` type, a record or an array of these"
 )]
 pub unsafe trait Describe {
     /// The type as MPI sees it.
@@ -108,7 +108,7 @@ impl<T: Describe> Probe<T> {
 pub trait Unknown {
     /// A shape that is an error in a view.
     const SHAPE: Shape<'static> = Shape::Refused(
-        "is not a number, a bool, an enum that derives `Pack`, a struct under `#[tightpack::packed]` or an \
+        "is not a number, a bool, a type that derives `Pack`, a struct under `#[tightpack::packed]` or an \
          array of these",
     );
 }

@@ -14,6 +14,7 @@ mod pattern;
 mod repair;
 pub mod site;
 pub mod syntax;
+mod versions;
 
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -156,9 +157,14 @@ pub fn run(Options { mut allow_dirty, mut allow_no_vcs, cargo_args: mut args }: 
     if !allow_no_vcs {
         files::check_version_control(&workspace.workspace_root, allow_dirty)?;
     }
-    let mut seen = BTreeSet::new();
+    let (mut seen, mut may_join) =
+        (BTreeSet::new(), !args.iter().any(|arg| arg == "--locked" || arg == "--frozen"));
     loop {
         let Plan { changes, left, errors } = plan(&workspace, &args)?;
+        let is_unpackable = errors.as_ref().is_some_and(|it| it.contains("cannot pack a member of type"));
+        if is_unpackable && std::mem::take(&mut may_join) && versions::join(&workspace)? {
+            continue;
+        }
         for (file, change) in &changes {
             let name = file.strip_prefix(&workspace.workspace_root).unwrap_or(file).display();
             ensure!(

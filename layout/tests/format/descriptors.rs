@@ -6,7 +6,7 @@ use proptest::{
     sample::{Index, select},
 };
 use tightpack_layout::{
-    Attribute, Element, Error, FloatFormat, MAX_STORAGE, Member, Record, Rounding,
+    Attribute, Bytes, Element, Error, FloatFormat, Logical, MAX_STORAGE, Member, Record, Rounding, Seen,
     descriptor::{Malformed, read},
 };
 
@@ -67,6 +67,24 @@ proptest! {
     #[test]
     fn a_written_descriptor_reads_back(record in records(), zeros in 0..3usize) {
         prop_assert_eq!(read(&[record.descriptor(), vec![0; zeros]].concat()), Ok(record));
+    }
+
+    #[test]
+    fn a_stated_logical_struct_reads_back(record in records(), gap in 1..100u64) {
+        let next = |end: &mut u64, member: Member<'_>| {
+            let offset = Bytes(*end + gap);
+            *end = offset.0 + member.total_size().0;
+            Some(Logical { offset, seen: Seen::Native })
+        };
+        let logical: Vec<_> = record.members().scan(1, next).collect();
+        let stated = record.clone().with_logical(logical.clone()).unwrap();
+        prop_assert_eq!(stated.fingerprint(), record.fingerprint());
+        prop_assert_eq!(read(&stated.descriptor()), Ok(stated.clone()));
+        for (index, Logical { offset, .. }) in logical.iter().enumerate() {
+            prop_assert_eq!(stated.member_at(*offset), Some((index, Bytes(0))));
+        }
+        let at_zero = Vec::from_iter(logical.iter().map(|it| Logical { offset: Bytes(0), ..*it }));
+        prop_assert!(logical.is_empty() || record.with_logical(at_zero).is_err());
     }
 
     #[test]

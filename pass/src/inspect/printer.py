@@ -103,7 +103,25 @@ def tightpack_register() -> None:
         # In C++, gdb adds the type argument to the name.
         return (value.type.name or "").partition("<")[0] == "tightpack_packed"
 
-    def unpack(value: gdb.Value) -> gdb.Value:
+    def show_options(native: bytes, declared: gdb.Type) -> Optional[str]:
+        """Rust's `Option`s as text. gdb crashes on one that is made from bytes."""
+        if declared.code == gdb.TYPE_CODE_ARRAY and (size := declared.target().sizeof):
+            if show_options(native[:size], declared.target()) is None:
+                return None
+            shown = (show_options(native[at : at + size], declared.target()) for at in range(0, len(native), size))
+            return f"[{', '.join(map(str, shown))}]"
+        if not (name := re.fullmatch(r"core::option::Option<(.*)>", declared.name or "")):
+            return None
+        inside, number = gdb.lookup_type(name[1]), int.from_bytes(native, "little")
+        if inside.sizeof < len(native):
+            is_some = native[0] == 1
+        elif inside.code == gdb.TYPE_CODE_ENUM:
+            is_some = any((field.enumval - number) % (1 << 8 * len(native)) == 0 for field in inside.fields())
+        else:
+            is_some = number <= (1 if name[1] == "bool" else 0x10FFFF)
+        return f"Some({gdb.Value(native[len(native) - inside.sizeof :], inside)})" if is_some else "None"
+
+    def unpack(value: gdb.Value) -> "gdb.Value | str":
         field = value.type.fields()[0]
         record, member = field.name.rsplit("::", 1)
         layout = find(record, re.sub(r"^__(?=\d+$)", "", member), value.type.sizeof)
@@ -113,7 +131,7 @@ def tightpack_register() -> None:
         # The Clang front end declares `struct { DECLARED member; } member[0]`.
         if declared.code == gdb.TYPE_CODE_ARRAY and declared.range()[1] < 0:
             declared = declared.target().strip_typedefs().fields()[0].type
-        return gdb.Value(native, declared)
+        return show_options(native, declared) or gdb.Value(native, declared)
 
     class Printer:
         def __init__(self, value: gdb.Value) -> None:
@@ -128,7 +146,7 @@ def tightpack_register() -> None:
     class Unpack(gdb.Function):  # type: ignore[misc]
         """$unpack(p.member) is the value of a packed member, for use in expressions."""
 
-        def invoke(self, value: gdb.Value) -> gdb.Value:
+        def invoke(self, value: gdb.Value) -> "gdb.Value | str":
             return unpack(value) if is_packed(value) else value
 
     def look_up(value: gdb.Value) -> Optional[Printer]:

@@ -97,10 +97,9 @@ fn lower_function(program: &Program, codes: &Codes, function: Value) {
     function.remove_unreachable_blocks();
     let flow = &flow::find(program, function);
     let Some(uses) = uses(program, flow) else { return };
-    let (guards, joined) = match program.module.is_from_rustc() {
-        true => (guards::find(program, flow, &uses), optional::joined_stores(program, flow, function)),
-        false => Default::default(),
-    };
+    let guards =
+        if program.module.is_from_rustc() { guards::find(program, flow, &uses) } else { Default::default() };
+    let joined = optional::joined_stores(program, flow, function);
     let places = Places::new(program, flow, codes);
     // Places may be computed from the old instructions, so those stay until the end.
     let mut results: IndexMap<Value, Option<Value>> = IndexMap::new();

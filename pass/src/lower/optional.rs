@@ -62,7 +62,8 @@ pub fn joined_stores(program: &Program, flow: &Flow, function: Value) -> FxHashM
         let is_member = |it: &Value| flow.get(it).is_some_and(|it| it.targets[0].member.is_some());
         first_half(store).filter(is_member).unwrap_or(store.operand(1))
     };
-    for block in function.blocks() {
+    let has_option = flow.values().flat_map(|it| &it.targets).any(|&it| program.half(it).is_some());
+    for block in function.blocks().filter(|_| has_option) {
         let touches_memory =
             |it: &Value| it.is_call() || matches!(it.opcode(), Some(Opcode::LLVMLoad | Opcode::LLVMStore));
         let accesses: Vec<_> = block.instructions().filter(touches_memory).collect();

@@ -32,7 +32,7 @@ impl<'a> Carrier<'a> {
             mod #module {
                 #[allow(unused_imports)]
                 use super::*;
-                pub enum __Types {}
+                pub(super) enum __Types {}
                 #items
             }
             #(impl ::tightpack::__private::Field<#index> for #module::__Types { type Type = #types; })*

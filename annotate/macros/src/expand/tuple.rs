@@ -13,7 +13,7 @@ use super::{
     module::{Carrier, seen_from_child, visibility_in_child},
 };
 use crate::{
-    model::{Attributes, Record},
+    model::{Attributes, Field, Record},
     tokens,
 };
 
@@ -21,27 +21,40 @@ fn parameter_names(record: &Record) -> Vec<Ident> {
     record.fields.iter().map(|field| format_ident!("field{}", field.label())).collect()
 }
 
-/// A module inside the record's, with a function of the record's name. `types` are those of the fields in the outer one.
-fn constructor(record: &Record, types: &[TokenStream]) -> TokenStream {
+/// A module inside the record's, with a function of the record's name.
+fn constructor(record: &Record) -> TokenStream {
     let is_sealed = record.attributes.shape.iter().any(|it| it.path().is_ident("non_exhaustive"));
     let sealed = is_sealed.then(|| parse_quote!(pub(crate)));
     let callers = narrowest(
         record.fields.iter().map(|field| &field.visibility).chain([&record.visibility]).chain(&sealed),
     );
     let callers = visibility_in_child(&visibility_in_child(&callers));
-    let (name, ty, (generics, _, bounds)) = (&record.name, record.ty(), record.generics.split_for_impl());
-    let [generics, bounds] = [quote!(#generics), quote!(#bounds)].map(seen_from_child).map(seen_from_child);
-    let (indices, names) = (record.fields.iter().map(|field| &field.name), parameter_names(record));
-    let types = types.iter().cloned().map(seen_from_child);
+    let (mut generics, mut carried) = (record.generics.clone(), 0usize..);
+    // Callers may not see the carrier, so it must stay out of the signature. A bound gives the parameter its one type.
+    let types = record.fields.iter().map(|field @ Field { ty, .. }| {
+        if tokens::generic_in(ty, &record.generics).is_some() {
+            return quote!(#ty);
+        }
+        let (parameter, index) = (format_ident!("__Field{}", field.label()), carried.next());
+        generics.params.push(parse_quote!(#parameter));
+        let bound = parse_quote!(__Types: ::tightpack::__private::Field<#index, Type = #parameter>);
+        generics.make_where_clause().predicates.push(bound);
+        quote!(#parameter)
+    });
+    let (names, types) = (parameter_names(record), Vec::from_iter(types));
+    let (name, ty, (generics, _, bounds)) = (&record.name, record.ty(), generics.split_for_impl());
+    let signature = quote!(#generics (#(#names: #types),*) -> #ty #bounds);
+    let (signature, indices) =
+        (seen_from_child(seen_from_child(signature)), record.fields.iter().map(|field| &field.name));
     quote! {
         pub(super) mod constructor {
             use super::*;
             #[doc(hidden)]
             #[inline]
             #[track_caller]
-            #[allow(dead_code, clippy::too_many_arguments)]
-            #callers const fn #name #generics (#(#names: #types),*) -> #ty #bounds {
-                ::tightpack::Plain::<#ty> { #(#indices: #names),* }.__tightpack_record()
+            #[allow(dead_code, private_bounds, clippy::too_many_arguments)]
+            #callers const fn #name #signature {
+                ::tightpack::Plain::<#ty> { #(#indices: unsafe { ::tightpack::__private::same(#names) }),* }.__tightpack_record()
             }
         }
     }
@@ -85,7 +98,7 @@ pub fn definition(record: &Record, form: Form, attributes: TokenStream) -> Token
     let (ty, (impl_generics, _, bounds)) = (record.ty(), generics.split_for_impl());
     let [generics, impl_generics, bounds] =
         [quote!(#generics), quote!(#impl_generics), quote!(#bounds)].map(seen_from_child);
-    let (inner_visibility, constructor) = (visibility_in_child(visibility), constructor(record, &types));
+    let (inner_visibility, constructor) = (visibility_in_child(visibility), constructor(record));
     let module_items = carrier.module(quote! {
         #attributes #inner_visibility struct #name #generics (#(#fields),*) #bounds;
         #[allow(clippy::too_many_arguments)]
