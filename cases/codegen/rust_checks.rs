@@ -8,6 +8,8 @@
 // RUN: for program in debug release; do \
 // RUN:   not --crash ./$program aborts 2>&1 | grep "member 'level' of 'Cell': 5 is outside"; \
 // RUN:   not ./$program text 2> text.log || not --crash ./$program text; grep "member 'text' of 'Cell': 97 is outside" text.log; \
+// RUN:   not --crash ./$program guarded 2>&1 | grep "member 'level' of 'Cell': 9 is outside"; \
+// RUN:   not --crash ./$program unwinding 2>&1 | grep "member 'letter' of 'Cell': 120832 is outside"; \
 // RUN: done
 
 // RUN: %rustc %s -Cpanic=abort -o aborting && not --crash ./aborting panics 2>&1 | grep '64 is outside'
@@ -52,6 +54,30 @@ impl Drop for Noisy {
 fn look_up(index: &mut usize, table: &[u8; 8]) -> u8 {
     *index = black_box(5);
     unsafe { *table.get_unchecked(*index) }
+}
+
+struct Restore<'a, T: Copy>(&'a mut T, T);
+
+impl<T: Copy> Drop for Restore<'_, T> {
+    fn drop(&mut self) {
+        *self.0 = self.1;
+    }
+}
+
+/// A panic from where `level` is borrowed would run the destructor again.
+fn guarded(a: &mut Cell, b: &mut Cell, new: usize) -> usize {
+    let level = {
+        let _guard = Restore(&mut a.text, [200; 2]);
+        &mut b.level
+    };
+    *level = new;
+    *level
+}
+
+/// The check fails while another panic is under way.
+fn unwinding(cell: &mut Cell, old: char, fails: bool) {
+    let _guard = Restore(&mut cell.letter, old);
+    (|| assert!(!fails))();
 }
 
 fn attempt(body: fn(&mut Cell)) {
@@ -105,6 +131,8 @@ fn main() {
     let mut cell = black_box(CELL);
     match std::env::args().nth(1).as_deref() {
         Some("panics") => panics(),
+        Some("guarded") => println!("{}", guarded(&mut cell, &mut black_box(CELL), black_box(9))),
+        Some("unwinding") => unwinding(&mut cell, black_box('\u{1d800}'), black_box(true)),
         Some("text") => println!("{:?}", 'a'.encode_utf8(&mut cell.text).chars().next()),
         _ => println!("{}", look_up(&mut cell.level, &[0; 8])),
     }

@@ -28,6 +28,8 @@ pub fn each(all: &mut [f64], change: impl FnMut(&mut f64)) {
 pub struct Clamped(f64);
 
 impl Clamped {
+    pub const LAST: Clamped = Clamped(255.99);
+
     #[inline]
     pub fn new(x: &mut f64) -> Option<&mut Clamped> {
         (0.0..256.0).contains(x).then(|| unsafe { &mut *(x as *mut f64).cast() })
@@ -41,6 +43,23 @@ impl Clamped {
     #[inline]
     pub fn look_up(&self) -> u8 {
         unsafe { *TABLE.get_unchecked(self.0 as usize) }
+    }
+}
+
+#[repr(transparent)]
+pub struct Counter(std::cell::Cell<f64>);
+
+impl Counter {
+    #[inline]
+    pub fn new(x: &mut f64) -> &Counter {
+        unsafe { &*(x as *mut f64).cast() }
+    }
+}
+
+impl fmt::Display for Counter {
+    #[inline]
+    fn fmt(&self, _: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Ok(self.0.update(|count| count + 1.0))
     }
 }
 
@@ -66,14 +85,19 @@ fn main() {
     // CHECK: (255, 7) 256
     println!("{:?} {}", tables::clamp_and_look_up(&mut pixel.shades[1]), pixel.shades[1]);
 
-    // The user's own stores are rounded at once, wherever they are called from.
+    // The user's stores are rounded with the library's, as their type might be one of its own.
     let mut sum = 0.0;
     tables::each(&mut pixel.shades, |shade| {
         *shade = 255.99;
         sum += *shade;
     });
-    // CHECK-NEXT: 512
-    println!("{sum}");
+    // CHECK-NEXT: 511.98 [256.0, 256.0]
+    println!("{sum} {:?}", pixel.shades);
+
+    let mut other = Pixel::default();
+    tables::each(&mut other.shades, |shade| *shade += pixel.shades[0]);
+    // CHECK-NEXT: [256.0, 256.0]
+    println!("{:?}", other.shades);
 }
 
 //--- refused.rs
@@ -87,10 +111,22 @@ struct Pixel {
 }
 
 fn held(pixel: &mut Pixel) -> Option<u8> {
-    // CHECK: refused.rs:[[#@LINE+1]]:{{.*}}'shade' of 'Pixel' is written by '{{.*}}set_last', which may count on reading back
+    // CHECK: refused.rs:[[#@LINE+1]]:{{.*}}'shade' of 'Pixel' is written through a reference from '{{.*}}Clamped{{.*}}new'
     let clamped = tables::Clamped::new(&mut pixel.shade)?;
     clamped.set_last();
     Some(clamped.look_up())
+}
+
+fn assigned(pixel: &mut Pixel) -> Option<u8> {
+    // CHECK: refused.rs:[[#@LINE+1]]:{{.*}}'shade' of 'Pixel' is written through a reference from
+    let clamped = tables::Clamped::new(&mut pixel.shade)?;
+    *clamped = tables::Clamped::LAST;
+    Some(clamped.look_up())
+}
+
+fn counted(pixel: &mut Pixel) {
+    // CHECK: refused.rs:[[#@LINE+1]]:{{.*}}'shade' of 'Pixel' is kept in memory
+    println!("{}", *tables::Counter::new(&mut pixel.shade));
 }
 
 fn logged<'a>(pixel: &'a Pixel, log: &'a RefCell<Vec<&'a f64>>) {
@@ -134,6 +170,8 @@ fn changed(pixel: &mut Pixel) {
 fn main() {
     let pixel = Box::leak(Box::<Pixel>::default());
     held(pixel);
+    assigned(pixel);
+    counted(pixel);
     changed(pixel);
     logged(pixel, &RefCell::default());
     kept(pixel);

@@ -96,6 +96,30 @@ fn formatting(all: &mut [Body]) {
     }
 }
 
+/// The reference that is printed is one of several, or goes on being used.
+fn chosen(all: &[Body]) {
+    let mut least = &all[0].rho;
+    for body in all {
+        least = if body.rho < *least { &body.rho } else { least };
+        let either = if body.id > 1000 { &body.rho } else { &body.stress[1][0] };
+        println!("{either} {least}");
+    }
+    println!("{least} {}", std::ptr::eq(least, &all[4].rho));
+    println!("{:?} {:?}", all[1].corners.iter(), all[2].v.iter().skip(1));
+}
+
+/// Another variant has a length, or a pointer to the heap, where the reference is.
+fn results(body: &Body) -> Result<f64, String> {
+    fn density(body: &Body) -> Result<&f64, &'static str> {
+        if body.rho > 1.0 { Ok(&body.rho) } else { Err("too thin") }
+    }
+    match density(body) {
+        Ok(rho) => println!("{}", rho + 1.0),
+        Err(why) => println!("{why}"),
+    }
+    Ok(f64::from(*body.v.iter().find(|x| **x > 1.0).ok_or_else(|| "too slow".to_string())?))
+}
+
 fn assertions(all: &[Body]) {
     let [a, b, ..] = all else { return };
     assert_eq!(a.id, 0);
@@ -252,6 +276,8 @@ fn getters(body: &mut Body) {
 
 fn main() {
     formatting(&mut bodies());
+    chosen(&bodies());
+    bodies().iter().for_each(|body| println!("{:?}", results(body)));
     assertions(&bodies());
     comparisons(&mut bodies());
     hashing(&bodies());

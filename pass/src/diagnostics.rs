@@ -66,7 +66,7 @@ pub enum Fault {
     Witnessed(String),
     /// It is passed to a function that is given its record too.
     Aliased(String),
-    /// A Rust library that knows nothing of rounding stores a float through it. Holds the function's symbol.
+    /// A float is stored through it after it has been in a Rust library that knows nothing of rounding. Holds the function's symbol.
     Rounded(String),
     /// It is a member pointer of C++ that goes out of sight.
     MemberPointer,
@@ -118,12 +118,11 @@ impl Fault {
                     callee(name)
                 )
             }
-            Fault::Rounded(name) => {
-                format!(
-                    "{subject} is written by {}, which may count on reading back the value unrounded, and keeps it beyond one call",
-                    callee(name)
-                )
-            }
+            Fault::Rounded(name) => format!(
+                "{subject} is written through a reference from {}, whose crate may count on an unrounded value, and no one call can \
+                 be given a copy",
+                callee(name)
+            ),
             Fault::NoHandles => {
                 format!(
                     "{it} is kept in an array or passed to a recursive function, which this target does not support"

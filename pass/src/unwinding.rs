@@ -12,7 +12,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::{
-    flow::{self, Flow},
+    flow,
     llvm::{Block, Builder, Module, Opcode, Value},
     markers,
     operations::Operation,
@@ -76,6 +76,8 @@ fn writes_only(instruction: Value, may_write: &dyn Fn(Value) -> bool, depth: u32
     match instruction.opcode() {
         Some(Opcode::LLVMStore) => may_write(instruction.operand(1)),
         Some(Opcode::LLVMAtomicRMW | Opcode::LLVMAtomicCmpXchg) => false,
+        // Another panic is under way.
+        Some(Opcode::LLVMLandingPad) => depth < MAX_DEPTH,
         _ if !instruction.is_call() => true,
         _ if instruction.calls_any("llvm.mem") => may_write(instruction.operand(0)),
         _ if instruction.calls_any("llvm.lifetime") => {
@@ -94,13 +96,15 @@ fn writes_only(instruction: Value, may_write: &dyn Fn(Value) -> bool, depth: u32
 }
 
 /// The call as which a store through `view` may unwind. Its argument is the function that panics.
-pub fn point(flow: &Flow, view: Value, store: Value) -> Option<Value> {
+///
+/// Earlier stores to a *sibling* stay: another element of the same member, under the same borrow. Nothing that is older than that
+/// borrow can count on them.
+pub fn point(view: Value, store: Value, is_sibling: impl Fn(Value) -> bool) -> Option<Value> {
     let point = view.arguments().nth(1)?.value();
     let cleanup = (point.calls_any(UNWINDS) && point.may_unwind()).then(|| cleanup(point))?;
-    // Members hold nothing that the cleanup owns.
     let is_unnoticed = |address: Value| {
         let slot = address.underlying_object();
-        flow.get(&address).is_some_and(|it| !it.plain) || slot.is_stack_slot() && is_private(slot, &cleanup)
+        is_sibling(address) || slot.is_stack_slot() && is_private(slot, &cleanup)
     };
     flow::between(point, store)?
         .into_iter()

@@ -83,8 +83,8 @@ fn is_our_plugin(path: impl AsRef<Path>) -> bool {
 fn keep_in_sight(rustc: &mut Command, arguments: &Arguments, is_in_cargo: bool) {
     let own = arguments.dependencies_with_tightpack();
     if !own.is_empty() {
-        // The body of a generic function must be in the module, and a library's code must stay apart from the user's.
-        rustc.args(["-Zshare-generics=no", "-Ccodegen-units=1", "-Zinline-mir=no"]);
+        // The body of a generic function must be in the module. Level 1, that of a debug build, inlines no library's code into the user's.
+        rustc.args(["-Zshare-generics=no", "-Ccodegen-units=1", "-Zmir-opt-level=1"]);
     }
     // The crates that call a function then compile it. Only cargo is sure to give them the plugin too.
     if is_in_cargo && arguments.is_followed_into(!own.is_empty()) {

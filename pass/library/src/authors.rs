@@ -7,7 +7,7 @@ use crate::symbols::rust_path;
 pub enum Author {
     /// The crate uses tightpack.
     User,
-    /// The standard library or a crate of vectors. None of its `unsafe` code counts on the value of a float.
+    /// The standard library, itertools or a crate of vectors. None of its `unsafe` code counts on the value of a float.
     Known,
     /// Any other library.
     Foreign,
@@ -53,8 +53,9 @@ pub(crate) fn first_crate(symbol: &str) -> Option<&str> {
 
 /// Where a symbol does not say whether the type's crate or the trait's has the code, a foreign one anywhere in there counts.
 pub fn of(symbol: &str, is_users: impl Fn(&str) -> bool, vectors: &[&str]) -> Author {
-    let is_known =
-        |name: &str| ["core", "alloc", "std", "tightpack"].contains(&name) || vectors.contains(&name);
+    let is_known = |name: &str| {
+        ["core", "alloc", "std", "itertools", "tightpack"].contains(&name) || vectors.contains(&name)
+    };
     let judge = |name: &str| match name {
         _ if is_known(name) => Author::Known,
         _ if is_users(name) => Author::User,

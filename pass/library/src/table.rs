@@ -129,6 +129,7 @@ pub static ROWS: &[Row] = &[
          core::fmt::builders::DebugMap::value core::fmt::Formatter::debug_*",
     ),
     row("std::io::Write::write std::io::Write::write_all core::slice::memchr::*", &[(1, Reads(Typed))]),
+    row("__rustc::__rust_dealloc __rust_dealloc", &[(0, Frees)]),
     row("std::io::Read::read std::io::Read::read_exact", &[(1, Writes(Typed))]),
     row(
         "core::slice::sort::stable::sort core::slice::sort::unstable::sort alloc::slice::stable_sort",

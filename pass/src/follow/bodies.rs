@@ -83,6 +83,8 @@ impl Bodies {
         copy.set_name(&format!("{}.packed", original.name()));
         self.copies.borrow_mut().insert(copy, original);
         self.templates.borrow_mut().insert(copy, Some(copy));
+        let author = self.author(function);
+        self.authors.borrow_mut().insert(copy, author);
         if self.hands_out(function) {
             self.add_getter(copy);
         }
@@ -160,8 +162,13 @@ impl Bodies {
         self.is_rust.then(|| printing::printed_type(edge))?
     }
 
+    pub fn note_inlining(&self, function: Value) {
+        self.authors.borrow_mut().insert(function, Author::User);
+    }
+
+    /// Once code has been inlined into a function, an earlier trace has judged that code, and it counts as the user's.
     pub fn author(&self, function: Value) -> Author {
-        remembered(&self.authors, function, || author::of(self.original(function)))
+        remembered(&self.authors, function, || author::of(function))
     }
 
     fn own_reach(&self, program: &Program, function: Value) -> Rc<Reach> {

@@ -152,6 +152,13 @@ fn escape(
     }
 }
 
+/// Whether an address is subtracted from that of a pointer of which the trace knows nothing, or the reverse.
+fn has_distance_to_unknown(flow: &Flow, address: Value) -> bool {
+    let is_unknown =
+        |side: Value| side.has_opcode(Opcode::LLVMPtrToInt) && !flow.contains_key(&side.operand(0));
+    address.users().any(|it| it.has_opcode(Opcode::LLVMSub) && it.operands().any(is_unknown))
+}
+
 fn of_pointer(
     trace: &Trace<'_>,
     flow: &Flow,
@@ -174,6 +181,10 @@ fn of_pointer(
                 .then_some(Effect::Compare)?
         }
         Ok(Usage::Address) if !trace::is_only_number(user) => Effect::Depart,
+        // The other end of a range may get a copy of its own.
+        Ok(Usage::Address) if trace.seed_use().is_some() && has_distance_to_unknown(flow, user) => {
+            Effect::Compare
+        }
         Ok(Usage::Escape) => escape(trace, edge, member, false),
         Ok(Usage::Derive | Usage::Address | Usage::ObjectSize | Usage::Hint | Usage::Operation(_)) => {
             return None;
@@ -182,6 +193,16 @@ fn of_pointer(
         Err(Fault::Address) if !trace::is_only_number(user) => Effect::Depart,
         Err(fault) => Effect::Obstacle(fault),
     })
+}
+
+/// Whether an instruction computes with a number, and does not merely move it.
+fn is_arithmetic(instruction: Value) -> bool {
+    use Opcode::*;
+    let is_computed = matches!(
+        instruction.opcode(),
+        Some(LLVMAdd | LLVMSub | LLVMMul | LLVMUDiv | LLVMURem | LLVMICmp | LLVMSwitch | LLVMGetElementPtr)
+    );
+    is_computed || instruction.calls_any("llvm.")
 }
 
 /// The effect of a use of an integer or an aggregate.
@@ -197,6 +218,8 @@ fn of_carrier(trace: &Trace<'_>, edge @ (_, Use { user, operand }): Edge, member
         LLVMCall if usage::is_harmless_intrinsic(user) => None,
         LLVMStore | LLVMRet | LLVMInvoke => Some(escape(trace, edge, member, true)),
         LLVMCall if !user.calls_any("llvm.") => Some(escape(trace, edge, member, true)),
+        // It was never converted, so this is the number that another variant of an enum has in its place.
+        _ if trace.bodies.is_rust() && member.trail.form == Form::Pointer && is_arithmetic(user) => None,
         _ => Some(Effect::Obstacle(Fault::Address)),
     }
 }
@@ -243,7 +266,7 @@ pub fn all(trace: &Trace<'_>) -> Vec<Event> {
                     None => of_pointer(trace, flow, edge, member),
                 };
                 let writer =
-                    (effect == Some(Effect::Write)).then(|| foreign::writer(trace, id, member)).flatten();
+                    (effect == Some(Effect::Write)).then(|| foreign::objector(trace, member)).flatten();
                 let effect = writer.map(|it| Effect::Obstacle(Fault::Rounded(it.name()))).or(effect);
                 events.extend(effect.map(|effect| Event { edge, member: member.clone(), is_held, effect }));
             }

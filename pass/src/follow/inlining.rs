@@ -56,7 +56,11 @@ impl SmallFunctions {
         for (call, callee) in
             copy.instructions().filter_map(|it| Some((it, it.callee()?))).collect::<Vec<_>>()
         {
-            if let Some(small) = self.of(bodies, callee).filter(|&it| is_possible(call, it, MAX_SMALL)) {
+            // A later trace has to know the operand of a formatting macro by this call.
+            let prints = call.arguments().any(|it| bodies.printed_type(it).is_some());
+            if let Some(small) =
+                self.of(bodies, callee).filter(|&it| !prints && is_possible(call, it, MAX_SMALL))
+            {
                 call.called().set(small);
                 call.inline();
             }

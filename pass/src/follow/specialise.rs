@@ -112,7 +112,10 @@ impl Specialiser {
                 call.clear_tail_call();
                 handles::let_parameters_alias(call);
             }
-            has_changed |= inlines && call.inline();
+            if inlines && call.inline() {
+                trace.bodies.note_inlining(function);
+                has_changed = true;
+            }
         }
         has_changed
     }
@@ -197,7 +200,8 @@ impl Specialiser {
         let mut edits = vec![Edits::default(); trace.frames.len()];
         let live: Map<_, _> = trace.live_frames().collect();
         for (&(frame, used), loan) in trace.loans.iter().filter(|((frame, used), _)| {
-            live.contains_key(frame) && trace.members(*frame, used.value()).next().is_some()
+            live.contains_key(frame)
+                && trace.facts(*frame, used.value()).iter().any(|it| it.pointee.is_tracked())
         }) {
             edits[frame].loans.push((used, loan.clone()));
         }

@@ -78,7 +78,17 @@ pub fn find(program: &Program, flow: &Flow, uses: &[(Use, Usage)]) -> FxHashMap<
         let view = only_view(&roots(flow, edge.value()));
         let is_read_back = is_ranged(edge)
             && view.is_none_or(|view| open.contains(&view) || read_back.contains(&(view, user)));
-        (user, Guard { is_read_back, unwinds: view.and_then(|view| unwinding::point(flow, view, user)) })
+        let targets = &flow[&edge.value()].targets;
+        let has_elements = |target| program.member(target).is_some_and(|it| it.0.count > 1);
+        let is_sibling = |other: Value| {
+            matches!(targets[..], [only] if has_elements(only))
+                && flow.get(&other).is_some_and(|it| it.targets == *targets)
+                && only_view(&roots(flow, other)) == view
+        };
+        (
+            user,
+            Guard { is_read_back, unwinds: view.and_then(|view| unwinding::point(view, user, is_sibling)) },
+        )
     };
     uses.iter().filter(|it| writes(it)).map(guard).collect()
 }

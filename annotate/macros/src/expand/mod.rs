@@ -58,7 +58,7 @@ pub fn record(record: &Record, packing: bool) -> TokenStream {
     quote! {
         #(#definitions)*
         #mpi
-        #[allow(deprecated, long_running_const_eval, clippy::all, clippy::pedantic, clippy::nursery)]
+        #[allow(deprecated, long_running_const_eval, single_use_lifetimes, clippy::all, clippy::pedantic, clippy::nursery)]
         const _: () = { #(#implementations)* };
     }
 }

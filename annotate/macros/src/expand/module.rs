@@ -28,7 +28,7 @@ impl<'a> Carrier<'a> {
     pub fn module(self, items: TokenStream) -> TokenStream {
         let (Carrier { module, types }, index) = (&self, 0..self.types.len());
         quote! {
-            #[allow(non_snake_case, deprecated)]
+            #[allow(non_snake_case, deprecated, single_use_lifetimes)]
             mod #module {
                 #[allow(unused_imports)]
                 use super::*;

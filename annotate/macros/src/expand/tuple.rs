@@ -47,12 +47,12 @@ fn constructor(record: &Record) -> TokenStream {
     let (signature, indices) =
         (seen_from_child(seen_from_child(signature)), record.fields.iter().map(|field| &field.name));
     quote! {
-        pub(super) mod constructor {
+        pub(super) mod __tightpack_constructor {
             use super::*;
             #[doc(hidden)]
             #[inline]
             #[track_caller]
-            #[allow(dead_code, private_bounds, clippy::too_many_arguments)]
+            #[allow(dead_code, private_bounds, single_use_lifetimes, clippy::too_many_arguments)]
             #callers const fn #name #signature {
                 ::tightpack::Plain::<#ty> { #(#indices: unsafe { ::tightpack::__private::same(#names) }),* }.__tightpack_record()
             }
@@ -112,6 +112,6 @@ pub fn definition(record: &Record, form: Form, attributes: TokenStream) -> Token
         #visibility use #module::#name;
         #[doc(hidden)]
         #[allow(unused_imports)]
-        #visibility use #module::constructor::*;
+        #visibility use #module::__tightpack_constructor::*;
     }
 }

@@ -9,6 +9,24 @@ use crate::{
     operations::{Operation, WriteBack},
 };
 
+/// The metadata on a stack slot that [`Form::Variable`] has made.
+const OWN_VARIABLE: &str = "tightpack.variable";
+
+pub fn is_own_variable(slot: Value) -> bool {
+    slot.is_stack_slot() && slot.metadata(OWN_VARIABLE).is_some()
+}
+
+fn copy_variable(used: Use, words: u64) {
+    let b = &Builder::before(used.user);
+    let (pointer, word) = (b.module.pointer(), b.module.size_of(b.module.pointer()));
+    let slot = b.stack_slot(Bytes(words * word.0), word);
+    slot.set_metadata(OWN_VARIABLE, b.module.tuple(&[]));
+    for offset in (0..words).map(|it| Bytes(it * word.0)) {
+        b.store(b.load(pointer, b.advance(used.value(), offset), false), b.advance(slot, offset), false);
+    }
+    used.set(slot);
+}
+
 /// Makes loans in a function, or in a copy of the one that they were planned in.
 #[derive(Default)]
 pub struct Lender {
@@ -107,6 +125,7 @@ impl Lender {
             match &loan.form {
                 Form::Call | Form::Bytes => calls.entry(planned.user).or_default().push((*planned, loan)),
                 Form::Region(readers, writers) => self.for_region(*planned, loan, readers, writers),
+                &Form::Variable(words) => copy_variable(self.own_use(*planned), words as u64),
                 Form::Table => {
                     let used = self.own_use(*planned);
                     let b = &Builder::before(used.user);

@@ -14,7 +14,7 @@ pub use summary::Summaries;
 
 use super::{
     events::{self, Effect, Event},
-    trace::{self, Edge, FrameId, Member, Trace},
+    trace::{self, Edge, Fact, FrameId, Member, Pointee, Span, Trace},
 };
 use crate::{
     diagnostics::Fault,
@@ -59,6 +59,9 @@ pub enum Form {
     Region(Vec<Value>, Vec<Value>),
     /// The member's present value in a constant table of all values.
     Table,
+    /// Not a copy of the member, but of the variable of so many words that holds a reference to it. The next trace finds that
+    /// filled in one place, and used for nothing else.
+    Variable(i64),
 }
 
 impl Loan {
@@ -143,7 +146,9 @@ impl Chooser<'_> {
         let trace = self.trace;
         let is_held =
             call.arguments().any(|it| trace.holds(&trace.facts(frame, it.value()), |it| it.target == target));
-        let is_named = trace.bodies.row(call).is_none()
+        // Rust lets no callee change a record while one of its members is borrowed.
+        let is_named = !trace.bodies.is_rust()
+            && trace.bodies.row(call).is_none()
             && trace.bodies.reach(trace.program, call.callee()?).names(target);
         let arguments = self.arguments(frame, call, target);
         let is_free = |&it: &Use| self.can_copy((frame, it)) && !trace.loans.contains_key(&(frame, it));
@@ -187,7 +192,7 @@ impl Chooser<'_> {
     fn to_foreign(&self, frame: FrameId, target: Target) -> Option<Loans> {
         let is_first = |&(frame, call): &(FrameId, Value)| {
             let mut passed = call.arguments().flat_map(|it| self.trace.members(frame, it.value()));
-            passed.all(|it| !it.was_abroad || it.target != target)
+            passed.all(|it| it.library.is_none() || it.target != target)
         };
         self.trace.chain(frame).filter(is_first).find_map(|(frame, call)| self.as_bytes(frame, call, target))
     }
@@ -202,6 +207,21 @@ impl Chooser<'_> {
         };
         let entries = self.events.iter().filter(is_listed);
         entries.flat_map(|it| self.to_seen(it.edge.0, it.edge.1.user, it.member.target)).flatten().collect()
+    }
+
+    /// Gives one of Rust's formatting macros a variable of its own, if it prints a reference.
+    fn of_variable(&self, edge @ (_, used): Edge) -> Option<Loans> {
+        let trace = self.trace;
+        trace
+            .bodies
+            .printed_type(used)
+            .filter(|it| it.starts_with('&') && !emit::is_own_variable(used.value()))?;
+        let [Fact { pointee: Pointee::Slot(holder, span), .. }] = trace.received(edge)[..] else {
+            return None;
+        };
+        let size = trace.holders[holder].size;
+        let is_reference = span == Span::whole(size) && [trace.word, 2 * trace.word].contains(&size);
+        is_reference.then(|| vec![(edge, Loan::new(Form::Variable(size / trace.word), WriteBack::Nothing))])
     }
 
     fn has_table(&self, (frame, used): Edge) -> bool {
@@ -261,6 +281,7 @@ impl Chooser<'_> {
             .or_else(|| self.trace.chain(*frame).find_map(outer))
             .or_else(|| self.to_unseen(*edge, Some(self.cover(event).filter(|_| is_argument)?)))
             .or_else(region)
+            .or_else(|| self.of_variable(*edge))
     }
 
     /// A `const T &` whose callee only reads fixed places in it needs no copy of that callee.

@@ -42,9 +42,12 @@ pub fn gets_record(trace: &Trace<'_>, (frame, argument): Edge) -> bool {
         let callee = argument.user.callee().filter(|_| record.is_variable());
         callee.is_some_and(|it| trace.bodies.reach(trace.program, it).passed_globals.contains(&record))
     };
-    records.any(|record| {
-        is_handed_on(record) || argument.user.arguments().any(|other| flow::is_alike(other.value(), record))
-    })
+    // In Rust, the callee could only read it.
+    !trace.bodies.is_rust()
+        && records.any(|record| {
+            is_handed_on(record)
+                || argument.user.arguments().any(|other| flow::is_alike(other.value(), record))
+        })
 }
 
 /// The functions in the module whose address is taken and whose signature fits an indirect call, also in the size that `argument`
@@ -93,7 +96,7 @@ fn telling_callee(
 pub fn find(
     trace: &Trace<'_>,
     summaries: &Summaries,
-    edge @ (_, argument): Edge,
+    edge @ (frame, argument): Edge,
     cover: Option<bool>,
 ) -> Result<Permit, Option<Fault>> {
     let (Use { user: call, operand }, bodies) = (argument, trace.bodies);
@@ -125,6 +128,12 @@ pub fn find(
                 (WriteBack::Changes, extent)
             }
             Role::Writes(extent) => (WriteBack::All, extent),
+            // A type with a `Cell` may lie over a `&mut`.
+            Role::Formats
+                if bodies.is_rust() && trace.members(frame, argument.value()).any(|it| !it.shared) =>
+            {
+                (WriteBack::Changes, Extent::Typed)
+            }
             Role::Formats | Role::Checks | Role::Frees => (WriteBack::Nothing, Extent::Typed),
             Role::Keeps(_) => return Err(None),
         };

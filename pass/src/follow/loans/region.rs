@@ -16,7 +16,7 @@ use crate::{
     diagnostics::Fault,
     follow::{
         events::{self, Effect, Event},
-        trace::{Edge, FrameId, Seeds, Set, Trace},
+        trace::{Edge, FrameId, Member, Seeds, Set, Trace},
     },
     llvm::{Opcode, Value},
     markers,
@@ -123,12 +123,10 @@ impl Regions {
     ) -> Option<Loan> {
         let (outer, function) = (chooser.trace, chooser.trace.frames[frame].function);
         chooser.can_copy(edge).then_some(())?;
-        let trace = &Trace::new(
-            outer.program,
-            outer.bodies,
-            function,
-            Seeds::Use(used, summary::any_copy(outer, function)),
-        );
+        let is_shared = outer.members(frame, used.value()).all(|it| it.shared);
+        let copy =
+            Member { shared: is_shared || !outer.bodies.is_rust(), ..summary::any_copy(outer, function) };
+        let trace = &Trace::new(outer.program, outer.bodies, function, Seeds::Use(used, copy));
         let events = events::all(trace);
         let order = self.orders.entry(function).or_insert_with(|| Rc::new(Order::new(function))).clone();
         let (mut readers, mut writers) = (Set::default(), Set::default());
@@ -146,7 +144,7 @@ impl Regions {
                 .extend((summary.writes || summary.calls_out || *effect == Effect::Read).then_some(during));
             writers.extend(summary.writes.then_some(during));
         }
-        if outer.members(frame, used.value()).all(|it| it.shared) {
+        if is_shared {
             readers.clear();
         }
         let repeats = order.in_loops.contains(&order.positions[&used.user].0);

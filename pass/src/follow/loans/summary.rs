@@ -127,5 +127,5 @@ impl Summaries {
 pub fn any_copy(trace: &Trace<'_>, start: Value) -> Member {
     let target = Target { in_copy: true, ..trace.program.any_member() };
     let trail = Trail { site: Rc::default(), call: None, start: (0, start), last: None, form: Form::Pointer };
-    Member { target, shared: true, lent: None, was_abroad: false, offset: Some(0), trail: Rc::new(trail) }
+    Member { target, shared: true, lent: None, library: None, offset: Some(0), trail: Rc::new(trail) }
 }

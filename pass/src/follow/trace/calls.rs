@@ -218,7 +218,7 @@ impl Trace<'_> {
         let formats = self.bodies.is_rust() && row.is_some_and(|row| row.role(0) == Some(Role::Formats));
         // A copy serves as well there, and a failed assertion need not be fast.
         let is_skipped = formats
-            && (!tracked.iter().any(|&it| self.is_holder((frame, it)))
+            && (!tracked.iter().any(|&it| self.is_doubtful((frame, it)))
                 || matches!(self.seeds, Seeds::Views) && symbols::reports_failure(&call.callee_name()));
         let body =
             (is_needed && !is_skipped).then(|| self.bodies.in_sight(self.callee(frame, call)?)).flatten();

@@ -28,8 +28,8 @@ pub struct Member {
     pub shared: bool,
     /// Whether it has come through a parameter that a front end lends, and whether that is mutable.
     pub lent: Option<bool>,
-    /// Whether it has been in the code of a Rust library that knows nothing of packed members.
-    pub was_abroad: bool,
+    /// A function that it has been in, of a Rust library that knows nothing of packed members.
+    pub library: Option<Value>,
     /// How many bytes it has been moved since the trace started, if that is one known number.
     pub offset: Option<i64>,
     /// One of the ways by which it has come.
@@ -164,8 +164,8 @@ impl Pointee {
         match (self, other) {
             (Pointee::Unknown, Pointee::Constant(..)) => Some(false),
             (Pointee::Member(a), Pointee::Member(b)) => {
-                let is_alike =
-                    (a.target, a.shared, a.lent, a.was_abroad) == (b.target, b.shared, b.lent, b.was_abroad);
+                let is_alike = (a.target, a.shared, a.lent, a.library.is_some())
+                    == (b.target, b.shared, b.lent, b.library.is_some());
                 is_alike.then(|| a.offset != b.offset && a.offset.take().is_some())
             }
             (Pointee::Slot(a, span), Pointee::Slot(b, other)) if a == b => {

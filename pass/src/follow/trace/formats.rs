@@ -1,7 +1,7 @@
 //! How a copy goes into the `fmt` functions of Rust, which the library calls with the types erased.
 //!
-//! A reference to the member itself is only read there: its type has no lifetime under which it could be kept. A value that has
-//! the reference inside may be of any type, so a trace of the copy enters that type's `fmt`.
+//! A shared reference to the member itself is only read there: its type has no lifetime under which it could be kept. But a value that
+//! has the reference inside may be of any type, and a `Cell` may lie over a `&mut`. For those, a trace of the copy enters the `fmt`.
 
 use tightpack_layout::Bytes;
 
@@ -15,8 +15,12 @@ use crate::{
 const FIRST_METHOD: i64 = 3;
 
 impl Trace<'_> {
-    pub(super) fn is_holder(&self, edge: Edge) -> bool {
-        self.received(edge).iter().any(|it| matches!(it.pointee, Pointee::Slot(..)))
+    /// Whether what a `fmt` does with an operand has to be looked at. A call that gets a copy of a `&mut` stores it back anyway.
+    pub(super) fn is_doubtful(&self, edge: Edge) -> bool {
+        self.received(edge).iter().any(|it| match &it.pointee {
+            Pointee::Member(member) => !member.shared && !matches!(self.seeds, Seeds::Views),
+            pointee => matches!(pointee, Pointee::Slot(..)),
+        })
     }
 
     /// The `fmt` for an argument of a library's function: that function itself, or the one in the virtual table beside it.
@@ -33,7 +37,7 @@ impl Trace<'_> {
 
     /// Follows an operand into its `fmt`, where the trace is one of a copy.
     pub(super) fn format(&mut self, edge @ (frame, used): Edge, formatter: Option<Value>) {
-        if !self.bodies.is_rust() || matches!(self.seeds, Seeds::Views) || !self.is_holder(edge) {
+        if !self.bodies.is_rust() || matches!(self.seeds, Seeds::Views) || !self.is_doubtful(edge) {
             return;
         }
         let Some(function) = formatter.and_then(|it| self.bodies.in_sight(it)) else {

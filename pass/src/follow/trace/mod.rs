@@ -15,6 +15,7 @@ use std::{collections::HashSet, rc::Rc};
 use rustc_hash::FxHashMap;
 
 pub use facts::{Edge, Fact, Form, Frame, FrameId, Holder, Map, Member, Pointee, Set, Trail};
+pub use span::Span;
 
 use super::{bodies::Bodies, loans::Loan, member_pointers};
 use crate::{
@@ -207,7 +208,9 @@ impl<'a> Trace<'a> {
         let (is_wanted, mut has_grown) = (self.is_wanted(frame, value), false);
         for mut fact in new.into_iter().filter(|fact| is_wanted || fact.pointee.is_tracked()) {
             if let Pointee::Member(member @ Member { shared: false, .. }) = &mut fact.pointee {
-                member.was_abroad |= self.bodies.author(self.frames[frame].function) == Author::Foreign;
+                let function = Some(self.frames[frame].function);
+                member.library =
+                    member.library.or(function.filter(|&it| self.bodies.author(it) == Author::Foreign));
             }
             let known = self.frames[frame].facts.entry(value).or_default();
             let same_place = known.iter_mut().filter(|it| it.at == fact.at);
@@ -275,7 +278,7 @@ impl<'a> Trace<'a> {
                 target,
                 shared: seen.shared,
                 lent: None,
-                was_abroad: false,
+                library: None,
                 offset: None,
                 trail: Rc::new(trail),
             })
