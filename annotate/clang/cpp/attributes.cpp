@@ -13,15 +13,17 @@ Expr *lookUp(Sema &S, const IdentifierLoc &Name) {
   const EnterExpressionEvaluationContext Constant(S, Sema::ExpressionEvaluationContext::ConstantEvaluated);
   CXXScopeSpec NoScope;
   UnqualifiedId Id;
-  Id.setIdentifier(Name.getIdentifierInfo(), Name.getLoc());
+  const auto [Word, Where] = partsOf(Name);
+  Id.setIdentifier(Word, Where);
   const ExprResult Found = S.ActOnIdExpression(S.getCurScope(), NoScope, SourceLocation(), Id, false, false);
   return Found.isUsable() ? S.ActOnConstantExpression(Found).get() : nullptr;
 }
 
 Expr *asWord(ASTContext &Context, const IdentifierLoc &Name) {
-  const StringRef Word = Name.getIdentifierInfo()->getName();
+  const auto [Identifier, Where] = partsOf(Name);
+  const StringRef Word = Identifier->getName();
   return StringLiteral::Create(Context, Word, StringLiteralKind::Ordinary, false,
-                               Context.getStringLiteralArrayType(Context.CharTy, Word.size()), Name.getLoc());
+                               Context.getStringLiteralArrayType(Context.CharTy, Word.size()), Where);
 }
 
 struct MemberAttribute : ParsedAttrInfo {

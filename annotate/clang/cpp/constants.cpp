@@ -119,7 +119,7 @@ const Member *packedOnPath(const Session &Unit, const APValue &Pointer) {
     if (const Member *Packed = Unit.member(Part))
       return Packed;
     const auto *Field = dyn_cast<FieldDecl>(Part);
-    Type = Field ? Field->getType() : QualType(Context.getCanonicalTagType(cast<RecordDecl>(Part)));
+    Type = Field ? Field->getType() : declaredType(cast<RecordDecl>(Part));
   }
   return nullptr;
 }
@@ -150,7 +150,7 @@ void makeConstantPhysical(Session &Unit, QualType Type, APValue &Value, SourceLo
   const ASTContext &Context = Unit.context();
   const Record *Packed =
       Value.isStruct() ? Unit.record(Type.getAtomicUnqualifiedType()->getAsRecordDecl()) : nullptr;
-  if (Packed && Value.getStructNumFields() > Packed->Decl->getNumFields())
+  if (Packed && Value.getStructNumFields() > fieldCount(*Packed->Decl))
     return;
   forEachPart(Context, Type, Value, [&](QualType Part, APValue &Each, const FieldDecl *) {
     makeConstantPhysical(Unit, Part, Each, Where);

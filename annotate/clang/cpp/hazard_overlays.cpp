@@ -30,7 +30,7 @@ bool mayBeTag(const FieldDecl *Field) { return Field->getType()->isIntegralOrEnu
 } // namespace
 
 void Overlays::see(const RecordDecl &Decl) {
-  if (Decl.isUnion() && Unit.packedInside(Context.getCanonicalTagType(&Decl)))
+  if (Decl.isUnion() && Unit.packedInside(declaredType(&Decl)))
     Unions.insert(&Decl);
   if (Decl.isUnion() || llvm::none_of(Decl.fields(), mayBeTag))
     return;
@@ -70,7 +70,7 @@ std::pair<uint64_t, uint64_t> Overlays::placeOf(const FieldDecl &Field) const {
   const uint64_t Offset = Context.getFieldOffset(&Field);
   if (const Member *Packed = Unit.member(&Field))
     return {Offset, tightpack_member_bits(Packed->Owner->Layout, Packed->Index)};
-  return {Offset, Field.isBitField() ? Field.getBitWidthValue() : Context.getTypeSize(Field.getType())};
+  return {Offset, Field.isBitField() ? bitWidthOf(Field) : Context.getTypeSize(Field.getType())};
 }
 
 // Whether packing has moved or narrowed anything that lay in the first bits of an object.
@@ -120,7 +120,7 @@ rust::Overlay Overlays::compareWithStruct(const RecordDecl &Struct, const Record
       Facts.HasMoved |= Differs;
       Facts.StartsAlike |= Differs && HasSameNames && Alike == 1 && mayBeTag(One);
     }
-  Facts.IsAsLarge = Alike > 1 && Alike == Struct.getNumFields() && Alike == Cover.getNumFields();
+  Facts.IsAsLarge = Alike > 1 && Alike == fieldCount(Struct) && Alike == fieldCount(Cover);
   Facts.StartsAlike |= Facts.IsAsLarge && HasSameNames;
   return Facts;
 }

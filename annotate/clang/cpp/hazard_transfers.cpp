@@ -27,7 +27,7 @@ bool hasMembers(QualType Type) {
   if (!Decl || !Decl->getDefinition() || Decl->isUnion() || firstPart(Type).isNull())
     return false;
   const QualType First = firstPart(Type);
-  const bool IsWrapper = Decl->getNumFields() <= 1 && First->isArrayType();
+  const bool IsWrapper = fieldCount(*Decl) <= 1 && First->isArrayType();
   return !IsWrapper || hasMembers(Decl->getASTContext().getBaseElementType(First));
 }
 

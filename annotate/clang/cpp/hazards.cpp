@@ -1,8 +1,7 @@
 #include "hazards.h"
 #include "hazard_parts.h"
 
-#include "clang/AST/DynamicRecursiveASTVisitor.h"
-#include "clang/Basic/DiagnosticCategories.h"
+#include "clang/AST/RecursiveASTVisitor.h"
 #include "clang/Basic/DiagnosticFrontend.h"
 #include "llvm/Support/SaveAndRestore.h"
 
@@ -18,13 +17,8 @@ bool Reporter::isWanted(SourceLocation Where, rust::Text Message) {
 bool Reporter::warn(SourceLocation Where, rust::Text Message) {
   if (!isWanted(Where, Message))
     return false;
-  const unsigned Id = Engine.getDiagnosticIDs()->getCustomDiagID(
-      {diag::Severity::Warning, "%0", DiagnosticIDs::CLASS_WARNING, true, true, diag::Group::BackendPlugin});
   // The program may be right, so no -Werror applies.
-  DiagnosticMapping &Mapping = Engine.GetDiagStateForLoc(Where)->getOrAddMapping(Id);
-  Mapping.setSeverity(diag::Severity::Warning);
-  Mapping.setNoWarningAsError(true);
-  Engine.Report(Where, Id) << rust::string(Message);
+  Engine.Report(Where, mildWarning(Engine, Where)) << rust::string(Message);
   return true;
 }
 
@@ -34,9 +28,7 @@ void Reporter::remark(SourceLocation Where, rust::Text Message) {
 }
 
 std::string Reporter::nameOf(QualType Type) const {
-  PrintingPolicy Policy = Unit.context().getPrintingPolicy();
-  Policy.AnonymousTagLocations = false;
-  return Type.getUnqualifiedType().getAsString(Policy);
+  return Type.getUnqualifiedType().getAsString(placelessPolicy(Unit.context()));
 }
 
 QualType firstPart(QualType Type) {
@@ -56,7 +48,7 @@ QualType firstPart(QualType Type) {
 namespace {
 
 // Follows the source as written, since sizes are divided in types and constants too.
-struct Finder : ConstDynamicRecursiveASTVisitor {
+struct Finder : RecursiveASTVisitor<Finder> {
   Session &Unit;
   Reporter Out{Unit};
   Unpacked Before{Unit.context()};
@@ -64,22 +56,24 @@ struct Finder : ConstDynamicRecursiveASTVisitor {
   Overlays Unions{Unit, Before};
   const Decl *Function = nullptr;
 
-  explicit Finder(Session &Unit) : Unit(Unit) { ShouldVisitTemplateInstantiations = true; }
+  explicit Finder(Session &Unit) : Unit(Unit) {}
 
-  bool TraverseDecl(const Decl *D) override {
+  static bool shouldVisitTemplateInstantiations() { return true; }
+
+  bool TraverseDecl(Decl *D) {
     if (!D || D->isInvalidDecl() || Unit.Compiler.getSourceManager().isInSystemHeader(D->getLocation()))
       return true;
     const llvm::SaveAndRestore Inside(Function, isa<FunctionDecl>(D) ? D : Function);
-    return ConstDynamicRecursiveASTVisitor::TraverseDecl(D);
+    return RecursiveASTVisitor::TraverseDecl(D);
   }
 
-  bool VisitRecordDecl(const RecordDecl *Decl) override {
+  bool VisitRecordDecl(const RecordDecl *Decl) {
     if (!Decl->isTemplated() && Decl->isThisDeclarationADefinition())
       Unions.see(*Decl);
     return true;
   }
 
-  bool VisitExpr(const Expr *Node) override {
+  bool VisitExpr(const Expr *Node) {
     if (Node->isInstantiationDependent() || Node->getType().isNull())
       return true;
     if (const auto *Operator = dyn_cast<BinaryOperator>(Node)) {

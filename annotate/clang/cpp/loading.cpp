@@ -2,7 +2,6 @@
 
 #include "clang/Lex/Preprocessor.h"
 #include "clang/Lex/PreprocessorOptions.h"
-#include "llvm/Plugins/PassPlugin.h"
 
 namespace tightpack {
 namespace {
@@ -11,15 +10,13 @@ bool isOurs(const llvm::PassPlugin &Pass) { return Pass.getPluginName() == "tigh
 
 } // namespace
 
-bool hasPass(const CompilerInstance &Compiler) {
-  return llvm::any_of(Compiler.getPassPlugins(), [](const auto &Each) { return isOurs(*Each); });
-}
+bool hasPass(const CompilerInstance &Compiler) { return llvm::any_of(passPlugins(Compiler), isOurs); }
 
 void loadPass(CompilerInstance &Compiler) {
   for (const std::string &Path : Compiler.getFrontendOpts().Plugins) {
     const std::optional<llvm::PassPlugin> Pass = llvm::expectedToOptional(llvm::PassPlugin::Load(Path));
     if (Pass && isOurs(*Pass) && !hasPass(Compiler))
-      Compiler.PassPlugins.push_back(std::make_unique<llvm::PassPlugin>(*Pass));
+      addPassPlugin(Compiler, *Pass);
   }
 }
 

@@ -59,7 +59,7 @@ QualType namedType(Sema &S, StringRef Name, SourceLocation Where) {
   }
   auto *Named = IsTag ? nullptr : dyn_cast_or_null<TypeDecl>(Find(Name, Sema::LookupOrdinaryName));
   Named = Named ? Named : dyn_cast_or_null<TypeDecl>(Find(Name, Sema::LookupTagName));
-  return Named ? S.Context.getCanonicalTypeDeclType(Named) : QualType();
+  return Named ? declaredType(Named) : QualType();
 }
 
 struct ViewAttribute : ParsedAttrInfo {

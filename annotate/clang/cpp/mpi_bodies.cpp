@@ -133,16 +133,11 @@ private:
 
   QualType recordOf(const FunctionDecl &Function, const AnnotateAttr &View) const {
     if (const auto *Method = dyn_cast<CXXMethodDecl>(&Function))
-      return Context.getCanonicalTagType(Method->getParent());
+      return declaredType(Method->getParent());
     return (*View.args_begin())->getType()->getPointeeType().getUnqualifiedType();
   }
 
-  std::string nameOf(QualType Type) const {
-    PrintingPolicy Policy = Context.getPrintingPolicy();
-    Policy.SuppressTagKeyword = Policy.PrintAsCanonical = true;
-    Policy.AnonymousTagLocations = Policy.UsePreferredNames = false;
-    return Type.getAsString(Policy);
-  }
+  std::string nameOf(QualType Type) const { return Type.getAsString(canonicalPolicy(Context)); }
 
   // A number that stands for a record, or for its view with this description, in every file of the program.
   Expr *identity(QualType Type, StringRef Description = "") const {

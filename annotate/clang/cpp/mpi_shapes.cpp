@@ -25,8 +25,8 @@ bool isFixedWidth(QualType Type) {
 void addBitFields(const ASTRecordLayout &Layout, ArrayRef<const FieldDecl *> Run,
                   std::vector<rust::Part> &Parts) {
   const uint64_t Start = Layout.getFieldOffset(Run.front()->getFieldIndex()) / 8;
-  const uint64_t End = llvm::divideCeil(
-      Layout.getFieldOffset(Run.back()->getFieldIndex()) + Run.back()->getBitWidthValue(), 8);
+  const uint64_t End =
+      llvm::divideCeil(Layout.getFieldOffset(Run.back()->getFieldIndex()) + bitWidthOf(*Run.back()), 8);
   for (const FieldDecl *Field : Run)
     if (!Field->isUnnamedBitField())
       Parts.push_back({rust::text(Field->getName()), Start, nullptr, End - Start, false});
@@ -113,9 +113,7 @@ const rust::MpiShape *Shapes::ofStruct(const RecordDecl &Decl, bool IsBase) {
   const auto OffsetOf = [&](const FieldDecl *Field) {
     return Layout.getFieldOffset(Field->getFieldIndex()) / 8;
   };
-  const auto IsInRun = [](const FieldDecl *Field) {
-    return Field->isBitField() && !Field->isZeroLengthBitField();
-  };
+  const auto IsInRun = [](const FieldDecl *Field) { return Field->isBitField() && bitWidthOf(*Field) != 0; };
   const auto Fields = llvm::to_vector_of<const FieldDecl *>(Decl.fields());
   for (ArrayRef<const FieldDecl *> Left = Fields; !Left.empty();) {
     const FieldDecl *Field = Left.front();

@@ -157,7 +157,7 @@ void Nodes::redirect(MemberExpr &Access, const Member &Packed) {
   Storage->setType(Context.getAddrSpaceQualType(Storage->getType(), Access.getType().getAddressSpace()));
   Expr *View = marker(opaque(addressOf(Storage)), Packed);
   FieldDecl *Field = Packed.StandIn;
-  QualType Holder = Context.getCanonicalTagType(Field->getParent());
+  QualType Holder = declaredType(Field->getParent());
   if (Context.getBaseElementType(Access.getType()).isVolatileQualified())
     Holder.addVolatile();
   Access.setBase(convert(View, Context.getPointerType(Holder), CK_BitCast));

@@ -48,8 +48,7 @@ struct OutlineBuilder {
       addBases(*Class, Layout);
     for (const FieldDecl *Field : Packed.Decl->fields()) {
       const uint64_t Start = Layout.getFieldOffset(Field->getFieldIndex());
-      const uint64_t Bits =
-          Field->isBitField() ? Field->getBitWidthValue() : Context.getTypeSize(Field->getType());
+      const uint64_t Bits = Field->isBitField() ? bitWidthOf(*Field) : Context.getTypeSize(Field->getType());
       if (Unit.member(Field))
         PackedMembers.push_back({rust::text(Field->getName()), typeName(Field->getType()),
                                  rust::text(position(*Field).getFilename()), position(*Field).getLine()});
@@ -99,7 +98,7 @@ void publishLayouts(Session &Unit, Nodes &Make) {
     const bool IsReported = Packed.Layout && !Unit.Flags.ReportPath.empty();
     const std::string Name = fullNameOf(*Packed.Decl);
     const rust::Outline Whole =
-        Builder.build(Packed, Name, IsReported ? Before.size(Context.getCanonicalTagType(Packed.Decl)) : 0);
+        Builder.build(Packed, Name, IsReported ? Before.size(declaredType(Packed.Decl)) : 0);
     // In C, a tag and a typedef of one name may be different structs.
     const std::string Key = Name == Packed.Name ? Name : Name + " (typedef)";
     if (Unit.Flags.LayoutCheck && isShared(*Packed.Decl) && Noted.insert(Key).second) {
@@ -119,7 +118,7 @@ void publishLayouts(Session &Unit, Nodes &Make) {
         Unit.error(Packed.Decl->getLocation(), Error);
   }
   // The pass then mends the descriptions of types, also in a file that has no marker.
-  if (Context.getLangOpts().Sanitize.has(SanitizerKind::Type) && Unit.Flags.Enabled && !Unit.Records.empty())
+  if (hasTypeSanitizer(Context.getLangOpts()) && Unit.Flags.Enabled && !Unit.Records.empty())
     Make.global("__tightpack_type_sanitizer", Make.integer(0, Context.CharTy))
         ->addAttr(UsedAttr::CreateImplicit(Context));
 }

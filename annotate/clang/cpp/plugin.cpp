@@ -19,10 +19,19 @@
 namespace tightpack {
 namespace {
 
+bool IsActionMade = false;
+
+std::vector<std::unique_ptr<ASTConsumer>> alone(std::unique_ptr<ASTConsumer> Consumer) {
+  std::vector<std::unique_ptr<ASTConsumer>> All;
+  All.push_back(std::move(Consumer));
+  return All;
+}
+
 // Passes everything on at once until the first annotation, so that a file without any compiles as usual.
 class Gate : public MultiplexConsumer {
 public:
-  Gate(std::unique_ptr<ASTConsumer> Inner, Session &Unit) : MultiplexConsumer(std::move(Inner)), Unit(Unit) {}
+  Gate(std::unique_ptr<ASTConsumer> Inner, Session &Unit)
+      : MultiplexConsumer(alone(std::move(Inner))), Unit(Unit) {}
 
   // The inner consumers are in the middle of this call.
   void Initialize(ASTContext & /*Context*/) override {}
@@ -177,6 +186,8 @@ private:
 
 class Action : public PluginASTAction {
 public:
+  Action() { IsActionMade = true; }
+
   std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &Compiler, StringRef /*File*/) override {
     const bool WasAskedToPack = hasPass(Compiler);
     if (!WasAskedToPack)
@@ -220,3 +231,6 @@ const FrontendPluginRegistry::Add<Action> Plugin("tightpack", "packs annotated m
 
 } // namespace
 } // namespace tightpack
+
+// Whether Clang knew of the front end before it parsed. Before Clang 22, `-fpass-plugin=` loads it too late.
+extern "C" [[gnu::visibility("default")]] bool tightpack_is_in_time() { return tightpack::IsActionMade; }

@@ -87,10 +87,7 @@ std::optional<uint64_t> addMember(Session &Unit, rust::RecordBuilder *Builder, c
 
 // The same in every file.
 std::string nameOf(const ASTContext &Context, QualType Type) {
-  PrintingPolicy Policy = Context.getPrintingPolicy();
-  Policy.SuppressTagKeyword = Policy.PrintAsCanonical = true;
-  Policy.AnonymousTagLocations = Policy.UsePreferredNames = false;
-  return Type.getAsString(Policy);
+  return Type.getAsString(canonicalPolicy(Context));
 }
 
 Decl *declBefore(const FieldDecl &Field) {
@@ -107,7 +104,7 @@ void enterPhysicalForm(const Record &Packed) {
   Previous->NextInContextAndBits.setPointer(Packed.Storage);
   if (!Packed.Flexible)
     Packed.Decl->LastDecl = Packed.Storage;
-  Packed.Storage->setCachedFieldIndex();
+  renumberFields(*Packed.Storage);
 }
 
 void leavePhysicalForm(const Record &Packed) {
@@ -116,7 +113,7 @@ void leavePhysicalForm(const Record &Packed) {
   Decl *Previous = declBefore(*Packed.Storage);
   Previous->NextInContextAndBits.setPointer(Packed.Flexible);
   if (Packed.Flexible)
-    Packed.Flexible->setCachedFieldIndex();
+    renumberFields(*Packed.Flexible);
   else
     Packed.Decl->LastDecl = Previous;
 }
@@ -167,13 +164,13 @@ void makeStandIn(ASTContext &Context, Member &Packed) {
   // Otherwise debug information for C++ only declares the struct, and debuggers do not find the declared
   // type.
   Holder->setCompleteDefinitionRequired();
-  Packed.Slot = Context.getConstantArrayType(Context.getCanonicalTagType(Holder), llvm::APInt(64, 0), nullptr,
+  Packed.Slot = Context.getConstantArrayType(declaredType(Holder), llvm::APInt(64, 0), nullptr,
                                              ArraySizeModifier::Normal, 0);
 }
 
 FieldDecl *makeStorage(ASTContext &Context, const Record &Packed) {
   // Members with a single value need no bits, but a struct of no size would break every array of it.
-  const bool HasOtherFields = Packed.Decl->getNumFields() > Packed.Members.size() + (Packed.Flexible ? 1 : 0);
+  const bool HasOtherFields = fieldCount(*Packed.Decl) > Packed.Members.size() + (Packed.Flexible ? 1 : 0);
   const QualType Type =
       byteArray(Context, std::max<uint64_t>(tightpack_storage_size(Packed.Layout), !HasOtherFields));
   const SourceLocation Where = Packed.Decl->getLocation();
@@ -259,7 +256,7 @@ std::string nameOf(const RecordDecl &Decl) {
   // C has no scopes, and C and C++ must agree on the name of a struct that they share.
   if (!Decl.getASTContext().getLangOpts().CPlusPlus && Decl.getIdentifier())
     return Decl.getName().str();
-  return nameOf(Decl.getASTContext(), Decl.getASTContext().getCanonicalTagType(&Decl));
+  return nameOf(Decl.getASTContext(), declaredType(&Decl));
 }
 
 void packRecord(Session &Unit, RecordDecl &Decl) {

@@ -71,7 +71,7 @@ public:
       return Checker.check(*Struct);
     auto *Method = dyn_cast<CXXMethodDecl>(&D);
     if (!Method || !Method->doesThisDeclarationHaveABody() || !Method->getBody() ||
-        !Unit.packedInside(Context.getCanonicalTagType(Method->getParent())))
+        !Unit.packedInside(declaredType(Method->getParent())))
       return;
     if (auto *Constructor = dyn_cast<CXXConstructorDecl>(Method))
       Constructors.push_back(Constructor);
@@ -177,8 +177,8 @@ private:
       if (auto *Extended = Temporary->getLifetimeExtendedTemporaryDecl(); Extended && Extended->getValue())
         noteConstant(Temporary->getType(), *Extended->getValue(), Temporary->getExprLoc());
     } else if (auto *Literal = dyn_cast<CompoundLiteralExpr>(&Node)) {
-      if (Literal->StaticValue)
-        noteConstant(Literal->getType(), *Literal->StaticValue, Literal->getExprLoc());
+      if (APValue *Value = cachedValue(*Literal))
+        noteConstant(Literal->getType(), *Value, Literal->getExprLoc());
     } else if (auto *Cast = dyn_cast<BuiltinBitCastExpr>(&Node)) {
       visitBitCast(*Cast);
     } else {

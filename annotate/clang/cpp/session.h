@@ -7,6 +7,7 @@
 #pragma once
 
 #include "bridge.h"
+#include "versions.h"
 
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/Attr.h"

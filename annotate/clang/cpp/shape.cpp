@@ -40,7 +40,7 @@ struct Flattener {
     HasBitset |= asStandard(Type, "bitset") != nullptr;
     if (const RecordDecl *Class = Type->getAsRecordDecl())
       return visitClass(*Class->getDefinition());
-    if (const EnumDecl *Enum = Type->getAsEnumDecl(); Enum && Enum->hasAttr<FlagEnumAttr>())
+    if (const EnumDecl *Enum = enumOf(Type); Enum && Enum->hasAttr<FlagEnumAttr>())
       hinder(Obstacle::Flags);
     if (!Element.isNull() && !Context.hasSameUnqualifiedType(Element, Type))
       hinder(Obstacle::MixedClass);
@@ -86,7 +86,7 @@ Leaf floatLeaf(const llvm::fltSemantics &Format) {
 }
 
 void describeElement(Session &Unit, QualType Type, SourceLocation Where, Shape &Result) {
-  if (EnumDecl *Enum = Type->getAsEnumDecl()) {
+  if (EnumDecl *Enum = enumOf(Type)) {
     // A scoped enum in a template gets its enumerators when somebody needs them.
     if (!Enum->getDefinition() && Enum->getInstantiatedFromMemberEnum() &&
         Enum->getInstantiatedFromMemberEnum()->getDefinition())

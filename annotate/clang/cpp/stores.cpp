@@ -14,8 +14,7 @@ bool anyNode(const Stmt *Node, llvm::function_ref<bool(const Stmt &)> Matches) {
 
 Expr *thisPointer(const Nodes &Make, const RecordDecl &Class) {
   const ASTContext &Context = Class.getASTContext();
-  return CXXThisExpr::Create(Context, Make.Position,
-                             Context.getPointerType(Context.getCanonicalTagType(&Class)), true);
+  return CXXThisExpr::Create(Context, Make.Position, Context.getPointerType(declaredType(&Class)), true);
 }
 
 Expr *storeMember(Nodes &Make, Expr *Object, const Member &Packed, Expr *Value) {

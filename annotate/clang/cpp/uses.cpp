@@ -1,7 +1,7 @@
 #include "uses.h"
 
 #include "clang/AST/DeclOpenMP.h"
-#include "clang/AST/DynamicRecursiveASTVisitor.h"
+#include "clang/AST/RecursiveASTVisitor.h"
 #include "clang/AST/StmtOpenMP.h"
 
 namespace tightpack {
@@ -43,13 +43,13 @@ Stmt *&mostDerived(Stmt *&Slot) {
   return IsSameObject ? mostDerived(*Slot->child_begin()) : Slot;
 }
 
-struct OffsetFinder : DynamicRecursiveASTVisitor {
+struct OffsetFinder : RecursiveASTVisitor<OffsetFinder> {
   Session &Unit;
   Places &Where;
 
-  OffsetFinder(Session &Unit, Places &Where) : Unit(Unit), Where(Where) {
-    ShouldVisitTemplateInstantiations = true;
-  }
+  OffsetFinder(Session &Unit, Places &Where) : Unit(Unit), Where(Where) {}
+
+  static bool shouldVisitTemplateInstantiations() { return true; }
 
   // Clang folds these into numbers, which the pass would never see.
   void checkFolded(const Expr &Number, const Expr *Pointer) {
@@ -59,13 +59,13 @@ struct OffsetFinder : DynamicRecursiveASTVisitor {
       Unit.refuse(Number.getBeginLoc(), Misuse::Offset, *Found.Packed);
   }
 
-  bool VisitCastExpr(CastExpr *Cast) override {
+  bool VisitCastExpr(CastExpr *Cast) {
     if (Cast->getCastKind() == CK_PointerToIntegral)
       checkFolded(*Cast, Cast->getSubExpr());
     return true;
   }
 
-  bool VisitBinaryOperator(BinaryOperator *Difference) override {
+  bool VisitBinaryOperator(BinaryOperator *Difference) {
     const Expr *Left = Difference->getLHS(), *Right = Difference->getRHS();
     if (Difference->getOpcode() == BO_Sub && !Difference->isInstantiationDependent() &&
         Right->getType()->isPointerType() && Where.behind(Left).Packed != Where.behind(Right).Packed)
@@ -74,12 +74,12 @@ struct OffsetFinder : DynamicRecursiveASTVisitor {
     return true;
   }
 
-  bool TraverseDecl(Decl *D) override {
+  bool TraverseDecl(Decl *D) {
     const bool IsLibrary = D && Unit.Compiler.getSourceManager().isInSystemHeader(D->getLocation());
-    return IsLibrary || DynamicRecursiveASTVisitor::TraverseDecl(D);
+    return IsLibrary || RecursiveASTVisitor::TraverseDecl(D);
   }
 
-  bool VisitOffsetOfExpr(OffsetOfExpr *Offset) override {
+  bool VisitOffsetOfExpr(OffsetOfExpr *Offset) {
     for (unsigned I = 0; I < Offset->getNumComponents(); ++I)
       if (const OffsetOfNode &Step = Offset->getComponent(I); Step.getKind() == OffsetOfNode::Field)
         if (const Member *Packed = Unit.member(Step.getField()))
@@ -221,7 +221,7 @@ void Uses::checkDirective(OMPExecutableDirective &Directive) {
 
 void Uses::check(const RecordDecl &Decl) {
   for (const FieldDecl *Field : Decl.fields())
-    if (const Member *Count = Unit.member(Field->findCountedByField()))
+    if (const Member *Count = Unit.member(counterOf(*Field)))
       Unit.refuse(Field->getLocation(), Misuse::Count, *Count);
   // Small vectors name their components in this way.
   for (const FieldDecl *Names : Decl.fields())
@@ -240,8 +240,7 @@ void Uses::check(const RecordDecl &Decl) {
   };
   for (const Record &Other : Unit.Records)
     if (&Other != Own && Other.Decl->getIdentifier() == Decl.getIdentifier() &&
-        Context.typesAreCompatible(Context.getCanonicalTagType(&Decl),
-                                   Context.getCanonicalTagType(Other.Decl)) &&
+        Context.typesAreCompatible(declaredType(&Decl), declaredType(Other.Decl)) &&
         (!Own || Descriptor(*Own) != Descriptor(Other)))
       Unit.refuse(Decl.getLocation(), Misuse::Redefinition, Other.Members.front());
 }

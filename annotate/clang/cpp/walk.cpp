@@ -38,7 +38,7 @@ void Walk::walkDeclParts(Decl &D) {
     if (Variable->hasInit())
       walkStmt(*Variable->getInitAddress(), nullptr);
     if (auto *Whole = dyn_cast<DecompositionDecl>(Variable))
-      llvm::for_each(Whole->flat_bindings(), [&](BindingDecl *Part) { walkDecl(Part); });
+      llvm::for_each(bindingsOf(*Whole), [&](BindingDecl *Part) { walkDecl(Part); });
   } else if (auto *Part = dyn_cast<BindingDecl>(&D)) {
     walkDecl(Part->getHoldingVar());
     walkShared(Part->getBinding(), nullptr);
@@ -172,11 +172,11 @@ void Walk::walkHiddenChildren(Stmt &Node) {
   } else if (auto *Argument = dyn_cast<CXXDefaultArgExpr>(&Node)) {
     walkDecl(Argument->getParam());
     if (Argument->hasRewrittenInit())
-      walkStmt(reinterpret_cast<Stmt *&>(*Argument->getTrailingObjects()), &Node);
+      walkStmt(rewrittenSlot(*Argument), &Node);
   } else if (auto *Initializer = dyn_cast<CXXDefaultInitExpr>(&Node)) {
     walkDecl(Initializer->getField());
     if (Initializer->hasRewrittenInit())
-      walkStmt(reinterpret_cast<Stmt *&>(*Initializer->getTrailingObjects()), &Node);
+      walkStmt(rewrittenSlot(*Initializer), &Node);
   } else if (auto *Block = dyn_cast<BlockExpr>(&Node)) {
     walkDecl(Block->getBlockDecl());
   } else if (auto *Captured = dyn_cast<CapturedStmt>(&Node)) {

@@ -23,8 +23,7 @@ const FLUSHES: &str = "tightpack.flushes";
 
 /// Fast-math makes a program flush subnormals from its start.
 fn may_flush(function: Value) -> bool {
-    let modes = ["denormal-fp-math", "denormal-fp-math-f32"].map(|name| function.text_attribute(name));
-    modes.iter().any(|mode| !matches!(mode.as_str(), "" | "ieee" | "ieee,ieee"))
+    function.flushes_subnormals()
         || function.text_attribute("no-signed-zeros-fp-math") == "true"
         || !function.module().named_nodes(FLUSHES).is_empty()
 }

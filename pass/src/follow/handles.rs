@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// What may be said of a pointer, but is not true of a handle.
-const PROMISES: [&str; 13] = [
+const PROMISES: [&str; 14] = [
     "align",
     "captures",
     "dead_on_return",
@@ -25,6 +25,7 @@ const PROMISES: [&str; 13] = [
     "dereferenceable_or_null",
     "initializes",
     "noalias",
+    "nocapture",
     "readnone",
     "readonly",
     "sret",

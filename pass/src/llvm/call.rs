@@ -3,7 +3,7 @@
 use llvm_sys::{LLVMAttributeFunctionIndex, core::*, prelude::*};
 use tightpack_layout::Bits;
 
-use super::{Block, Builder, Opcode, Type, Use, Value, builder::UNNAMED, function::attribute_kind};
+use super::{Block, Builder, Opcode, Type, Use, Value, builder::UNNAMED, versions::attribute_kind};
 
 unsafe extern "C" {
     fn tightpack_inline(call: LLVMValueRef) -> bool;
@@ -77,7 +77,7 @@ impl Value {
     }
 
     fn argument_attribute(self, argument: usize, name: &str) -> Option<LLVMAttributeRef> {
-        let raw = unsafe { LLVMGetCallSiteEnumAttribute(self.0, argument as u32 + 1, attribute_kind(name)) };
+        let raw = unsafe { LLVMGetCallSiteEnumAttribute(self.0, argument as u32 + 1, attribute_kind(name)?) };
         (!raw.is_null()).then_some(raw)
     }
 
@@ -88,7 +88,7 @@ impl Value {
 
     /// The same for a parameter of this function.
     pub fn parameter_number(self, parameter: usize, name: &str) -> Option<u64> {
-        let raw = unsafe { LLVMGetEnumAttributeAtIndex(self.0, parameter as u32 + 1, attribute_kind(name)) };
+        let raw = unsafe { LLVMGetEnumAttributeAtIndex(self.0, parameter as u32 + 1, attribute_kind(name)?) };
         (!raw.is_null()).then(|| unsafe { LLVMGetEnumAttributeValue(raw) })
     }
 
@@ -116,10 +116,9 @@ impl Value {
     /// Whether an exception may leave this call, and go on from there.
     pub fn may_unwind(self) -> bool {
         let is_marked = || {
-            !unsafe {
-                LLVMGetCallSiteEnumAttribute(self.0, LLVMAttributeFunctionIndex, attribute_kind("nounwind"))
-            }
-            .is_null()
+            attribute_kind("nounwind").is_some_and(|kind| {
+                !unsafe { LLVMGetCallSiteEnumAttribute(self.0, LLVMAttributeFunctionIndex, kind) }.is_null()
+            })
         };
         let caller = self.unwind_block().is_none().then(|| self.function());
         ![caller, self.callee()].into_iter().flatten().any(|it| it.has_attribute("nounwind")) && !is_marked()

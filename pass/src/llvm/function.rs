@@ -1,17 +1,15 @@
 //! Functions and their blocks.
 
-use std::{ffi::c_char, iter::successors, ptr};
+use std::{ffi::c_char, iter::successors};
 
 use llvm_sys::{
     LLVMAttributeFunctionIndex as FUNCTION,
     analysis::{LLVMVerifierFailureAction, LLVMVerifyFunction},
     core::*,
-    error::LLVMConsumeError,
     prelude::*,
-    transforms::pass_builder::*,
 };
 
-use super::{Linkage, Module, Type, Value, c_text, text};
+use super::{Linkage, Module, Type, Value, c_text, retyping::Position, text, versions::attribute_kind};
 
 unsafe extern "C" {
     fn tightpack_is_inline_viable(callee: LLVMValueRef) -> bool;
@@ -19,15 +17,12 @@ unsafe extern "C" {
     fn tightpack_split_edge(from: LLVMBasicBlockRef, to: LLVMBasicBlockRef) -> LLVMBasicBlockRef;
     fn tightpack_has_feature(function: LLVMValueRef, feature: *const c_char) -> bool;
     fn tightpack_remove_unreachable(function: LLVMValueRef);
+    fn tightpack_run_passes_alone(function: LLVMValueRef, names: *const c_char) -> bool;
 }
 
 /// A basic block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Block(pub(super) LLVMBasicBlockRef);
-
-pub(super) fn attribute_kind(name: &str) -> u32 {
-    unsafe { LLVMGetEnumAttributeKindForName(name.as_ptr().cast(), name.len()) }
-}
 
 impl Block {
     pub fn function(self) -> Value {
@@ -118,12 +113,15 @@ impl Value {
     }
 
     pub fn has_attribute(self, name: &str) -> bool {
-        !unsafe { LLVMGetEnumAttributeAtIndex(self.0, FUNCTION, attribute_kind(name)) }.is_null()
+        attribute_kind(name)
+            .is_some_and(|kind| !unsafe { LLVMGetEnumAttributeAtIndex(self.0, FUNCTION, kind) }.is_null())
     }
 
+    /// Does nothing if this LLVM lacks the attribute.
     pub fn add_attribute(self, name: &str) {
+        let Some(kind) = attribute_kind(name) else { return };
         unsafe {
-            let attribute = LLVMCreateEnumAttribute(self.module().context(), attribute_kind(name), 0);
+            let attribute = LLVMCreateEnumAttribute(self.module().context(), kind, 0);
             LLVMAddAttributeAtIndex(self.0, FUNCTION, attribute);
         }
     }
@@ -180,15 +178,9 @@ impl Value {
     /// Runs LLVM's own passes on this function, even at `-O0`.
     pub fn run_passes(self, passes: &str) {
         let exempt = self.has_attribute("optnone");
-        unsafe {
-            LLVMRemoveEnumAttributeAtIndex(self.0, FUNCTION, attribute_kind("optnone"));
-            let options = LLVMCreatePassBuilderOptions();
-            let error = LLVMRunPassesOnFunction(self.0, c_text(passes).as_ptr(), ptr::null_mut(), options);
-            LLVMDisposePassBuilderOptions(options);
-            let known = error.is_null();
-            LLVMConsumeError(error);
-            assert!(known, "LLVM does not know the passes {passes}");
-        }
+        self.drop_attribute(Position::Function, "optnone");
+        let known = unsafe { tightpack_run_passes_alone(self.0, c_text(passes).as_ptr()) };
+        assert!(known, "LLVM does not know the passes {passes}");
         if exempt {
             self.add_attribute("optnone");
         }

@@ -1,18 +1,13 @@
 //! What checked builds, tuning and debuggers need of a module: helper functions, retained data, debug types.
 
-use std::{
-    ffi::{CStr, c_char},
-    ptr,
-};
+use std::{ffi::c_char, ptr};
 
-use llvm_sys::{
-    comdat::*, core::*, debuginfo::*, ir_reader::LLVMParseIRInContext2, linker::LLVMLinkModules2, prelude::*,
-    target::*,
-};
+use llvm_sys::{comdat::*, core::*, debuginfo::*, linker::LLVMLinkModules2, prelude::*, target::*};
 
 use super::{Linkage, Module, Type, Value, c_text, text};
 
 unsafe extern "C" {
+    fn tightpack_parse(context: LLVMContextRef, source: *const c_char) -> LLVMModuleRef;
     fn tightpack_retain(global: LLVMValueRef);
     fn tightpack_debug_composites(module: LLVMModuleRef) -> LLVMMetadataRef;
     fn tightpack_debug_elements(node: LLVMMetadataRef) -> LLVMMetadataRef;
@@ -88,19 +83,12 @@ impl Module {
         let source = c_text(source);
         unsafe {
             let context = self.context();
-            let buffer = LLVMCreateMemoryBufferWithMemoryRangeCopy(
-                source.as_ptr(),
-                source.count_bytes(),
-                c"tightpack".as_ptr(),
-            );
             // The parser refuses a context that drops names, as those of release builds do.
             let discards = LLVMContextShouldDiscardValueNames(context);
             LLVMContextSetDiscardValueNames(context, 0);
-            let (mut parsed, mut message) = (ptr::null_mut(), ptr::null_mut());
-            let failed = LLVMParseIRInContext2(context, buffer, &mut parsed, &mut message) != 0;
+            let parsed = tightpack_parse(context, source.as_ptr());
             LLVMContextSetDiscardValueNames(context, discards);
-            LLVMDisposeMemoryBuffer(buffer);
-            assert!(!failed, "{:?}", CStr::from_ptr(message));
+            assert!(!parsed.is_null(), "the helper functions do not parse");
             LLVMSetTarget(parsed, LLVMGetTarget(self.0));
             LLVMSetModuleDataLayout(parsed, LLVMGetModuleDataLayout(self.0));
             assert!(LLVMLinkModules2(self.0, parsed) == 0, "the helper functions do not link");

@@ -24,6 +24,7 @@ mod specialising;
 mod types;
 mod value;
 mod vectors;
+mod versions;
 
 pub use analyses::{Analyses, Optimiser, Scev};
 pub use builder::Builder;

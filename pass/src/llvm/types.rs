@@ -10,24 +10,20 @@ use super::Value;
 pub struct Type(pub(super) LLVMTypeRef);
 
 impl Type {
-    fn kind(self) -> Kind {
-        unsafe { LLVMGetTypeKind(self.0) }
-    }
-
     pub fn is_pointer(self) -> bool {
-        self.kind() == Kind::LLVMPointerTypeKind
+        self.kind() == Some(Kind::LLVMPointerTypeKind)
     }
 
     pub fn is_struct(self) -> bool {
-        self.kind() == Kind::LLVMStructTypeKind
+        self.kind() == Some(Kind::LLVMStructTypeKind)
     }
 
     pub fn is_integer(self) -> bool {
-        self.kind() == Kind::LLVMIntegerTypeKind
+        self.kind() == Some(Kind::LLVMIntegerTypeKind)
     }
 
     pub fn float_format(self) -> Option<FloatFormat> {
-        match self.kind() {
+        match self.kind()? {
             Kind::LLVMFloatTypeKind => Some(FloatFormat::Binary32),
             Kind::LLVMDoubleTypeKind => Some(FloatFormat::Binary64),
             Kind::LLVMX86_FP80TypeKind => Some(FloatFormat::X87),

@@ -73,15 +73,6 @@ impl Value {
         unsafe { LLVMSetValueName2(self.0, name.as_ptr(), name.count_bytes()) }
     }
 
-    /// The opcode of an instruction or of a constant expression.
-    pub fn opcode(self) -> Option<Opcode> {
-        if self.is_instruction() {
-            Some(unsafe { LLVMGetInstructionOpcode(self.0) })
-        } else {
-            self.is(LLVMIsAConstantExpr).then(|| unsafe { LLVMGetConstOpcode(self.0) })
-        }
-    }
-
     pub fn has_opcode(self, opcode: Opcode) -> bool {
         self.opcode() == Some(opcode)
     }

@@ -6,12 +6,14 @@ use tightpack_layout::Bits;
 use super::{Builder, Module, Type, Value, builder::UNNAMED};
 
 impl Type {
-    /// Whether this is an aggregate, or has a size that is unknown until run time.
+    /// Whether this is an aggregate, is of an unknown kind, or has a size that is unknown until run time.
     pub fn is_irregular(self) -> bool {
         use llvm_sys::LLVMTypeKind::*;
         matches!(
-            unsafe { LLVMGetTypeKind(self.0) },
-            LLVMScalableVectorTypeKind | LLVMStructTypeKind | LLVMArrayTypeKind | LLVMTargetExtTypeKind
+            self.kind(),
+            None | Some(
+                LLVMScalableVectorTypeKind | LLVMStructTypeKind | LLVMArrayTypeKind | LLVMTargetExtTypeKind
+            )
         )
     }
 
@@ -31,7 +33,7 @@ impl Type {
     }
 
     pub fn lane_count(self) -> Option<usize> {
-        let is_vector = unsafe { LLVMGetTypeKind(self.0) } == llvm_sys::LLVMTypeKind::LLVMVectorTypeKind;
+        let is_vector = self.kind() == Some(llvm_sys::LLVMTypeKind::LLVMVectorTypeKind);
         is_vector.then(|| unsafe { LLVMGetVectorSize(self.0) } as usize)
     }
 

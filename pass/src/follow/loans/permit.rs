@@ -22,12 +22,9 @@ pub struct Permit {
     pub may_return: bool,
 }
 
-pub fn is_noescape(trace: &Trace<'_>, Use { user: call, operand }: Use) -> bool {
+pub fn is_noescape(trace: &Trace<'_>, argument: Use) -> bool {
     // rustc adds such attributes only when it optimises.
-    let captures = call
-        .argument_number(operand, "captures")
-        .or_else(|| call.callee()?.parameter_number(operand, "captures"));
-    captures == Some(0) && !trace.bodies.is_rust()
+    argument.is_never_captured() && !trace.bodies.is_rust()
 }
 
 /// Whether the call is also given the record that an argument's member lies in, or hands that global record on.

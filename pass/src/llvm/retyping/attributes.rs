@@ -3,7 +3,7 @@
 use llvm_sys::{LLVMAttributeFunctionIndex, LLVMAttributeReturnIndex, core::*, prelude::*};
 use tightpack_layout::Bytes;
 
-use crate::llvm::{Type, Value, function::attribute_kind};
+use crate::llvm::{Type, Value, versions::attribute_kind};
 
 /// What an attribute is about.
 #[derive(Clone, Copy, Debug)]
@@ -27,13 +27,15 @@ impl Value {
     pub fn drop_attribute(self, position: Position, name: &str) {
         let remove =
             if self.is_call() { LLVMRemoveCallSiteEnumAttribute } else { LLVMRemoveEnumAttributeAtIndex };
-        unsafe { remove(self.0, position.index(), attribute_kind(name)) }
+        if let Some(kind) = attribute_kind(name) {
+            unsafe { remove(self.0, position.index(), kind) }
+        }
     }
 
     /// The type in an attribute such as `byval`.
     pub fn attribute_type(self, position: Position, name: &str) -> Option<Type> {
         let get = if self.is_call() { LLVMGetCallSiteEnumAttribute } else { LLVMGetEnumAttributeAtIndex };
-        let raw = unsafe { get(self.0, position.index(), attribute_kind(name)) };
+        let raw = unsafe { get(self.0, position.index(), attribute_kind(name)?) };
         (!raw.is_null()).then(|| Type(unsafe { LLVMGetTypeAttributeValue(raw) }))
     }
 
@@ -43,11 +45,12 @@ impl Value {
     }
 
     pub fn set_attribute_type(self, position: Position, name: &str, ty: Type) {
-        self.put_attribute(position, |it| unsafe { LLVMCreateTypeAttribute(it, attribute_kind(name), ty.0) });
+        let kind = attribute_kind(name).expect("every LLVM has this attribute");
+        self.put_attribute(position, |it| unsafe { LLVMCreateTypeAttribute(it, kind, ty.0) });
     }
 
     pub fn set_attribute_alignment(self, position: Position, alignment: Bytes) {
-        let kind = attribute_kind("align");
+        let kind = attribute_kind("align").expect("every LLVM has this attribute");
         self.put_attribute(position, |it| unsafe { LLVMCreateEnumAttribute(it, kind, alignment.0) });
     }
 }

@@ -30,7 +30,7 @@ impl fmt::Display for Type {
 
 impl Type {
     fn has_kind(self, kind: Kind) -> bool {
-        kind == unsafe { LLVMGetTypeKind(self.0) }
+        self.kind() == Some(kind)
     }
 
     /// The number of elements, if this is an array.

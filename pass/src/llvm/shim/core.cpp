@@ -1,13 +1,13 @@
 // What LLVM's C API lacks: a few transformation utilities, and located diagnostics.
 
+#include "versions.h"
+
 #include "llvm/Analysis/InlineCost.h"
 #include "llvm/IR/DIBuilder.h"
 #include "llvm/IR/DiagnosticInfo.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/Module.h"
-#include "llvm/MC/MCSubtargetInfo.h"
-#include "llvm/MC/TargetRegistry.h"
 #include "llvm/Support/DynamicLibrary.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Cloning.h"
@@ -98,21 +98,15 @@ void tightpack_tell(LLVMModuleRef Owner, const char *Message, bool AsAssembly) {
   if (AsAssembly)
     Context.diagnose(DiagnosticInfoInlineAsm(/*LocCookie=*/0, Message, DS_Note));
   else
-    Context.diagnose(DiagnosticInfoGeneric(Message, DS_Remark));
+    versions::remark(Context, Message);
 }
 
 // rustc names the processor, and leaves out the features that follow from it.
 bool tightpack_has_feature(LLVMValueRef Owner, const char *Feature) {
   const Function &F = *unwrap<Function>(Owner);
-  const Triple &Machine = F.getParent()->getTargetTriple();
-  std::string Error;
-  const Target *Known = TargetRegistry::lookupTarget(Machine, Error);
-  if (!Known)
-    return false;
   const StringRef Processor = F.getFnAttribute("target-cpu").getValueAsString();
-  const std::unique_ptr<MCSubtargetInfo> Info(
-      Known->createMCSubtargetInfo(Machine, Processor.empty() ? "generic" : Processor,
-                                   F.getFnAttribute("target-features").getValueAsString()));
+  const auto Info = versions::subtarget(*F.getParent(), Processor.empty() ? "generic" : Processor,
+                                        F.getFnAttribute("target-features").getValueAsString());
   return Info && Info->checkFeatures(Feature);
 }
 }

@@ -1,13 +1,24 @@
 // What LLVM's C API lacks for debuggers: reading and changing debug types, and keeping unused data.
 
+#include "llvm/AsmParser/Parser.h"
 #include "llvm/IR/DIBuilder.h"
 #include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/Module.h"
+#include "llvm/Support/SourceMgr.h"
 #include "llvm/Transforms/Utils/ModuleUtils.h"
 
 using namespace llvm;
 
 extern "C" {
+
+// The C API has no one function for this in all releases. Prints what is wrong, if it returns null.
+LLVMModuleRef tightpack_parse(LLVMContextRef Context, const char *Source) {
+  SMDiagnostic Error;
+  std::unique_ptr<Module> Parsed = parseAssemblyString(Source, Error, *unwrap(Context));
+  if (!Parsed)
+    Error.print("tightpack", errs());
+  return wrap(Parsed.release());
+}
 
 void tightpack_retain(LLVMValueRef Global) {
   auto *Retained = unwrap<GlobalValue>(Global);

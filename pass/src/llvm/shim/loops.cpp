@@ -2,6 +2,8 @@
 
 #include "loops.h"
 
+#include "versions.h"
+
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/OptimizationRemarkEmitter.h"
@@ -10,7 +12,6 @@
 #include "llvm/IR/Dominators.h"
 #include "llvm/Transforms/Utils/Cloning.h"
 #include "llvm/Transforms/Utils/LoopUtils.h"
-#include "llvm/Transforms/Utils/ScalarEvolutionExpander.h"
 
 using namespace llvm;
 
@@ -102,11 +103,12 @@ bool tightpack_scev_distance(const Analyses &A, const SCEV *From, const SCEV *To
 }
 
 bool tightpack_scev_can_emit(const Analyses &A, const SCEV *Expression, LLVMValueRef Before) {
-  return SCEVExpander(*A.Evolution, "").isSafeToExpandAt(Expression, unwrap<Instruction>(Before));
+  return versions::expander(*A.Evolution).isSafeToExpandAt(Expression, unwrap<Instruction>(Before));
 }
 
 LLVMValueRef tightpack_scev_emit(const Analyses &A, const SCEV *Expression, LLVMValueRef Before) {
-  return wrap(SCEVExpander(*A.Evolution, "").expandCodeFor(Expression, nullptr, unwrap<Instruction>(Before)));
+  return wrap(
+      versions::expander(*A.Evolution).expandCodeFor(Expression, nullptr, unwrap<Instruction>(Before)));
 }
 
 // Alias scopes may hold for one iteration only, so this leaves them out.

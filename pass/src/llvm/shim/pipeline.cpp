@@ -3,6 +3,7 @@
 #include "pipeline.h"
 
 #include "loops.h"
+#include "versions.h"
 
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/ScalarEvolution.h"
@@ -101,8 +102,8 @@ void tightpack_register(PassBuilder &Builder, void (*Extend)(const Passes &, con
   // Most callbacks are not told the phase, and get the last one that was told.
   const auto Phase = std::make_shared<ThinOrFullLTOPhase>(ThinOrFullLTOPhase::None);
   const auto Offer = [Extend, Phase](Point At, OptimizationLevel Level, const Passes &To) {
-    Extend(To, {At, Level.getSpeedupLevel() >= 2 && !Level.isOptimizingForSize(),
-                *Phase == ThinOrFullLTOPhase::ThinLTOPreLink, *Phase == ThinOrFullLTOPhase::FullLTOPreLink});
+    Extend(To, {At, versions::isForSpeed(Level), *Phase == ThinOrFullLTOPhase::ThinLTOPreLink,
+                *Phase == ThinOrFullLTOPhase::FullLTOPreLink});
   };
   Builder.registerPipelineStartEPCallback([Offer](ModulePassManager &To, OptimizationLevel Level) {
     Offer(Point::PipelineStart, Level, {.Modules = &To});
@@ -110,19 +111,15 @@ void tightpack_register(PassBuilder &Builder, void (*Extend)(const Passes &, con
   Builder.registerLateLoopOptimizationsEPCallback([Offer](LoopPassManager &To, OptimizationLevel Level) {
     Offer(Point::LateLoopOptimizations, Level, {.Loops = &To});
   });
-  Builder.registerOptimizerEarlyEPCallback(
-      [Phase](ModulePassManager &, OptimizationLevel, ThinOrFullLTOPhase Told) { *Phase = Told; });
   Builder.registerVectorizerStartEPCallback([Offer](FunctionPassManager &To, OptimizationLevel Level) {
     Offer(Point::VectorizerStart, Level, {.Functions = &To});
   });
-  Builder.registerVectorizerEndEPCallback([Offer](FunctionPassManager &To, OptimizationLevel Level) {
+  versions::registerVectorizerEnd(Builder, [Offer](FunctionPassManager &To, OptimizationLevel Level) {
     Offer(Point::VectorizerEnd, Level, {.Functions = &To});
   });
-  Builder.registerOptimizerLastEPCallback(
-      [Offer, Phase](ModulePassManager &To, OptimizationLevel Level, ThinOrFullLTOPhase Told) {
-        *Phase = Told;
-        Offer(Point::OptimizerLast, Level, {.Modules = &To});
-      });
+  versions::registerLast(Builder, Phase, [Offer](ModulePassManager &To, OptimizationLevel Level) {
+    Offer(Point::OptimizerLast, Level, {.Modules = &To});
+  });
   Builder.registerPipelineParsingCallback(
       [Parse](StringRef Name, ModulePassManager &To, ArrayRef<PassBuilder::PipelineElement>) {
         return Parse({.Modules = &To}, Name.data(), Name.size());
@@ -145,5 +142,20 @@ bool tightpack_run_passes(LLVMValueRef Owner, FunctionAnalysisManager &Manager, 
   Manager.invalidate(*unwrap<Function>(Owner), PreservedAnalyses::none());
   Parsed.run(*unwrap<Function>(Owner), Manager);
   return true;
+}
+
+// The same outside a pass manager, and so without the target.
+bool tightpack_run_passes_alone(LLVMValueRef Owner, const char *Names) {
+  LoopAnalysisManager Loops;
+  FunctionAnalysisManager Functions;
+  CGSCCAnalysisManager Components;
+  ModuleAnalysisManager Modules;
+  PassBuilder Builder;
+  Builder.registerLoopAnalyses(Loops);
+  Builder.registerFunctionAnalyses(Functions);
+  Builder.registerCGSCCAnalyses(Components);
+  Builder.registerModuleAnalyses(Modules);
+  Builder.crossRegisterProxies(Loops, Functions, Components, Modules);
+  return tightpack_run_passes(Owner, Functions, Names);
 }
 }

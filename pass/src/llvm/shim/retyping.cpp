@@ -1,5 +1,7 @@
 // What packing a struct type in plain IR needs, and LLVM's C API lacks.
 
+#include "versions.h"
+
 #include "llvm/Analysis/AssumptionCache.h"
 #include "llvm/Analysis/ConstantFolding.h"
 #include "llvm/Analysis/LazyValueInfo.h"
@@ -27,7 +29,7 @@ struct Bounds {
   LazyValueInfo Conditions;
 
   explicit Bounds(Function &F)
-      : Target(F.getParent()->getTargetTriple()), Library(Target), Assumptions(F), Dominators(F),
+      : Target(Triple(F.getParent()->getTargetTriple())), Library(Target), Assumptions(F), Dominators(F),
         Loops(Dominators), Evolution(F, Library, Assumptions, Dominators, Loops),
         Conditions(&Assumptions, &F.getDataLayout()) {}
 };
@@ -74,7 +76,7 @@ void tightpack_set_slot_type(LLVMValueRef Slot, LLVMTypeRef Contents) {
 
 // This changes the variable's type too.
 void tightpack_replace_contents(LLVMValueRef Global, LLVMValueRef Contents) {
-  unwrap<GlobalVariable>(Global)->replaceInitializer(unwrap<Constant>(Contents));
+  versions::replaceContents(*unwrap<GlobalVariable>(Global), unwrap<Constant>(Contents));
 }
 
 void tightpack_drop_poison_flags(LLVMValueRef Operation) {

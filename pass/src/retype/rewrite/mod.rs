@@ -143,6 +143,7 @@ impl Rewriter<'_> {
             }
             Edit::Pointer(Sink::Operand(edge), ref path) => {
                 edge.set(self.emitter.pointer(&Builder::before(edge.user), path));
+                edge.user.forget_lifetime_size();
             }
             Edit::Pointer(Sink::Initial { .. }, _) => {}
             Edit::Staged { edge, length, ref pieces, writes } => self.stage(edge, length, pieces, writes),
