@@ -91,8 +91,7 @@ std::optional<std::string> constantStorage(Session &Unit, const Record &Packed, 
 }
 
 InitListExpr *asList(ASTContext &Context, CXXParenListInitExpr &Parenthesized) {
-  auto *List = new (Context) InitListExpr(Context, Parenthesized.getBeginLoc(), Parenthesized.getInitExprs(),
-                                          Parenthesized.getEndLoc());
+  auto *List = bracedList(Context, Parenthesized.getSourceRange(), Parenthesized.getInitExprs());
   List->setType(Parenthesized.getType());
   return List;
 }

@@ -120,9 +120,13 @@ void leavePhysicalForm(const Record &Packed) {
 
 void forgetLayout(ASTContext &Context, const RecordDecl &Decl) {
   Context.ASTRecordLayouts.erase(&Decl);
-  for (auto *Cache = &Context.MemoizedTypeInfo; auto &Entry : llvm::make_early_inc_range(*Cache))
+  // Erasing may move the other entries.
+  SmallVector<const Type *> Stale;
+  for (const auto &Entry : Context.MemoizedTypeInfo)
     if (Entry.first->getBaseElementTypeUnsafe()->getAsRecordDecl() == &Decl)
-      Cache->erase(Entry.first);
+      Stale.push_back(Entry.first);
+  for (const Type *Each : Stale)
+    Context.MemoizedTypeInfo.erase(Each);
 }
 
 ASTVector<uint64_t> &offsetsIn(const RecordDecl &Decl) {

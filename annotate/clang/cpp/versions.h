@@ -3,7 +3,9 @@
 #pragma once
 
 #include "clang/AST/ASTContext.h"
+#include "clang/AST/DeclTemplate.h"
 #include "clang/AST/ExprCXX.h"
+#include "clang/AST/StmtCXX.h"
 #include "clang/Basic/DiagnosticCategories.h"
 #include "clang/Basic/Version.h"
 #include "clang/Frontend/CompilerInstance.h"
@@ -68,12 +70,29 @@ inline auto bindingsOf(const DecompositionDecl &Whole) {
 #endif
 }
 
+// The statements that a `template for` stands for, if this declares one.
+inline Stmt *expansionOf([[maybe_unused]] Decl &D) {
+#if CLANG_VERSION_MAJOR >= 23
+  if (auto *Loop = dyn_cast<CXXExpansionStmtDecl>(&D))
+    return Loop->getInstantiations();
+#endif
+  return nullptr;
+}
+
 // Where a default argument or a default initialiser keeps its own copy of the expression.
 template <class Default> Stmt *&rewrittenSlot(Default &Node) {
 #if CLANG_VERSION_MAJOR >= 21
   return reinterpret_cast<Stmt *&>(*Node.getTrailingObjects());
 #else
   return reinterpret_cast<Stmt *&>(*Node.template getTrailingObjects<Expr *>());
+#endif
+}
+
+inline InitListExpr *bracedList(ASTContext &Context, SourceRange Braces, ArrayRef<Expr *> Items) {
+#if CLANG_VERSION_MAJOR >= 23
+  return new (Context) InitListExpr(Context, Braces.getBegin(), Items, Braces.getEnd(), /*isExplicit=*/true);
+#else
+  return new (Context) InitListExpr(Context, Braces.getBegin(), Items, Braces.getEnd());
 #endif
 }
 
@@ -97,7 +116,11 @@ inline bool hasTypeSanitizer([[maybe_unused]] const LangOptions &Language) {
 // Prints types without the place where an unnamed one is declared.
 inline PrintingPolicy placelessPolicy(const ASTContext &Context) {
   PrintingPolicy Policy = Context.getPrintingPolicy();
+#if CLANG_VERSION_MAJOR >= 23
+  Policy.AnonymousTagNameStyle = llvm::to_underlying(PrintingPolicy::AnonymousTagMode::Plain);
+#else
   Policy.AnonymousTagLocations = false;
+#endif
   return Policy;
 }
 

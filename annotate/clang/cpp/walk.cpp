@@ -23,6 +23,8 @@ void Walk::walkDecl(Decl *D) {
     return WalkInstances(Callable);
   if (auto *Variable = dyn_cast<VarTemplateDecl>(D))
     return WalkInstances(Variable);
+  if (Stmt *Expanded = expansionOf(*D))
+    return walkShared(Expanded, nullptr);
   if (D->isTemplated())
     return;
   walkDeclParts(*D);

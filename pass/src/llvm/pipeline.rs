@@ -110,14 +110,22 @@ extern "C" fn tightpack_run_on_module(body: &Body, module: LLVMModuleRef) -> boo
 extern "C" fn tightpack_run_on_function(body: &Body, function: LLVMValueRef, manager: *mut c_void) -> bool {
     let Body::Function(position, run) = body else { unreachable!("it was added as a pass on functions") };
     let function = Value(function);
-    guarded(function.module(), || run(&mut Optimiser { function, position: *position, manager }))
+    if position.is_for_speed && function.opts_out_of_speed() {
+        return false;
+    }
+    guarded(function.module(), || {
+        run(&mut Optimiser { function, position: position.completed(function), manager })
+    })
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn tightpack_run_on_loop(body: &Body, analyses: &Analyses, raw: *mut c_void) {
     let Body::Loop(run) = body else { unreachable!("it was added as a pass on loops") };
     let the_loop = Loop { raw, analyses };
-    guarded(the_loop.header().function().module(), || run(the_loop));
+    let function = the_loop.header().function();
+    if !function.opts_out_of_speed() {
+        guarded(function.module(), || run(the_loop));
+    }
 }
 
 #[unsafe(no_mangle)]

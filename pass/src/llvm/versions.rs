@@ -7,12 +7,12 @@ use llvm_sys::{
     LLVMAttributeFunctionIndex, LLVMTypeKind as Kind,
     core::{
         LLVMGetEnumAttributeAtIndex, LLVMGetEnumAttributeKindForName, LLVMGetEnumAttributeValue,
-        LLVMIsAConstantExpr,
+        LLVMGetVersion, LLVMIsAConstantExpr,
     },
     prelude::*,
 };
 
-use super::{Opcode, Type, Use, Value};
+use super::{Opcode, Position, Type, Use, Value};
 
 // As `llvm_sys` declares them, a number from a later release would be an invalid enum.
 #[allow(clashing_extern_declarations)]
@@ -20,6 +20,12 @@ unsafe extern "C" {
     fn LLVMGetInstructionOpcode(instruction: LLVMValueRef) -> u32;
     fn LLVMGetConstOpcode(expression: LLVMValueRef) -> u32;
     fn LLVMGetTypeKind(ty: LLVMTypeRef) -> u32;
+}
+
+fn major() -> u32 {
+    let mut major = 0;
+    unsafe { LLVMGetVersion(&mut major, &mut 0, &mut 0) };
+    major
 }
 
 /// The number of an attribute, if this release has it.
@@ -50,6 +56,23 @@ impl Type {
     }
 }
 
+impl Position {
+    /// Adds what LLVM 19 does not tell a plugin: that full link-time optimisation may follow.
+    pub(super) fn completed(mut self, function: Value) -> Position {
+        if major() < 20 && self.is_final() {
+            let module = function.module();
+            let mut flags = module
+                .named_nodes("llvm.module.flags")
+                .into_iter()
+                .filter_map(|it| it.items()?.get(1)?.text());
+            // Clang sets this flag under `-flto`. rustc leaves no sign.
+            self.is_before_full_lto =
+                module.is_from_rustc() || flags.any(|name| name == "EnableSplitLTOUnit");
+        }
+        self
+    }
+}
+
 impl Use {
     /// Whether the call or its callee promises to keep no copy of this argument.
     pub fn is_never_captured(self) -> bool {
@@ -70,6 +93,12 @@ impl Value {
         } else {
             self.is(LLVMIsAConstantExpr).then(|| opcode(unsafe { LLVMGetConstOpcode(self.0) }))
         }
+    }
+
+    /// Whether this function is to be small, though its pipeline is one for speed. From LLVM 23 on, `-Os` is `-O2` with
+    /// an attribute.
+    pub(super) fn opts_out_of_speed(self) -> bool {
+        major() >= 23 && (self.has_attribute("optsize") || self.has_attribute("minsize"))
     }
 
     /// If this is a lifetime marker, makes it cover whatever its object becomes. Before LLVM 22 it states a size.

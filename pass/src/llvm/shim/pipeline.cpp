@@ -26,7 +26,7 @@ void tightpack_drop_body(Body *Run);
 
 namespace {
 
-template <class Derived> struct RustPass : PassInfoMixin<Derived> {
+template <class Derived> struct RustPass : versions::PassBase<Derived> {
   std::unique_ptr<Body, decltype(&tightpack_drop_body)> Run{nullptr, tightpack_drop_body};
 
   static StringRef name() { return "tightpack"; }
@@ -137,7 +137,7 @@ void tightpack_analyse(LLVMValueRef Owner, FunctionAnalysisManager &Manager, Ana
 // Unlike the C API's way to run passes, this one knows the target.
 bool tightpack_run_passes(LLVMValueRef Owner, FunctionAnalysisManager &Manager, const char *Names) {
   FunctionPassManager Parsed;
-  if (errorToBool(PassBuilder().parsePassPipeline(Parsed, Names)))
+  if (errorToBool(versions::passBuilder(unwrap(Owner)->getContext()).parsePassPipeline(Parsed, Names)))
     return false;
   Manager.invalidate(*unwrap<Function>(Owner), PreservedAnalyses::none());
   Parsed.run(*unwrap<Function>(Owner), Manager);
@@ -150,7 +150,7 @@ bool tightpack_run_passes_alone(LLVMValueRef Owner, const char *Names) {
   FunctionAnalysisManager Functions;
   CGSCCAnalysisManager Components;
   ModuleAnalysisManager Modules;
-  PassBuilder Builder;
+  PassBuilder Builder = versions::passBuilder(unwrap(Owner)->getContext());
   Builder.registerLoopAnalyses(Loops);
   Builder.registerFunctionAnalyses(Functions);
   Builder.registerCGSCCAnalyses(Components);

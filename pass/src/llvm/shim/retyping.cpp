@@ -31,7 +31,7 @@ struct Bounds {
   explicit Bounds(Function &F)
       : Target(Triple(F.getParent()->getTargetTriple())), Library(Target), Assumptions(F), Dominators(F),
         Loops(Dominators), Evolution(F, Library, Assumptions, Dominators, Loops),
-        Conditions(&Assumptions, &F.getDataLayout()) {}
+        Conditions(versions::lazyValues(F, Assumptions)) {}
 };
 
 } // namespace

@@ -1,6 +1,7 @@
 // All that differs between the releases of LLVM in C++. No other file here asks for the version.
 #pragma once
 
+#include "llvm/Analysis/LazyValueInfo.h"
 #include "llvm/Config/llvm-config.h"
 #include "llvm/IR/DiagnosticInfo.h"
 #include "llvm/IR/DiagnosticPrinter.h"
@@ -12,6 +13,29 @@
 
 namespace versions {
 using namespace llvm;
+
+// The base of a pass.
+#if LLVM_VERSION_MAJOR >= 23
+template <class Derived> using PassBase = OptionalPassInfoMixin<Derived>;
+#else
+template <class Derived> using PassBase = PassInfoMixin<Derived>;
+#endif
+
+// From LLVM 24 on, a builder belongs to a context.
+template <class Builder = PassBuilder> Builder passBuilder(LLVMContext &Context) {
+  if constexpr (std::is_constructible_v<Builder, LLVMContext &>)
+    return Builder(Context);
+  else
+    return Builder();
+}
+
+inline LazyValueInfo lazyValues(Function &F, AssumptionCache &Assumptions) {
+#if LLVM_VERSION_MAJOR >= 23
+  return {&F, &Assumptions};
+#else
+  return {&Assumptions, &F.getDataLayout()};
+#endif
+}
 
 inline void remark(LLVMContext &Context, const Twine &Message) {
 #if LLVM_VERSION_MAJOR >= 20
@@ -63,7 +87,7 @@ inline void replaceContents(GlobalVariable &Global, Constant *Contents) {
 #endif
 }
 
-// Whether the level is `-O2` or `-O3`.
+// Whether the level is `-O2` or `-O3`. From LLVM 23 on, `-Os` is among them: see `versions.rs`.
 inline bool isForSpeed(OptimizationLevel Level) {
   return Level == OptimizationLevel::O2 || Level == OptimizationLevel::O3;
 }
