@@ -37,7 +37,17 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${TIGHTPACK_EXEC
 # The package's functions also run in folders that do not have its variables.
 set_property(GLOBAL PROPERTY _TIGHTPACK_EXECUTABLE "${TIGHTPACK_EXECUTABLE}")
 set_property(GLOBAL PROPERTY _TIGHTPACK_PLUGIN "${TIGHTPACK_PLUGIN}")
-set_property(GLOBAL PROPERTY _TIGHTPACK_LLVM 22)
+
+# The major versions of clang that the plugin is built for, the newest first.
+get_filename_component(_tightpack_folder "${TIGHTPACK_PLUGIN}" DIRECTORY)
+set(_tightpack_llvm "")
+foreach(_tightpack_major RANGE 19 99)
+  if(EXISTS "${_tightpack_folder}/libtightpack_clang_${_tightpack_major}.so"
+     OR EXISTS "${_tightpack_folder}/libtightpack_clang_${_tightpack_major}-assertions.so")
+    list(PREPEND _tightpack_llvm ${_tightpack_major})
+  endif()
+endforeach()
+set_property(GLOBAL PROPERTY _TIGHTPACK_LLVM ${_tightpack_llvm})
 
 include("${CMAKE_CURRENT_LIST_DIR}/tightpackTargets.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/tightpackGuards.cmake")
@@ -59,17 +69,20 @@ function(tightpack_enable target)
   endif()
 
   get_property(llvm GLOBAL PROPERTY _TIGHTPACK_LLVM)
+  list(JOIN llvm "|" any)
+  list(JOIN llvm " or " names)
+  list(POP_FRONT llvm newest)
   set(libraries tightpack::plugin)
   if(with_CHECK)
     list(APPEND libraries tightpack::check)
   endif()
   foreach(language IN LISTS languages)
     set(compiler "${CMAKE_${language}_COMPILER_ID} ${CMAKE_${language}_COMPILER_VERSION}")
-    if(compiler MATCHES "^Clang ${llvm}\\.")
+    if(compiler MATCHES "^Clang (${any})\\.[1-9]")
       continue()
     elseif(NOT with_OPTIONAL)
-      message(FATAL_ERROR "tightpack needs clang ${llvm} for '${target}', but the ${language} compiler is ${compiler}. "
-                          "Configure a new build folder with CC=clang-${llvm} CXX=clang++-${llvm}.")
+      message(FATAL_ERROR "tightpack needs clang ${names} for '${target}', but the ${language} compiler is ${compiler}. "
+                          "Configure a new build folder with CC=clang-${newest} CXX=clang++-${newest}.")
     endif()
     message(STATUS "tightpack: '${target}' is not packed, because the ${language} compiler is ${compiler}")
     set(libraries tightpack::unpacked)

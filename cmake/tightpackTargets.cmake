@@ -7,14 +7,16 @@ endif()
 # Sets `result` to a generator expression: whether a file is in one of these languages, and its compiler can load the plugin.
 function(_tightpack_can_load result)
   get_property(llvm GLOBAL PROPERTY _TIGHTPACK_LLVM)
-  math(EXPR next "${llvm} + 1")
-  set(cases "")
+  set(cases 0)
   foreach(language IN LISTS ARGN)
     if(NOT (language STREQUAL "HIP" AND CMAKE_VERSION VERSION_LESS 3.21))
-      # Minor version 0 is a snapshot, with another ABI than the release.
       set(version "$<${language}_COMPILER_VERSION>")
-      set(fits "$<VERSION_GREATER_EQUAL:${version},${llvm}.1>,$<VERSION_LESS:${version},${next}>")
-      list(APPEND cases "$<AND:$<COMPILE_LANG_AND_ID:${language},Clang>,${fits}>")
+      foreach(major IN LISTS llvm)
+        # Minor version 0 is a snapshot, with another ABI than the release.
+        math(EXPR next "${major} + 1")
+        set(fits "$<VERSION_GREATER_EQUAL:${version},${major}.1>,$<VERSION_LESS:${version},${next}>")
+        list(APPEND cases "$<AND:$<COMPILE_LANG_AND_ID:${language},Clang>,${fits}>")
+      endforeach()
     endif()
   endforeach()
   list(JOIN cases "," cases)
@@ -30,11 +32,12 @@ function(_tightpack_add_targets)
   # by which `tightpack guard` knows to search its files for annotations.
   _tightpack_can_load(others CUDA HIP OBJC OBJCXX)
   set(packs "$<OR:$<COMPILE_LANGUAGE:C,CXX>,${others}>")
+  set(load "-fplugin=${TIGHTPACK_PLUGIN};-fpass-plugin=${TIGHTPACK_PLUGIN}")
   add_library(tightpack::plugin INTERFACE IMPORTED)
   set_target_properties(
     tightpack::plugin
     PROPERTIES INTERFACE_COMPILE_OPTIONS
-               "$<${packs}:-fpass-plugin=${TIGHTPACK_PLUGIN};-imacros${folder}/include/tightpack_predefines.h>"
+               "$<${packs}:${load};-imacros${folder}/include/tightpack_predefines.h>"
                INTERFACE_COMPILE_DEFINITIONS
                "$<$<NOT:${packs}>:__PACKED_ATTRIBUTES_LANGUAGE_EXTENSION__;__MPI_ATTRIBUTES_LANGUAGE_EXTENSION__>"
                INTERFACE_LINK_LIBRARIES tightpack::header)

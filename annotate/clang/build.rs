@@ -9,7 +9,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     let out = env::var("OUT_DIR")?;
     let header = cbindgen::Builder::new().with_config(cbindgen::Config::from_file("cbindgen.toml")?);
     header.with_src("src/lib.rs").generate()?.write_to_file(format!("{out}/rust.h"));
-    // A few steps need members that Clang keeps private. The plugin is tied to one release anyway.
-    tightpack_llvm_config::compile(["cpp/all.cpp"], &["-fno-access-control", "-isystem", &out]);
-    Ok(())
+    // A few steps need members that Clang keeps private. Each release gets its own build anyway.
+    Ok(tightpack_llvm_config::compile(
+        "clang",
+        &["cpp/all.cpp"],
+        &["-fno-access-control", "-isystem", &out],
+        |it| it.has_clang(),
+    )?)
 }

@@ -10,7 +10,7 @@ use std::{
 
 use anyhow::{Context, Result, bail, ensure};
 use tempfile::TempDir;
-use tightpack_llvm_config::MAJOR;
+use tightpack_llvm_config::Abi;
 
 use crate::{
     bundle::Bundle,
@@ -43,7 +43,7 @@ fn version(program: &Path) -> Result<String> {
 
 /// LLVM's program `name`, if any version of it is installed.
 fn llvm(name: &str, variable: &str) -> Result<Option<std::path::PathBuf>> {
-    match tools::llvm(name, variable) {
+    match crate::llvm::program(name, variable) {
         Err(_) if tools::setting(variable).is_none() && tools::on_path(name).is_none() => Ok(None),
         found => found.map(Some),
     }
@@ -60,7 +60,9 @@ fn try_clang(folder: &Path, language: Language, head: &str, flags: &[OsString]) 
 }
 
 fn check_plugin(_: &Path) -> Finding {
-    Ok(Some(format!("for LLVM {MAJOR} ({})", Bundle::unpack()?.plugin().display())))
+    let name = |abi: Abi| if abi.is_tested() { abi.to_string() } else { format!("{abi} (only self-tested)") };
+    let built = Vec::from_iter(crate::llvm::built().into_iter().map(name)).join(", ");
+    Ok(Some(format!("for LLVM {built} ({})", Bundle::unpack()?.plugin().display())))
 }
 
 fn check_clang(folder: &Path) -> Finding {
@@ -82,7 +84,8 @@ fn check_rustc(folder: &Path) -> Finding {
     fs::write(&source, "pub fn empty() {}")?;
     let args = [source.into(), "--crate-type=lib".into(), tools::flag("--out-dir=", folder)];
     succeed(&mut rust::rustc(&args)?, "load the plugin")?;
-    Ok(Some(format!("{}, on LLVM {MAJOR}", version(&program)?)))
+    let answer = tools::ask(Command::new(&program).arg("-vV"))?;
+    Ok(Some(format!("{}, on LLVM {}", version(&program)?, crate::llvm::version(&answer, "LLVM version: "))))
 }
 
 fn check_mpi(folder: &Path) -> Finding {
@@ -114,7 +117,7 @@ fn check_gdb(_: &Path) -> Finding {
 }
 
 pub fn run() -> Result<()> {
-    let rust = env!("CARGO_PKG_RUST_VERSION");
+    let major = crate::llvm::built()[0].major;
     type Check = fn(&Path) -> Finding;
     // Each with what it is needed for, and its remedy.
     let checks: [(&str, Check, &str, String); 6] = [
@@ -128,21 +131,14 @@ pub fn run() -> Result<()> {
             "clang",
             check_clang,
             "C and C++",
-            format!("install clang-{MAJOR} and g++, or set TIGHTPACK_CLANG to a clang {MAJOR}"),
+            format!("install clang-{major} and g++, or set TIGHTPACK_CLANG to a clang {major}"),
         ),
-        (
-            "rustc",
-            check_rustc,
-            "Rust",
-            format!(
-                "run `rustup toolchain install {rust}`, and set RUSTUP_TOOLCHAIN={rust}; or set RUSTC to such a rustc"
-            ),
-        ),
+        ("rustc", check_rustc, "Rust", rust::version::remedy() + "; or set RUSTC to a rustc that fits"),
         (
             "opt",
             check_opt,
             "`tightpack opt`",
-            format!("install llvm-{MAJOR}, or set TIGHTPACK_OPT to an opt {MAJOR}"),
+            format!("install llvm-{major}, or set TIGHTPACK_OPT to an opt {major}"),
         ),
         (
             "MPI",
@@ -165,7 +161,9 @@ pub fn run() -> Result<()> {
             }
             Err(error) => {
                 broken.push(name);
-                writeln!(io::stdout(), "broken  {name:7}{error:#}\n{:15}mend: {remedy}", "")?;
+                let error = format!("{error:#}");
+                let cause = error.lines().next().unwrap_or_default();
+                writeln!(io::stdout(), "broken  {name:7}{cause}\n{:15}mend: {remedy}", "")?;
             }
         }
     }

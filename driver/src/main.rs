@@ -6,6 +6,7 @@ mod doctor;
 mod fix;
 mod layout;
 mod link;
+mod llvm;
 mod mode;
 mod opt;
 mod report;
@@ -77,7 +78,7 @@ enum Cli {
     /// Check clang, rustc, MPI and gdb, and say how to mend them
     Doctor,
     /// Print the path of the plugin
-    #[command(after_help = "Example:\n  clang-22 -fpass-plugin=\"$(tightpack plugin-path)\" particles.c")]
+    #[command(after_help = "Example:\n  clang-22 -fplugin=\"$(tightpack plugin-path)\" particles.c")]
     PluginPath,
     /// Print the folder of tightpack.h
     #[command(after_help = "Example:\n  gcc -I\"$(tightpack include-path)\" particles.c")]

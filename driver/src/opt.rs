@@ -64,7 +64,7 @@ fn note_type_names(text: &mut Vec<u8>) -> Result<()> {
 /// The linked module, in a file that has no name.
 fn link(opt: &Path, inputs: &[&OsStr]) -> Result<File> {
     let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
-    let mut linker = Command::new(tools::llvm("llvm-link", "TIGHTPACK_LLVM_LINK")?);
+    let mut linker = Command::new(crate::llvm::program("llvm-link", "TIGHTPACK_LLVM_LINK")?);
     for (number, input) in inputs.iter().enumerate() {
         let read =
             Command::new(opt).arg("-S").arg(input).stdin(Stdio::inherit()).stderr(Stdio::inherit()).output();
@@ -87,7 +87,7 @@ fn link(opt: &Path, inputs: &[&OsStr]) -> Result<File> {
 
 /// The `opt` command for the user's arguments, without its output.
 fn command(args: &Arguments<'_>) -> Result<Command> {
-    let opt = tools::llvm("opt", "TIGHTPACK_OPT")?;
+    let opt = crate::llvm::program("opt", "TIGHTPACK_OPT")?;
     let mut command = Command::new(&opt);
     command.arg(tools::flag("-load-pass-plugin=", &Bundle::unpack()?.plugin()));
     if args.whole_program {

@@ -1,4 +1,4 @@
-//! Finds and runs LLVM's programs, and checks that a program is on the plugin's version of LLVM.
+//! Finds and runs other programs.
 
 use std::{
     env,
@@ -8,15 +8,14 @@ use std::{
     process::{self, Command, ExitStatus, Stdio},
 };
 
-use anyhow::{Context, Result, bail, ensure};
-use tightpack_llvm_config::{MAJOR, mismatch};
+use anyhow::{Context, Result, ensure};
 
 /// The value of an environment variable that is set and not empty.
 pub fn setting(name: &str) -> Option<OsString> {
     env::var_os(name).filter(|value| !value.is_empty())
 }
 
-fn is_program(path: &Path) -> bool {
+pub fn is_program(path: &Path) -> bool {
     path.metadata().is_ok_and(|found| found.is_file() && found.permissions().mode() & 0o111 != 0)
 }
 
@@ -36,34 +35,6 @@ pub fn ask(command: &mut Command) -> Result<String> {
     let complaint = String::from_utf8_lossy(&output.stderr);
     ensure!(output.status.success(), "'{name}' does not tell its version: {}", complaint.trim());
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
-}
-
-/// Checks the version number that follows `label` in a program's `answer`.
-pub fn check_llvm(program: &Path, answer: &str, label: &str) -> Result<()> {
-    let found = answer.split_once(label).and_then(|(_, rest)| rest.split_whitespace().next());
-    let found = found.unwrap_or("of an unknown version");
-    ensure!(found.starts_with(&format!("{MAJOR}.")), mismatch(&program.to_string_lossy(), found));
-    Ok(())
-}
-
-/// LLVM's program `name`, or the one that the user names in `variable`.
-pub fn llvm(name: &str, variable: &str) -> Result<PathBuf> {
-    let checked = |program: PathBuf| {
-        check_llvm(&program, &ask(Command::new(&program).arg("--version"))?, "version ")?;
-        Ok(program)
-    };
-    if let Some(program) = setting(variable) {
-        return checked(program.into());
-    }
-    let built_with =
-        Some(Path::new(env!("TIGHTPACK_LLVM_BINDIR")).join(name)).filter(|path| is_program(path));
-    if let Some(program) = on_path(format!("{name}-{MAJOR}")).or(built_with) {
-        return Ok(program);
-    }
-    match on_path(name) {
-        Some(program) => checked(program),
-        None => bail!("found no {name}-{MAJOR}; install it, or set {variable} to its path"),
-    }
 }
 
 /// One argument made of a flag and a path.

@@ -112,12 +112,13 @@ fn substitute(line: &str, case: &Path, folder: &Path) -> Result<String> {
     let mut result = String::new();
     let mut left = line;
     while let Some((before, after)) = left.split_once('%') {
-        let names = ["plugin", "rustc", "rustflags", "s", "S", "t", "%"];
+        let names = ["llvm", "plugin", "rustc", "rustflags", "s", "S", "t", "%"];
         let name = names.into_iter().find(|name| after.starts_with(name)).unwrap_or_default();
         let flags =
             || support::rust_flags().map(|flags| flags.iter().map(|flag| quote(flag)).collect::<Vec<_>>());
         result += before;
         result += &match name {
+            "llvm" => support::LLVM.0.into(),
             "plugin" => quote(succeed(command(DRIVER).arg("plugin-path"))?.trim_end()),
             "rustc" => format!("tightpack rustc {}", flags()?.join(" ")),
             "rustflags" => flags()?.join(" "),
@@ -153,15 +154,25 @@ fn cases(kind: &str) -> Result<Vec<PathBuf>> {
     Ok(cases)
 }
 
+/// Whether a case is about something that the LLVM under test does not have yet.
+fn needs_later_llvm(text: &str) -> Result<bool> {
+    let Some((_, rest)) = text.split_once(" needs: llvm ") else { return Ok(false) };
+    let major =
+        |text: &str| text.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default().parse::<u32>();
+    Ok(major(rest)? > major(support::LLVM.0)?)
+}
+
 fn main() -> Result<ExitCode> {
     type Check = fn(&Path, &str) -> Result<()>;
     let mut trials = Vec::new();
     for (kind, check) in [("codegen", codegen as Check), ("refuse", refuse), ("run", run)] {
         for case in cases(kind)? {
             let name = format!("{kind}/{}", case.file_name().unwrap_or_default().display());
-            trials.push(Trial::test(name, move || {
-                check(&case, &fs::read_to_string(&case)?).map_err(|error| format!("{error:#}").into())
-            }));
+            let text = fs::read_to_string(&case)?;
+            let is_left_out = needs_later_llvm(&text)?;
+            let trial =
+                Trial::test(name, move || check(&case, &text).map_err(|error| format!("{error:#}").into()));
+            trials.push(trial.with_ignored_flag(is_left_out));
         }
     }
     ensure!(!trials.is_empty(), "found no cases");

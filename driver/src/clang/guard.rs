@@ -60,7 +60,7 @@ pub fn command(words: &[OsString]) -> Result<Command> {
                  plugin, and would give it another layout\n  \
                  Compile the file with clang {}, or keep the struct out of it. If the file never uses the struct, \
                  define {EXEMPT} for it.",
-                tightpack_llvm_config::MAJOR
+                crate::llvm::built()[0].major
             );
         }
     }

@@ -74,7 +74,7 @@ impl Options {
 
 /// The clang command for the user's arguments.
 pub fn command(language: Language, args: &[OsString]) -> Result<Command> {
-    let mut command = Command::new(tools::llvm("clang", "TIGHTPACK_CLANG")?);
+    let mut command = Command::new(crate::llvm::clang()?);
     // These name one of clang's internal tools, and only as the first argument.
     if args.first().is_some_and(|first| first.as_bytes().starts_with(b"-cc1")) {
         command.args(args);
@@ -99,7 +99,7 @@ pub fn command(language: Language, args: &[OsString]) -> Result<Command> {
     }
     // A command that only links or assembles uses none of our flags, and may have `-Werror`.
     command.arg("--start-no-unused-arguments");
-    command.arg(tools::flag("-fpass-plugin=", &bundle.plugin())).args(options.flags());
+    command.args(crate::llvm::plugin_flags(&bundle.plugin())).args(options.flags());
     command.arg(tools::flag("-idirafter", &bundle.include()));
     lto.tell_pass(&mut command, options.extensions);
     lto.replace_linker(&mut command, &mut args)?;

@@ -12,19 +12,21 @@ use std::{
 };
 
 use anyhow::Result;
-use tightpack_llvm_config::MAJOR;
 
 use super::Language;
-use crate::tools;
 
 /// The names that CMake tries before LLVM's own: for `tightpack c++`, and for `tightpack-c++`.
-fn names() -> [String; 2] {
-    ["", "tightpack-"].map(|prefix| format!("{prefix}clang-scan-deps-{MAJOR}.1"))
+fn names() -> Vec<String> {
+    let versions =
+        crate::llvm::built().into_iter().map(|it| format!("{}.{}", it.major, u8::from(!it.is_snapshot)));
+    versions
+        .flat_map(|version| ["", "tightpack-"].map(|prefix| format!("{prefix}clang-scan-deps-{version}")))
+        .collect()
 }
 
 /// Whether a link of this name to the command acts as the scanner.
 pub fn is_name(name: &str) -> bool {
-    names().iter().any(|known| known == name)
+    name.contains("clang-scan-deps") && names().iter().any(|known| known == name)
 }
 
 /// Makes the links, if these are the arguments with which CMake identifies its C++ compiler. `cargo install` makes none.
@@ -54,7 +56,7 @@ fn as_ours(command: &[OsString]) -> Option<(Language, &[OsString])> {
 
 /// The real scanner's command. That of another compiler is passed on as it is.
 pub fn command(args: &[OsString]) -> Result<Command> {
-    let mut scanner = Command::new(tools::llvm("clang-scan-deps", "TIGHTPACK_CLANG_SCAN_DEPS")?);
+    let mut scanner = Command::new(crate::llvm::program("clang-scan-deps", "TIGHTPACK_CLANG_SCAN_DEPS")?);
     let (own, compiler) =
         args.split_at(args.iter().position(|arg| arg == "--").map_or(args.len(), |at| at + 1));
     scanner.args(own);

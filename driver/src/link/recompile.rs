@@ -4,6 +4,7 @@
 
 use std::{
     collections::BTreeSet,
+    ffi::OsString,
     fs,
     path::Path,
     process::{Command, ExitStatus},
@@ -54,12 +55,12 @@ fn combine(mut lists: Vec<Vec<String>>) -> Vec<String> {
 }
 
 /// A command that runs the pass in a phase.
-fn with_pass(program: &Path, flag: &str, phase: Phase, is_checked: bool) -> Result<Command> {
+fn with_pass(program: &Path, flags: &[OsString], phase: Phase, is_checked: bool) -> Command {
     let mut command = Command::new(program);
-    command.arg(tools::flag(flag, &Bundle::unpack()?.plugin()));
+    command.args(flags);
     command.env(PHASE, phase.name()).env(mode::CHECKING, if is_checked { "1" } else { "0" });
     command.env_remove(mode::REPORT).env_remove(super::LINKER);
-    Ok(command)
+    command
 }
 
 impl Search<'_> {
@@ -98,8 +99,13 @@ impl Search<'_> {
         let symbols: String = self.final_symbols.iter().flat_map(|it| [it, "\n"]).collect();
         scratch.write(format!("merge/{FINAL_SYMBOLS}"), symbols.as_bytes())?;
         let result = scratch.path("search.bc");
-        let opt = tools::llvm("opt", "TIGHTPACK_OPT")?;
-        let mut opt = with_pass(&opt, "-load-pass-plugin=", Phase::Search, is_checked)?;
+        let opt = crate::llvm::program("opt", "TIGHTPACK_OPT")?;
+        let mut opt = with_pass(
+            &opt,
+            &[tools::flag("-load-pass-plugin=", &Bundle::unpack()?.plugin())],
+            Phase::Search,
+            is_checked,
+        );
         opt.env(MERGE, scratch.path("merge"))
             .arg(SEARCH)
             .arg(scratch.path("merge/0.bc"))
@@ -166,8 +172,13 @@ impl Merged {
     /// The pass reports the obstacles that are left.
     pub fn compile(&self, line: &Line, object: &Path, scratch: &Scratch) -> Result<ExitStatus> {
         let phase = if line.is_library { Phase::Library } else { Phase::Program };
-        let clang = tools::llvm("clang", "TIGHTPACK_CLANG")?;
-        let mut clang = with_pass(&clang, "-fpass-plugin=", phase, self.module.is_checked)?;
+        let clang = crate::llvm::clang()?;
+        let mut clang = with_pass(
+            &clang,
+            &crate::llvm::plugin_flags(&Bundle::unpack()?.plugin()),
+            phase,
+            self.module.is_checked,
+        );
         clang.args(["-Qunused-arguments", "-Wno-override-module"]).args(&self.module.flags);
         clang.arg("-c").arg(scratch.write("merged.bc", &self.module.bitcode)?).arg("-o").arg(object);
         let output = scratch.capture(&mut clang)?;

@@ -11,7 +11,6 @@ use std::{
 use anyhow::{Context, Result};
 
 use super::{arguments::Line, inputs::Inputs, scratch::Scratch};
-use crate::tools;
 
 /// A copy of an archive that has only the members `kept`.
 fn copy_archive(archive: &Path, inputs: &Inputs, kept: &[usize], scratch: &Scratch) -> Result<PathBuf> {
@@ -26,7 +25,7 @@ fn copy_archive(archive: &Path, inputs: &Inputs, kept: &[usize], scratch: &Scrat
     // `--exclude-libs` goes by the name.
     let copy = Path::new(&format!("archives/{}", kept[0])).join(archive.file_name().unwrap_or_default());
     let copy = scratch.write(copy, &object::archive::MAGIC)?;
-    let mut ar = Command::new(tools::llvm("llvm-ar", "TIGHTPACK_LLVM_AR")?);
+    let mut ar = Command::new(crate::llvm::program("llvm-ar", "TIGHTPACK_LLVM_AR")?);
     ar.arg("qcs").arg(&copy).arg(scratch.response_file("ar", &members)?);
     scratch.output(&mut ar).with_context(|| format!("cannot copy '{}'", archive.display()))?;
     Ok(copy)

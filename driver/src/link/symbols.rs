@@ -9,7 +9,6 @@ use super::{
     inputs::{Inputs, Unit},
     scratch::Scratch,
 };
-use crate::tools;
 
 /// Of two definitions, the greater one wins, or else the first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -80,7 +79,7 @@ pub fn read(inputs: &Inputs, scratch: &Scratch) -> Result<Vec<Symbols>> {
             all.push(of_elf(&unit.bytes().unwrap_or_default()));
         }
     }
-    let mut nm = Command::new(tools::llvm("llvm-nm", "TIGHTPACK_LLVM_NM")?);
+    let mut nm = Command::new(crate::llvm::program("llvm-nm", "TIGHTPACK_LLVM_NM")?);
     nm.args(["--extern-only", "--print-file-name", "--no-sort", "--quiet"])
         .current_dir(scratch.path("symbols"));
     let listing = scratch.output(nm.arg(scratch.response_file("nm", &files)?));

@@ -4,7 +4,7 @@ mod arguments;
 pub mod diagnostic;
 mod errors;
 pub mod records;
-mod version;
+pub mod version;
 pub mod watch;
 
 use std::{
@@ -117,7 +117,7 @@ fn compile(
         let ours = plugins.iter().find(|plugin| is_our_plugin(plugin));
         let version = version::of(compiler, lead, ours.and_then(|plugin| plugin.parent()))?;
         if ours.is_some() {
-            tools::check_llvm(compiler.as_ref(), &version, "LLVM version:")?;
+            version::check(compiler, &version)?;
             command.env(PACKING, "1");
             mode::apply_to_rustc(&mut command, arguments.has_debug_assertions())?;
             keep_in_sight(&mut command, &arguments, is_in_cargo);
@@ -132,7 +132,8 @@ fn compile(
         }
         if !wants_unstable(&version, arguments.crate_name.as_deref()) {
             // Only the flag is unstable: with no feature allowed, the language stays the stable one.
-            command.env(BOOTSTRAP, "1").arg("-Zallow-features=");
+            // A crate's name keeps it from any compiler that a macro starts.
+            command.env(BOOTSTRAP, arguments.crate_name.as_deref().unwrap_or("1")).arg("-Zallow-features=");
         }
     }
     command.args(arguments.rest);

@@ -9,9 +9,10 @@ use std::{
     process::Command,
 };
 
-use anyhow::Result;
+use anyhow::{Result, bail};
+use tightpack_llvm_config::{Abi, mismatch};
 
-use crate::{bundle, tools};
+use crate::{bundle, llvm, tools};
 
 /// The program that rustup's `rustc` would run here, or else `compiler` itself.
 pub fn behind_rustup(compiler: OsString) -> OsString {
@@ -48,4 +49,23 @@ pub fn of(compiler: &OsStr, lead: &[OsString], folder: Option<&Path>) -> Result<
         _ = bundle::install(&note, version.as_bytes());
     }
     Ok(version)
+}
+
+/// The command that gives a project a Rust for which there is a plugin.
+pub fn remedy() -> String {
+    match llvm::built().into_iter().find_map(Abi::rust_release) {
+        Some(release) => format!("run `rustup override set {release}` in the project's folder"),
+        None => format!("install a Rust on LLVM {}", llvm::built()[0].major),
+    }
+}
+
+/// Fails unless the plugin is built for the LLVM that a rustc names in its `answer` to `-vV`.
+pub fn check(compiler: &OsStr, answer: &str) -> Result<()> {
+    let version = llvm::version(answer, "LLVM version: ");
+    if llvm::fitting(version).is_none() {
+        let mismatch =
+            mismatch(&compiler.to_string_lossy(), version, Abi::of_version(version), &llvm::built());
+        bail!("{mismatch}\nTo mend it, {}.", remedy());
+    }
+    Ok(())
 }

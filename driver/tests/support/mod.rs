@@ -14,8 +14,14 @@ use tempfile::TempDir;
 
 /// The driver under test.
 pub const DRIVER: &str = env!("CARGO_BIN_EXE_tightpack");
-/// The folder of the programs of the LLVM that the plugin is built for.
-pub const LLVM: &str = env!("TIGHTPACK_LLVM_BINDIR");
+/// The major version of the LLVM under test, and the folder of its programs. `TIGHTPACK_TEST_LLVM` picks another than the first.
+pub static LLVM: LazyLock<(&str, &str)> = LazyLock::new(|| {
+    let mut built = env!("TIGHTPACK_BUILT_FOR").split(':').filter_map(|entry| entry.split_once('='));
+    let wanted = env::var("TIGHTPACK_TEST_LLVM").ok();
+    built
+        .find(|it| wanted.as_ref().is_none_or(|major| major == it.0))
+        .expect("the plugin is built for that LLVM")
+});
 /// A folder for files that outlive a test.
 pub const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 
@@ -27,6 +33,11 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the driver is in the workspace")
 }
 
+/// The folder of the Rust toolchain under test, unless it is the one that has built the tests.
+fn other_rust() -> Option<String> {
+    env::var("TIGHTPACK_TEST_RUST").ok()
+}
+
 /// A fresh folder.
 pub fn temporary() -> Result<TempDir> {
     Ok(tempfile::Builder::new().prefix("case-").tempdir_in(SCRATCH)?)
@@ -35,13 +46,18 @@ pub fn temporary() -> Result<TempDir> {
 /// A command with a time limit, and with the driver and LLVM's programs first on its `PATH`.
 pub fn command(program: impl AsRef<OsStr>) -> Command {
     let driver = Path::new(DRIVER).parent().expect("a program is in a folder");
-    let mut path = OsString::from(format!("{}:{LLVM}:", driver.display()));
+    let rust = other_rust().map(|folder| format!("{folder}/bin:")).unwrap_or_default();
+    let mut path =
+        OsString::from(format!("{}:{rust}{llvm}:{llvm}/../libexec/llvm:", driver.display(), llvm = LLVM.1));
     path.push(env::var_os("PATH").unwrap_or_default());
     // `timeout` puts the command in a process group of its own, and ends that group.
     let mut command = Command::new("timeout");
     command.args(["--verbose", "--kill-after=5s", TIME_LIMIT]).arg(program).stdin(Stdio::null());
     command.env("PATH", path).env("XDG_CACHE_HOME", Path::new(SCRATCH).join("cache"));
     command.env_remove("RUST_BACKTRACE");
+    if env::var_os("TIGHTPACK_TEST_LLVM").is_some() {
+        command.env("TIGHTPACK_CLANG", Path::new(LLVM.1).join("clang"));
+    }
     command
 }
 
@@ -81,6 +97,11 @@ pub fn succeed(command: &mut Command) -> Result<String> {
 /// Builds the `tightpack` crate with these further arguments, and returns the flags that let rustc use `crates`.
 fn build_crates(arguments: &[&str], crates: &[&str]) -> Result<Vec<String>> {
     let mut cargo = Command::new(env!("CARGO"));
+    if let Some(folder) = other_rust() {
+        cargo
+            .env("RUSTC", folder + "/bin/rustc")
+            .env("CARGO_TARGET_DIR", Path::new(SCRATCH).join("other-rust"));
+    }
     cargo.current_dir(root()).args([
         "build",
         "--package=tightpack",

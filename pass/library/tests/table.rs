@@ -67,7 +67,8 @@ const OVERLOADED: [&str; 6] = ["memchr", "memrchr", "strchr", "strrchr", "strstr
 fn c_functions_have_the_arguments_that_their_rows_name() {
     let (mut source, mut checked) = (PRELUDE.to_owned(), 0);
     for (row, name) in ROWS.iter().flat_map(|row| row.names.split_whitespace().map(move |name| (row, name))) {
-        let is_c = !name.contains([':', '.', '*']) && !name.starts_with("operator_");
+        let is_c =
+            !name.contains([':', '.', '*']) && !["operator_", "__rust"].iter().any(|it| name.starts_with(it));
         for (argument, concept) in demands(row).into_iter().filter(|_| is_c && !OVERLOADED.contains(&name)) {
             writeln!(source, "static_assert({concept}<At<decltype(parameters({name})), {argument}U>>);")
                 .unwrap();

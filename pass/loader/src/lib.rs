@@ -1,44 +1,26 @@
 //! The one plugin that clang, opt and rustc load.
 //!
-//! It needs no symbol of LLVM, so it loads into any version and can say what is wrong. Then it loads the pass
+//! It needs no symbol of LLVM, so it loads into any version and can say what is wrong. Then it loads that version's pass
 //! from its own folder, and in clang the front end too, which needs symbols that opt and rustc lack.
 
+mod host;
+
 use std::{
-    env,
-    ffi::{CStr, OsStr, c_uint, c_void},
+    ffi::{CStr, OsStr, c_int, c_void},
+    fs,
     mem::{ManuallyDrop, MaybeUninit},
     os::unix::ffi::OsStrExt,
     path::{Path, PathBuf},
+    sync::LazyLock,
 };
 
-use libloading::os::unix::{Library, RTLD_NOW};
-use tightpack_llvm_config::{MAJOR, mismatch};
+use libloading::os::unix::{Library, RTLD_GLOBAL, RTLD_LAZY, RTLD_NOW};
+use tightpack_llvm_config::{Abi, mismatch};
 
-/// LLVM's `PassPluginLibraryInfo`, API version 2.
-#[repr(C)]
-pub struct PluginInfo {
-    api_version: u32,
-    pointers: [*const c_void; 4],
-}
+/// From this version on, clang opens a `-fpass-plugin` before it reads the source.
+const OPENS_PASSES_EARLY: u32 = 22;
 
-fn check_version(host: &Library) -> Result<(), String> {
-    let program = env::args_os().next().unwrap_or_default();
-    let program = Path::new(&program).file_name().unwrap_or_default().to_string_lossy();
-    type GetVersion = unsafe extern "C" fn(*mut c_uint, *mut c_uint, *mut c_uint);
-    // SAFETY: that is the signature of this function in every LLVM that has it.
-    let Ok(get_version) = (unsafe { host.get::<GetVersion>(b"LLVMGetVersion") }) else {
-        return Err(mismatch(&program, "15 or older (or hides LLVM's symbols from plugins)"));
-    };
-    let (mut major, mut minor, mut patch) = (0, 0, 0);
-    // SAFETY: it only writes the three numbers.
-    unsafe { get_version(&mut major, &mut minor, &mut patch) };
-    if major == MAJOR { Ok(()) } else { Err(mismatch(&program, &format!("{major}.{minor}.{patch}"))) }
-}
-
-fn is_clang(host: &Library) -> bool {
-    // SAFETY: the symbol is only looked up.
-    unsafe { host.get::<*const c_void>(b"_ZN5clang16CompilerInstance20LoadRequestedPluginsEv") }.is_ok()
-}
+static VERSION: LazyLock<(String, Option<Abi>)> = LazyLock::new(|| or_exit(host::version()));
 
 fn own_path() -> Result<PathBuf, String> {
     let mut info = MaybeUninit::<libc::Dl_info>::uninit();
@@ -52,32 +34,60 @@ fn own_path() -> Result<PathBuf, String> {
     Path::new(OsStr::from_bytes(name.to_bytes())).canonicalize().map_err(|error| error.to_string())
 }
 
-/// Loads a library from this plugin's folder, for good.
-fn load(name: &str) -> Result<ManuallyDrop<Library>, String> {
-    let path = own_path()?.with_file_name(name);
+/// The library that has one part of the plugin for this compiler.
+fn find(part: &str) -> Result<PathBuf, String> {
+    let (own_path, (version, abi)) = (own_path()?, &*VERSION);
+    abi.map(|abi| own_path.with_file_name(abi.library(part))).filter(|it| it.exists()).ok_or_else(|| {
+        let files = own_path.parent().into_iter().flat_map(fs::read_dir).flatten().flatten();
+        let mut built = Vec::from_iter(files.filter_map(|it| Abi::of_library(it.file_name().to_str()?, part)));
+        built.sort_by_key(|it| std::cmp::Reverse(it.major));
+        match built.is_empty() {
+            true => format!("the plugin's {part} part is missing; use the plugin at the path that `tightpack plugin-path` prints"),
+            false => mismatch(&host::name(), version, *abi, &built),
+        }
+    })
+}
+
+/// Loads a library for good.
+fn open(path: &Path, flags: c_int) -> Result<ManuallyDrop<Library>, String> {
     // SAFETY: the library is ours, and its initialisers only add to the compiler's registries.
-    unsafe { Library::open(Some(&path), RTLD_NOW) }
+    let library = unsafe { Library::open(Some(path), flags) };
+    library
         .map(ManuallyDrop::new)
-        .map_err(|error| format!("{error}; use the plugin at the path that `tightpack plugin-path` prints"))
+        .map_err(|error| format!("cannot load the plugin into {}: {error}", host::name()))
 }
 
-fn load_front_end() -> Result<(), String> {
-    let host = Library::this();
-    if is_clang(&host) {
-        check_version(&host)?;
-        load("libtightpack_clang.so")?;
-    }
-    Ok(())
+fn load_front_end() -> Result<Option<ManuallyDrop<Library>>, String> {
+    host::is_clang().then(|| open(&find("clang")?, RTLD_NOW)).transpose()
 }
 
-fn load_pass() -> Result<PluginInfo, String> {
-    check_version(&Library::this())?;
-    let pass = load("libtightpack_pass.so")?;
-    // SAFETY: the pass exports this function with this signature.
+/// Whether the front end has missed the source.
+fn is_too_late() -> Result<bool, String> {
+    let is_old = VERSION.1.is_some_and(|it| it.major < OPENS_PASSES_EARLY);
+    let Some(front_end) = load_front_end()?.filter(|_| is_old) else { return Ok(false) };
+    // SAFETY: the front end exports this function with this signature.
     unsafe {
-        let info = pass.get::<unsafe extern "C" fn() -> PluginInfo>(b"tightpack_plugin_info");
-        Ok(info.map_err(|error| error.to_string())?())
+        Ok(!front_end
+            .get::<unsafe extern "C" fn() -> bool>(b"tightpack_is_in_time")
+            .map_err(|it| it.to_string())?())
     }
+}
+
+/// A static compiler lacks parts of LLVM's C API, which a library of ours then supplies.
+fn load_pass() -> Result<ManuallyDrop<Library>, String> {
+    let path = find("pass")?;
+    if is_too_late()? {
+        return Err(format!(
+            "clang {} opens a -fpass-plugin only after it has read the source; pass the same path with -fplugin= too",
+            VERSION.0
+        ));
+    }
+    open(&path, RTLD_NOW).or_else(|error| {
+        let remedy =
+            "if it is linked statically, build tightpack again where that LLVM has its libLLVM*.a files";
+        open(&find("api").map_err(|_| format!("{error}; {remedy}"))?, RTLD_LAZY | RTLD_GLOBAL)?;
+        open(&path, RTLD_NOW)
+    })
 }
 
 /// The entry points have no way to fail, so an error ends the compiler.
@@ -94,13 +104,34 @@ fn or_exit<T>(result: Result<T, String>) -> T {
 #[unsafe(link_section = ".init_array")]
 static ON_OPENING: extern "C" fn() = {
     extern "C" fn run() {
-        or_exit(load_front_end())
+        or_exit(load_front_end());
     }
     run
 };
 
-/// The entry point that LLVM looks for.
+/// The entry point that LLVM looks for. It returns a struct whose size depends on the version, so this is written with the
+/// hidden argument that says where the result goes.
+///
+/// # Safety
+///
+/// Only LLVM may call it.
+#[cfg_attr(not(target_arch = "aarch64"), unsafe(export_name = "llvmGetPassPluginInfo"))]
+pub unsafe extern "C" fn describe(info: *mut c_void) -> *mut c_void {
+    let pass = or_exit(load_pass());
+    // SAFETY: the pass exports this function with this signature.
+    unsafe {
+        or_exit(
+            pass.get::<unsafe extern "C" fn(*mut c_void)>(b"tightpack_plugin_info")
+                .map_err(|it| it.to_string()),
+        )(info)
+    };
+    info
+}
+
+/// AArch64 has a register of its own for that argument.
+#[cfg(target_arch = "aarch64")]
+#[unsafe(naked)]
 #[unsafe(no_mangle)]
-pub extern "C" fn llvmGetPassPluginInfo() -> PluginInfo {
-    or_exit(load_pass())
+extern "C" fn llvmGetPassPluginInfo() {
+    std::arch::naked_asm!("mov x0, x8", "b {}", sym describe)
 }

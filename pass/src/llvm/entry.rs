@@ -5,6 +5,12 @@ use std::ffi::{c_char, c_void};
 use super::{Passes, Position, text};
 
 unsafe extern "C" {
+    fn tightpack_describe(
+        info: *mut c_void,
+        name: *const c_char,
+        version: *const c_char,
+        register: extern "C" fn(*mut c_void),
+    );
     fn tightpack_register(
         builder: *mut c_void,
         extend: extern "C" fn(&Passes, &Position),
@@ -20,16 +26,6 @@ pub trait Plugin {
     fn parse(passes: &Passes, name: &str) -> bool;
 }
 
-/// LLVM's `PassPluginLibraryInfo`.
-#[repr(C)]
-pub struct PluginInfo {
-    api_version: u32,
-    name: *const c_char,
-    version: *const c_char,
-    register: extern "C" fn(*mut c_void),
-    before_code_generation: *const c_void,
-}
-
 extern "C" fn extend<P: Plugin>(passes: &Passes, position: &Position) {
     P::extend(passes, *position);
 }
@@ -42,24 +38,23 @@ extern "C" fn register<P: Plugin>(builder: *mut c_void) {
     unsafe { tightpack_register(builder, extend::<P>, parse::<P>) }
 }
 
-impl PluginInfo {
-    pub fn of<P: Plugin>() -> PluginInfo {
-        PluginInfo {
-            api_version: 2,
-            name: c"tightpack".as_ptr(),
-            version: concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast(),
-            register: register::<P>,
-            before_code_generation: std::ptr::null(),
-        }
-    }
+/// Fills in LLVM's `PassPluginLibraryInfo`.
+///
+/// # Safety
+///
+/// `info` must point to one.
+pub unsafe fn describe<P: Plugin>(info: *mut c_void) {
+    let version = concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast();
+    unsafe { tightpack_describe(info, c"tightpack".as_ptr(), version, register::<P>) }
 }
 
 /// Defines the function that the loader calls, for a [`Plugin`].
 macro_rules! export {
     ($plugin:ty) => {
         #[unsafe(no_mangle)]
-        extern "C" fn tightpack_plugin_info() -> $crate::llvm::PluginInfo {
-            $crate::llvm::PluginInfo::of::<$plugin>()
+        unsafe extern "C" fn tightpack_plugin_info(info: *mut std::ffi::c_void) {
+            // SAFETY: the loader passes the place that LLVM has given it.
+            unsafe { $crate::llvm::describe::<$plugin>(info) }
         }
     };
 }

@@ -29,7 +29,7 @@ mod versions;
 pub use analyses::{Analyses, Optimiser, Scev};
 pub use builder::Builder;
 pub(crate) use entry::export;
-pub use entry::{Plugin, PluginInfo};
+pub use entry::{Plugin, describe};
 pub use function::Block;
 pub use inkwell::{FloatPredicate, IntPredicate};
 pub use llvm_sys::{LLVMLinkage as Linkage, LLVMOpcode as Opcode};

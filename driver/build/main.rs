@@ -2,6 +2,8 @@
 //!
 //! Stable cargo cannot depend on another package's shared library, hence the nesting.
 
+mod versions;
+
 use std::{
     env,
     ffi::OsString,
@@ -12,6 +14,8 @@ use std::{
     path::{Path, PathBuf},
     process::Command,
 };
+
+use tightpack_llvm_config::{ARCHIVES, Installation, LIST};
 
 const PROFILE: &str = "plugin";
 
@@ -46,7 +50,7 @@ fn is_outer_setting(name: &str) -> bool {
 }
 
 /// Builds the libraries, and returns their folder.
-fn build_libraries(workspace: &Path, out: &Path) -> io::Result<PathBuf> {
+fn build_libraries(workspace: &Path, out: &Path, all: &[Installation]) -> io::Result<PathBuf> {
     // Cargo locks one profile's folder, so the nested build can share the outer target folder.
     let outer = out.ancestors().find(|folder| folder.join(".cargo-lock").exists());
     let base = outer.filter(|folder| !folder.ends_with(PROFILE)).and_then(Path::parent).unwrap_or(out);
@@ -70,16 +74,55 @@ fn build_libraries(workspace: &Path, out: &Path) -> io::Result<PathBuf> {
     cargo
         .envs(["CARGO_ENCODED_RUSTFLAGS", "RUSTC_WRAPPER", "RUSTC_WORKSPACE_WRAPPER"].map(|name| (name, "")));
     cargo.envs(["CARGO_TARGET_DIR", "CARGO_BUILD_BUILD_DIR"].map(|name| (name, target_folder)));
+    let list =
+        Vec::from_iter(all.iter().map(|it| it.bin.join("llvm-config").display().to_string())).join(":");
+    cargo.env(LIST, list).env(ARCHIVES, base.join(PROFILE).join("archives"));
     if !cargo.stdout(io::stderr()).status()?.success() {
         return Err(io::Error::other("the plugin's libraries did not build"));
     }
     Ok(base.join(PROFILE))
 }
 
+/// Links the plugin for each LLVM in a folder of this build's own. Returns that, and the names of the libraries in it.
+fn build_plugin(workspace: &Path, out: &Path) -> io::Result<(PathBuf, Vec<String>)> {
+    let (all, folder) = (Installation::all(), out.join("plugin"));
+    let built = build_libraries(workspace, out, &all)?;
+    let mut names = Vec::from(LIBRARIES.map(|(_, name)| name.to_owned()));
+    fs::create_dir_all(&folder)?;
+    names.iter().try_for_each(|name| fs::copy(built.join(name), folder.join(name)).map(drop))?;
+    let linker = versions::Linker {
+        folder: &folder,
+        archives: &built.join("archives"),
+        compiler: Installation::compiler(&all),
+    };
+    let mut served = Vec::new();
+    for llvm @ Installation { abi, .. } in &all {
+        match linker.link(llvm) {
+            Ok(libraries) => {
+                if !abi.is_tested() {
+                    println!(
+                        "cargo::warning=tightpack is not tested on LLVM {abi}, which has only passed a self-test"
+                    );
+                }
+                names.extend(libraries);
+                served.push(format!("{abi}={}", llvm.bin.display()));
+            }
+            Err(error) if abi.is_tested() || all.len() == 1 => {
+                return Err(io::Error::other(format!("LLVM {abi}: {error}")));
+            }
+            Err(error) => {
+                println!("cargo::warning=LLVM {abi} is left out: {}", error.to_string().replace('\n', " "))
+            }
+        }
+    }
+    println!("cargo::rustc-env=TIGHTPACK_BUILT_FOR={}", served.join(":"));
+    Ok((folder, names))
+}
+
 /// The name of each embedded file in the unpacked folder, and where it is now.
-fn files(workspace: &Path, libraries: &Path) -> io::Result<Vec<(String, PathBuf)>> {
+fn files(workspace: &Path, (libraries, names): (PathBuf, Vec<String>)) -> io::Result<Vec<(String, PathBuf)>> {
     let mut files = vec![("rustdoc".to_owned(), workspace.join("driver/src/rust/rustdoc.sh"))];
-    files.extend(LIBRARIES.map(|(_, name)| (name.to_owned(), libraries.join(name))));
+    files.extend(names.into_iter().map(|name| (name.clone(), libraries.join(name))));
     files.push(("clang.cfg".to_owned(), workspace.join("runtime-c/clang.cfg")));
     for (source, wanted, folder) in [("runtime-c", "h", "include"), ("cmake", "cmake", "cmake")] {
         for entry in fs::read_dir(workspace.join(source))? {
@@ -96,17 +139,15 @@ fn files(workspace: &Path, libraries: &Path) -> io::Result<Vec<(String, PathBuf)
 fn main() -> io::Result<()> {
     let workspace = PathBuf::from(variable("CARGO_MANIFEST_DIR")).join("..");
     let out = PathBuf::from(variable("OUT_DIR"));
-    for source in SOURCES.iter().chain(&["driver/src/rust/rustdoc.sh"]) {
+    for source in SOURCES.iter().chain(&["driver/src/rust/rustdoc.sh", "driver/build/self_test.c"]) {
         if workspace.join(source).exists() {
             println!("cargo::rerun-if-changed=../{source}");
         }
     }
-    let bindir = tightpack_llvm_config::directory("--bindir");
-    println!("cargo::rustc-env=TIGHTPACK_LLVM_BINDIR={}", bindir.display());
 
     let mut hasher = DefaultHasher::new();
     let mut list = String::new();
-    for (index, (name, path)) in files(&workspace, &build_libraries(&workspace, &out)?)?.iter().enumerate() {
+    for (index, (name, path)) in files(&workspace, build_plugin(&workspace, &out)?)?.iter().enumerate() {
         // A copy, so that the hash still fits if another build replaces the library.
         let bytes = fs::read(path)?;
         (name, &bytes).hash(&mut hasher);
