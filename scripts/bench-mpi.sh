@@ -12,7 +12,7 @@ for library in "$@"; do
   fi
 done
 
-PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
+source scripts/rust.sh
 cargo build --quiet --locked --package tightpack-cli
 target=$(realpath "${CARGO_TARGET_DIR:-target}")
 PATH=$target/debug:$PATH

@@ -14,13 +14,13 @@ if [[ $# -gt 1 || ! $count =~ ^[1-9][0-9]*$ ]]; then
 fi
 
 scripts/setup.sh
-PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
+source scripts/rust.sh
 # The plugin is the same in both profiles. CI sets this, to reuse the command that its tests have built.
 profile=${TIGHTPACK_DEMO_PROFILE:-release}
 cargo build --profile "$profile" --locked
 built=${CARGO_TARGET_DIR:-target}/${profile/#dev/debug}
 tightpack=$built/tightpack
-clang=$("${LLVM_CONFIG:-llvm-config-22}" --bindir)/clang
+clang=$("$tightpack" cc -print-prog-name=clang)
 work=$(mktemp -d "$built/demo.XXXXXX")
 trap 'rm -r "$work"' EXIT
 

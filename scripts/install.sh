@@ -13,7 +13,11 @@ mkdir -p "$prefix"/{bin,include,lib/cmake/tightpack,share/{doc,modulefiles}/tigh
   "$prefix"/share/{bash-completion/completions,zsh/site-functions,fish/vendor_completions.d}
 
 install -m 755 "$tightpack" "$prefix/bin/tightpack"
-for link in tightpack-cc tightpack-c++ {,tightpack-}clang-scan-deps-22.1; do
+links=(tightpack-cc tightpack-c++)
+for library in "$(dirname "$("$tightpack" plugin-path)")"/libtightpack_clang_*.so; do
+  [[ ! $library =~ _([0-9]+)(-assertions)?\.so$ ]] || links+=({,tightpack-}"clang-scan-deps-${BASH_REMATCH[1]}.1")
+done
+for link in "${links[@]}"; do
   ln -sf tightpack "$prefix/bin/$link"
 done
 cp "$root"/runtime-c/*.h "$prefix/include"

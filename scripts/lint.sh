@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 llvm=22
-PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
+source scripts/rust.sh
 bin=$("${LLVM_CONFIG:-llvm-config-$llvm}" --bindir)
 include=$("${LLVM_CONFIG:-llvm-config-$llvm}" --includedir)
 failed=()
@@ -33,7 +33,7 @@ tidy=("$bin/clang-tidy" --quiet "{}" --)
 check rustfmt cargo fmt --all --check
 check "rustfmt of cases" each 'cases/*.rs' -- rustfmt --edition 2024 --check {}
 check clang-format each '*.c' '*.cpp' '*.h' '*.hpp' -- "$bin/clang-format" --dry-run --Werror {}
-check shellcheck each '*.sh' .ci/run -- shellcheck {}
+check shellcheck each '*.sh' .ci/run -- shellcheck --external-sources {}
 check clippy cargo clippy --locked --quiet --workspace --all-targets --all-features -- --deny warnings
 check "the SPH solver" scripts/sph.sh lint
 # clippy has run the build script that generates rust.h.
@@ -47,7 +47,7 @@ read -ra mpi <<<"$(mpicc.mpich -show | grep -o -e '-I[^ ]*' | sed 's/^-I/-isyste
 programs=(-w -fopenmp -Iruntime-c "${mpi[@]}" -DMPICH_SKIP_MPICXX
   -D__MPI_ATTRIBUTES_LANGUAGE_EXTENSION__ '-Dmap_mpi_datatype(...)=unused')
 skipped=(':!cases/codegen' ':!cases/mpi/refused.*' ':!cases/mpi/bodies.cpp')
-check "clang-tidy of C programs" each 'cases/*.c' 'examples/*.c' "${skipped[@]}" -- "${tidy[@]}" -std=c23 "${programs[@]}"
+check "clang-tidy of C programs" each 'cases/*.c' 'examples/*.c' 'driver/*.c' "${skipped[@]}" -- "${tidy[@]}" -std=c23 "${programs[@]}"
 check "clang-tidy of C++ programs" each 'cases/*.cpp' "${skipped[@]}" -- "${tidy[@]}" -std=c++23 "${programs[@]}"
 mapfile -t python < <(git ls-files '*.py')
 check mypy mypy --strict --ignore-missing-imports --cache-dir=/dev/null "${python[@]}"

@@ -5,6 +5,8 @@ set -euo pipefail
 
 llvm=22
 rust=1.95
+# The tests also run on the oldest LLVM that is served.
+old=19
 gcc=12
 
 # Each entry is a Debian package, and a file or a command that shows that it is there.
@@ -37,6 +39,13 @@ case "${1:-}" in
       "clang-tidy-$llvm clang-tidy-$llvm"
       "clang-tools-$llvm clang-scan-deps-$llvm"
       "clangd-$llvm clangd-$llvm"
+      "clang-$old clang-$old"
+      "llvm-$old-dev /usr/lib/llvm-$old/include/llvm/IR/Module.h"
+      "libclang-$old-dev /usr/lib/llvm-$old/include/clang/AST/Decl.h"
+      "llvm-$old-tools /usr/lib/llvm-$old/bin/FileCheck"
+      "lld-$old /usr/lib/llvm-$old/bin/ld.lld"
+      "libclang-rt-$old-dev /usr/lib/llvm-$old/lib/clang/$old/include/sanitizer/asan_interface.h"
+      "clang-tools-$old clang-scan-deps-$old"
       "shellcheck shellcheck"
       "make make"
       "cmake cmake"
@@ -104,9 +113,9 @@ install_packages() {
   [[ ${#missing[@]} -gt 0 ]] || return 0
   if ! command -v apt-get >/dev/null; then
     # An LLVM that lives elsewhere has other paths than the ones that we look for.
-    [[ -z ${LLVM_CONFIG:-} ]] || return 0
+    [[ -z ${TIGHTPACK_LLVM:-}${LLVM_CONFIG:-} ]] || return 0
     echo "Install this system's equivalents of these Debian packages: ${missing[*]}" >&2
-    echo "Then set LLVM_CONFIG to the path of LLVM $llvm's llvm-config, and run this again." >&2
+    echo "Then set TIGHTPACK_LLVM to the folder of an LLVM $old to $llvm, and run this again." >&2
     exit 1
   fi
   echo "Installing with apt-get: ${missing[*]}"
@@ -122,12 +131,10 @@ install_rust() {
     curl --proto '=https' --fail --silent --show-error https://sh.rustup.rs |
       sh -s -- -y --no-modify-path --default-toolchain "$rust"
   fi
-  if [[ $(rustc -vV) != *"LLVM version: $llvm."* ]]; then
-    echo "tightpack needs a rustc on LLVM $llvm, such as Rust $rust. With rustup:" >&2
-    echo "  rustup toolchain install $rust && export RUSTUP_TOOLCHAIN=$rust" >&2
-    exit 1
-  fi
-  if [[ ${1:-} == --tests ]] && ! { cargo clippy --version && cargo fmt --version; } >/dev/null 2>&1; then
+  [[ ${1:-} == --tests ]] || return 0
+  # shellcheck source=scripts/rust.sh
+  source "$(dirname "$0")/rust.sh"
+  if ! { cargo clippy --version && cargo fmt --version; } >/dev/null 2>&1; then
     echo "Installing with rustup: clippy rustfmt"
     rustup component add clippy rustfmt
   fi

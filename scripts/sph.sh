@@ -111,7 +111,8 @@ case ${1:-} in
 esac
 
 "$root/scripts/setup.sh" --sph >&2
-PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
+# shellcheck source=scripts/rust.sh
+source "$root/scripts/rust.sh"
 case $1 in
   build)
     [[ $# -eq 1 ]] || usage "build takes only --precision and --rounding"

@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 scripts/setup.sh --tests
-PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
+source scripts/rust.sh
 # The plugin's libraries have no tests of their own, and the driver's build script builds them.
 cargo test --locked --no-fail-fast "$@"
 if [[ $# -eq 0 ]]; then

@@ -99,8 +99,11 @@ impl Row {
                 (Seen::Optional(_), _) => (native << (8 * size) | 1, 2 * size),
                 _ => (native, size),
             };
-            let element = bytes.split_at_mut(index as usize * size).1.split_at_mut(size).0;
-            element.copy_from_slice(native.to_le_bytes().split_at(size).0);
+            let mut at = 0;
+            while at < size {
+                bytes[index as usize * size + at] = native.to_le_bytes()[at];
+                at += 1;
+            }
             index += 1;
         }
         // SAFETY: the storage holds only valid values.

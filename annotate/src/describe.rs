@@ -46,23 +46,10 @@ pub const fn real<T: Real>(value: T) -> T {
     value
 }
 
-/// Stops constant evaluation. A panic there takes one string only, so the message is joined by hand.
+/// Stops constant evaluation, where a panic takes one string only.
 #[track_caller]
 pub(crate) const fn refuse(what: &str, name: &str, why: &str) -> ! {
-    const LONGEST_NAME: usize = 256;
-    let name = name.split_at(name.floor_char_boundary(LONGEST_NAME)).0;
-    let parts = ["cannot pack ", what, " '", name, "': ", why];
-    let mut text = [0; 4 * LONGEST_NAME];
-    let (mut length, mut i) = (0, 0);
-    while i < parts.len() {
-        text.split_at_mut(length).1.split_at_mut(parts[i].len()).0.copy_from_slice(parts[i].as_bytes());
-        length += parts[i].len();
-        i += 1;
-    }
-    match str::from_utf8(text.split_at(length).0) {
-        Ok(text) => panic!("{}", text),
-        Err(_) => unreachable!(),
-    }
+    panic!("{}", tightpack_layout::mpi::Message::of(&["cannot pack ", what, " '", name, "': ", why]).as_str())
 }
 
 /// An attribute, whose arguments the macro has counted and typed.
@@ -229,17 +216,30 @@ impl<const COUNT: usize> Layout<COUNT> {
         if (0..count as usize).all(|element| unsafe { row.element((&raw const *value).cast(), element) }.1) {
             return Ok(());
         }
-        Err(fmt::from_fn(move |f| {
-            write!(f, "member '{name}' of '{record}' is outside its range, {min} to {max}")?;
-            also.filter(|_| row.logical.seen == Seen::Native)
-                .map_or(Ok(()), |also| write!(f, ", and is not {also}"))
-        }))
+        Err(Outside { record, name, min, max, also: also.filter(|_| row.logical.seen == Seen::Native) })
     }
 
     /// Writes as much of the record's descriptor as `out` holds, and returns its whole length.
     pub const fn describe(&self, out: &mut [u8]) -> usize {
         let (members, logical) = self.columns();
         write_with_logical(self.name, &members, &logical, out)
+    }
+}
+
+/// The complaint about a value that a member cannot hold.
+struct Outside<N> {
+    record: &'static str,
+    name: &'static str,
+    min: N,
+    max: N,
+    also: Option<N>,
+}
+
+impl<N: Display> Display for Outside<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Outside { record, name, min, max, also } = self;
+        write!(f, "member '{name}' of '{record}' is outside its range, {min} to {max}")?;
+        also.as_ref().map_or(Ok(()), |also| write!(f, ", and is not {also}"))
     }
 }
 

@@ -19,9 +19,9 @@
 // RUN: mkdir bin && cp "$(command -v tightpack)" bin/ && ln -s tightpack bin/tightpack-c++
 // RUN: CXX="$PWD/bin/tightpack c++" cmake -G Ninja -B driver && ninja -C driver && driver/program
 // RUN: for compiler in 'bin/tightpack c++ -ftightpack-check' 'ccache tightpack c++' bin/tightpack-c++; do \
-// RUN:   bin/clang-scan-deps-22.1 -format=p1689 -- $compiler -std=c++20 -Werror -x c++ -c -o user.o user.cpp | grep '"logical-name": "packed"'; \
+// RUN:   bin/clang-scan-deps-%llvm.1 -format=p1689 -- $compiler -std=c++20 -Werror -x c++ -c -o user.o user.cpp | grep '"logical-name": "packed"'; \
 // RUN: done
-// RUN: bin/tightpack-clang-scan-deps-22.1 -format=p1689 -- "$(command -v clang++)" -I"$(tightpack include-path)" -std=c++20 -c user.cpp -o user.o \
+// RUN: bin/tightpack-clang-scan-deps-%llvm.1 -format=p1689 -- "$(command -v clang++)" -I"$(tightpack include-path)" -std=c++20 -c user.cpp -o user.o \
 // RUN:   | grep '"logical-name": "unpacked"'
 
 // clang-format off

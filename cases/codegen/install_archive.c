@@ -27,4 +27,4 @@
 // Under GCC the macros vanish without a warning.
 // RUN: CC=gcc CFLAGS='-std=c99 -Wall -Wextra -pedantic -Werror' cmake -S 'my code/cmake' -B plain -Dtightpack_DIR="$(tightpack cmake-path)"
 // RUN: cmake --build plain && plain/particles | grep -x '32 bytes, x = 3, level = 4'
-// RUN: sed -i 's/ OPTIONAL//' 'my code/cmake/CMakeLists.txt' && not cmake plain 2>&1 | grep "tightpack needs clang 22 for 'physics'"
+// RUN: sed -i 's/ OPTIONAL//' 'my code/cmake/CMakeLists.txt' && not cmake plain 2>&1 | grep "tightpack needs clang 22.* for 'physics'"

@@ -1,4 +1,5 @@
-// Exits with 0 if a compiler packs as the tested ones do. A version of LLVM that we have not tested must pass it.
+// Exits with 0 if a compiler packs as the tested ones do. A version of LLVM that we have not tested must pass
+// it.
 
 struct Body {
   short id;
@@ -8,8 +9,6 @@ struct Body {
   [[tightpack::binary16]] double v[2];
   [[tightpack::periodic(0.0, 1.0, 9)]] double x;
 };
-
-static_assert(sizeof(struct Body) == 10, "the record is not packed");
 
 static const struct Body constant = {7, true, {-3, 2}, 1.5F, {-2.0, 0.1}, 1.25};
 static const unsigned char expected[10] = {0x07, 0x00, 0x2b, 0xe0, 0x1f, 0x00, 0x60, 0x33, 0x17, 0x40};
@@ -38,9 +37,10 @@ int main(void) {
   const volatile int count = COUNT;
   for (int i = 0; i < count; i++)
     all[i] = (struct Body){7, true, {-3, 2}, 1.501F, {-2.0, tenth}, 1.25};
-  bool is_right = true;
+  bool is_right = sizeof(struct Body) == sizeof expected;
   for (unsigned i = 0; i < sizeof expected; i++)
-    is_right &= ((const unsigned char *)&constant)[i] == expected[i] && ((unsigned char *)&all[1])[i] == expected[i];
+    is_right &=
+        ((const unsigned char *)&constant)[i] == expected[i] && ((unsigned char *)&all[1])[i] == expected[i];
 
   advance(all, count, 0.25);
   for (int i = 0; i < count; i++) {

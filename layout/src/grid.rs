@@ -143,7 +143,11 @@ impl Grid {
     pub const fn least(self) -> f64 {
         let exact = self.origin + self.first as f64 * self.step;
         match self.native {
-            FloatFormat::Binary32 if (exact as f32 as f64) < exact => (exact as f32).next_up() as f64,
+            FloatFormat::Binary32 if (exact as f32 as f64) < exact => {
+                // The next number up, which `next_up` gives only from Rust 1.86 on.
+                let bits = (exact as f32).to_bits();
+                f32::from_bits(if exact < 0.0 { bits - 1 } else { bits + 1 }) as f64
+            }
             FloatFormat::Binary32 => exact as f32 as f64,
             _ => exact,
         }

@@ -12,6 +12,7 @@ mod order;
 mod parse;
 mod tokens;
 mod validate;
+mod versions;
 
 use proc_macro::TokenStream;
 use quote::quote;

@@ -47,7 +47,8 @@ fn field(field: &Field) -> String {
 
 pub fn append(record: &Record) {
     let Some(path) = env::var_os("TIGHTPACK_RECORDS") else { return };
-    let (name, file) = (record.name.unraw(), record.name.span().unwrap().file());
+    let name = record.name.unraw();
+    let file = crate::versions::place(record.name.span().unwrap()).map(|it| it.file).unwrap_or_default();
     let parameters = record.generics.type_params().count() + record.generics.const_params().count();
     let fields: String = record.fields.iter().map(field).collect();
     let line = format!("{name}\t{file}\t{parameters}\t{}{fields}\n", record.derives("Copy"));

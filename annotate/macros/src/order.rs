@@ -10,11 +10,11 @@ const HARMFUL: [&str; 8] =
 
 /// The source in front of the attribute that is being expanded, without its line comments.
 fn preceding_text() -> Option<String> {
-    let span = Span::call_site();
-    let source = std::fs::read_to_string(span.local_file()?).ok()?;
-    let lines: Vec<_> = source.lines().take(span.line()).collect();
+    let place = crate::versions::place(Span::call_site())?;
+    let source = std::fs::read_to_string(place.local_file?).ok()?;
+    let lines: Vec<_> = source.lines().take(place.line).collect();
     let (own, above) = lines.split_last()?;
-    let start: String = own.chars().take(span.column() - 1).collect();
+    let start: String = own.chars().take(place.column - 1).collect();
     // Inside `cfg_attr`, the span starts after the bracket.
     let start = if start.trim_end().ends_with(',') { start.rsplit_once("#[")?.0 } else { &start };
     let code = above.iter().copied().chain([start]).filter_map(|line| line.split("//").next());

@@ -29,7 +29,10 @@ pub fn mend(cx: &Context, record: &Record) -> Ways {
     let [.., (around, outer), (whole, node)] = cx.trail else { return Err("it is not in an item".into()) };
     let (path, literal) = match node.expr() {
         Some(Expr::Struct(literal)) => (&literal.path, Some(literal).filter(|it| it.rest.is_some())),
-        Some(Expr::Call(call)) if let Expr::Path(callee) = &*call.func => (&callee.path, None),
+        Some(Expr::Call(call)) => match &*call.func {
+            Expr::Path(callee) => (&callee.path, None),
+            _ => return Err("it is not a literal".into()),
+        },
         _ => return Err("it is not a literal".into()),
     };
     let has_arguments = path.segments.last().is_some_and(|last| !last.arguments.is_none());

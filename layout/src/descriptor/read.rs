@@ -43,7 +43,9 @@ struct Reader<'a>(&'a [u8]);
 
 impl<'a> Reader<'a> {
     fn bytes(&mut self, count: usize) -> Result<&'a [u8], Malformed> {
-        self.0.split_off(..count).ok_or(Malformed::Syntax("it ends too early"))
+        let bytes;
+        (bytes, self.0) = self.0.split_at_checked(count).ok_or(Malformed::Syntax("it ends too early"))?;
+        Ok(bytes)
     }
 
     fn unsigned<T: TryFrom<u128>>(&mut self) -> Result<T, Malformed> {

@@ -129,8 +129,10 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn bytes(&mut self, count: u64) -> Result<&'a [u8], Malformed> {
-        let bytes = usize::try_from(count).ok().and_then(|count| self.left.split_off(..count));
-        bytes.ok_or(Malformed::Syntax("it ends too early"))
+        let parts = usize::try_from(count).ok().and_then(|count| self.left.split_at_checked(count));
+        let bytes;
+        (bytes, self.left) = parts.ok_or(Malformed::Syntax("it ends too early"))?;
+        Ok(bytes)
     }
 
     /// A number below 2^63, so that the sum of two does not overflow.

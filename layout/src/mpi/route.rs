@@ -5,7 +5,7 @@
 
 use super::{
     Field, Message, Role, Shape,
-    text::{distance, equal},
+    text::{distance, equal, whole},
 };
 
 /// How deeply structs and bases may be nested.
@@ -28,9 +28,8 @@ enum Lookup {
 const fn split(path: &str) -> (&str, Option<&str>) {
     let mut at = 0;
     while at < path.len() {
-        let (name, rest) = match path.as_bytes().split_at(at).1 {
-            [b'.', ..] => (path.split_at(at).0, path.split_at(at + 1).1),
-            [b':', b':', ..] => (path.split_at(at).0, path.split_at(at + 2).1),
+        let (name, rest) = match path.as_bytes().split_at(at) {
+            (name, [b'.', rest @ ..] | [b':', b':', rest @ ..]) => (whole(name), whole(rest)),
             _ => {
                 at += 1;
                 continue;

@@ -1,16 +1,18 @@
 //! Comparing and joining text during constant evaluation, where core offers neither.
 
+const CAPACITY: usize = 512;
+
 /// Text of bounded length. What does not fit is cut off.
 #[derive(Clone, Copy, Debug)]
 pub struct Message {
-    bytes: [u8; 512],
+    bytes: [u8; CAPACITY],
     length: usize,
 }
 
 impl Message {
     /// Joins the parts.
     pub const fn of(mut parts: &[&str]) -> Self {
-        let mut message = Message { bytes: [0; _], length: 0 };
+        let mut message = Message { bytes: [0; CAPACITY], length: 0 };
         while let [part, rest @ ..] = parts {
             message.push(part);
             parts = rest;
@@ -19,18 +21,29 @@ impl Message {
     }
 
     pub(super) const fn push(&mut self, text: &str) {
-        let free = self.bytes.split_at_mut(self.length).1;
-        let text = text.split_at(text.floor_char_boundary(free.len())).0;
-        free.split_at_mut(text.len()).0.copy_from_slice(text.as_bytes());
-        self.length += text.len();
+        let mut end = min(text.len(), CAPACITY - self.length);
+        while core::str::from_utf8(text.as_bytes().split_at(end).0).is_err() {
+            end -= 1;
+        }
+        let mut at = 0;
+        while at < end {
+            self.bytes[self.length + at] = text.as_bytes()[at];
+            at += 1;
+        }
+        self.length += end;
     }
 
     /// The text.
     pub const fn as_str(&self) -> &str {
-        match str::from_utf8(self.bytes.split_at(self.length).0) {
-            Ok(text) => text,
-            Err(_) => unreachable!(),
-        }
+        whole(self.bytes.split_at(self.length).0)
+    }
+}
+
+/// The text of bytes that are whole characters.
+pub const fn whole(bytes: &[u8]) -> &str {
+    match core::str::from_utf8(bytes) {
+        Ok(text) => text,
+        Err(_) => unreachable!(),
     }
 }
 
@@ -39,9 +52,10 @@ pub const fn equal(a: &str, b: &str) -> bool {
     if a.len() != b.len() {
         return false;
     }
-    while let ([x, more_a @ ..], [y, more_b @ ..]) = (a, b)
-        && *x == *y
-    {
+    while let ([x, more_a @ ..], [y, more_b @ ..]) = (a, b) {
+        if *x != *y {
+            return false;
+        }
         (a, b) = (more_a, more_b);
     }
     a.is_empty()

@@ -1,7 +1,7 @@
 //! The note on a record that `tightpack layout` and `tightpack tune` ask for. The pass copies it to their file.
 
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::{ext::IdentExt, spanned::Spanned};
 
 use super::{Form, definition::storage_field};
@@ -9,7 +9,13 @@ use crate::model::{Field, Record};
 
 /// The parts of the keys `file` and `line`.
 fn position(span: Span) -> TokenStream {
-    let (file, line) = (span.unwrap().file(), span.unwrap().line());
+    let (file, line) = match crate::versions::place(span.unwrap()) {
+        Some(place) => (place.file.to_token_stream(), place.line.to_token_stream()),
+        None => (
+            quote_spanned!(span=> ::core::file!()),
+            quote_spanned!(span=> ::core::line!() as ::core::primitive::usize),
+        ),
+    };
     quote!(__Part::Json("\"file\":\""), __Part::Text(#file), __Part::Json("\",\"line\":"), __Part::Number(#line),)
 }
 

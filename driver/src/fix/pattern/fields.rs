@@ -1,7 +1,7 @@
 //! Turns the fields of a record's pattern into tests and `let`s.
 
 use syn::{
-    Expr, Lit, Pat, UnOp,
+    Expr, Lit, Pat, PatLit, UnOp,
     visit::{self, Visit},
 };
 
@@ -132,7 +132,7 @@ impl<'a> Fields<'a> {
     /// The condition that the members of `subject` match.
     pub fn test(&self, cx: &Context, subject: &str) -> Option<String> {
         let test = |(field, pattern): &(String, &Pat)| match pattern {
-            Pat::Lit(it) if let Lit::Bool(it) = &it.lit => {
+            Pat::Lit(PatLit { lit: Lit::Bool(it), .. }) => {
                 format!("{}{subject}.{field}", if it.value { "" } else { "!" })
             }
             Pat::Lit(it) => format!("{subject}.{field} == {}", cx.source.of(it)),

@@ -61,10 +61,12 @@ impl<'a> Host<'a> {
         let ((whole, node), outer) = cx.trail[..=index].split_last()?;
         let (mut guard, mut chain) = (None, 0..0);
         let (form, scrutinee, body) = match (node, node.expr()) {
-            (Node::Stmt(stmt), _) if let Stmt::Local(local) = &**stmt => {
+            (Node::Stmt(stmt), _) if matches!(**stmt, Stmt::Local(_)) => {
+                let Stmt::Local(local) = &**stmt else { return None };
                 (Form::Let(local), Some(&*local.init.as_ref()?.expr), Body::Rest)
             }
-            (Node::Arm(arm), _) if let Expr::Match(around) = outer.last()?.1.expr()? => {
+            (Node::Arm(arm), _) => {
+                let Expr::Match(around) = outer.last()?.1.expr()? else { return None };
                 guard = if let Pat::Guard(pat) = &arm.pat { Some(&*pat.guard) } else { None };
                 (Form::Arm(arm), Some(&*around.expr), body(&arm.body))
             }
@@ -142,7 +144,10 @@ impl<'a> Host<'a> {
     /// The expression that gives the body its value.
     pub fn tail(&self) -> Option<&'a Expr> {
         match self.body {
-            Body::Block(block) if let Some(Stmt::Expr(tail, None)) = block.stmts.last() => Some(tail),
+            Body::Block(block) => match block.stmts.last()? {
+                Stmt::Expr(tail, None) => Some(tail),
+                _ => None,
+            },
             Body::Expr(tail) => Some(tail),
             _ => None,
         }

@@ -165,9 +165,9 @@ impl Writer<'_> {
     fn scalar(&self, store: &Store) {
         let mut extracted = HashMap::new();
         let mut replace = |&bit: &Bit| match bit {
-            Bit::Of(source, at) if let Some(&(vector, lane)) = self.lanes.get(&source) => {
+            Bit::Of(source, at) => self.lanes.get(&source).map_or(bit, |&(vector, lane)| {
                 Bit::Of(*extracted.entry(source).or_insert_with(|| self.b.lane(vector, lane)), at)
-            }
+            }),
             other => other,
         };
         self.store(

@@ -93,9 +93,11 @@ impl<'a> Tracker<'a> {
         if user.is_call() && edge.operand < user.argument_count() {
             self.edit(Edit::Argument(edge));
         }
+        // The callee of a plain struct by value only ever sees a copy.
+        if let Some(ty) = self.by_value(edge).filter(|&ty| self.is_plain_copy(edge, ty)) {
+            return access(ty);
+        }
         match (user.opcode(), edge.operand) {
-            // The callee of a plain struct by value only ever sees a copy.
-            _ if let Some(ty) = self.by_value(edge).filter(|&ty| self.is_plain_copy(edge, ty)) => access(ty),
             _ if self.graph.targets.contains_key(&Sink::Operand(edge)) => Ok(Usage::Flow),
             (Some(Opcode::LLVMLoad), _) => access(user.ty()),
             (Some(Opcode::LLVMStore), 1) => access(user.operand(0).ty()),

@@ -29,9 +29,8 @@ class Tightpack(CargoPackage):  # type: ignore[misc]
 
     depends_on("c", type="build")
     depends_on("cxx", type="build")
-    depends_on("rust@1.95:", type="build")
-    # The plugin takes LLVM's symbols from the compiler, and a static clang lacks some of them.
-    depends_on("llvm@22.1:22 +clang +llvm_dylib +link_llvm_dylib", type=("build", "run"))
+    depends_on("rust@1.90:", type="build")
+    depends_on("llvm@19.1:22 +clang", type=("build", "run"))
 
     build_directory = "driver"
     build_args = ["--locked"]
