@@ -3,7 +3,8 @@
 // RUN: for level in 0 2; do tightpack c++ -O$level -ftightpack-check %s -o checked; ./checked | grep -x fine; \
 // RUN:   for fault in 1 2 3 4 5 6 7; do not --crash ./checked $fault 2>&1; done | FileCheck %s; done
 // RUN: tightpack c++ -ftightpack-check -fno-tightpack-check -S -emit-llvm %s -o - | not grep -e abort -e 'bad store'
-// RUN: clang++ -fpass-plugin=%plugin -fplugin-arg-tightpack-check %s -o bare && not --crash ./bare 1
+// RUN: clang++ -fpass-plugin=%plugin $([ %llvm -ge 22 ] || echo -fplugin=%plugin) \
+// RUN:   -fplugin-arg-tightpack-check %s -o bare && not --crash ./bare 1
 
 #include <cstdio>
 #include <cstdlib>

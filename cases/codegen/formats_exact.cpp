@@ -6,7 +6,7 @@
 // RUN: clang++ -std=c++20 -DMODEL -c %s -o model.o
 // RUN: tightpack c++ -std=c++20 -O0 %s model.o && ./a.out > expected
 // RUN: for flags in '' '-march=native -ffp-contract=fast' '-march=native -ffast-math' \
-// RUN:   '-march=native -frounding-math'; do \
+// RUN:   -ffast-math '-march=native -frounding-math'; do \
 // RUN:   tightpack c++ -std=c++20 -O3 $flags %s model.o; ./a.out | diff - expected; \
 // RUN: done
 // RUN: for mode in upward downward; do ./a.out $mode | diff - <(grep -v inexact expected); done

@@ -2,7 +2,8 @@
 // may throw.
 
 // RUN: for kind in THROW ARRAY VECTOR; do \
-// RUN:   %S/retype_inputs/stops.sh clang++ %s "tightpack: .* of 'Row'" -D$kind || exit 1; done
+// RUN:   %S/retype_inputs/stops.sh clang++ %s "tightpack: .* of 'Row'" \
+// RUN:     -D_GLIBCXX_NO_ASSERTIONS -D$kind || exit 1; done
 
 #include <array>
 #include <vector>

@@ -4,7 +4,7 @@
 target triple = "x86_64-unknown-linux-gnu"
 
 declare ptr @tightpack.view(ptr, ...)
-declare void @change(ptr captures(none)) nounwind
+declare void @change(ptr nocapture) nounwind
 
 define void @clear(ptr %level) {
   store i32 0, ptr %level

@@ -1,4 +1,5 @@
 // TypeSanitizer reports nothing about packed records, and still finds a real fault in one.
+// needs: llvm 20
 // RUN: for level in -O0 -O2; do for language in c c++; do \
 // RUN:   tightpack c++ -x $language $level -fsanitize=type %s -o program; \
 // RUN:   ./program 2> log; not grep TypeSanitizer log; \

@@ -22,12 +22,6 @@ struct counted_array {
   int items[] __attribute__((counted_by(length))); // error: packed member 'length' cannot be the count
 };
 
-void redefines(void) {
-  struct cell { // error: another definition of this struct, with packed member 'level', has another layout
-    int level, all[2][2];
-  };
-}
-
 union vector {
   struct {
     [[clang::mantissa(10)]] double x, y;

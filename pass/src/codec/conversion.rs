@@ -60,7 +60,9 @@ pub fn defer(
     bits: Value,
     noise: Option<Value>,
 ) -> Value {
-    processor::note_flushing(b.position().function());
+    let function = b.position().function();
+    processor::note_flushing(function);
+    function.confine_fast_math();
     let native = member.kind.native().expect("the member is a float");
     let (float, code) = (b.module.float(native), b.module.int(member.width()));
     let (arguments, result, stated_rounding) = match direction {

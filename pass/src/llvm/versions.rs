@@ -7,7 +7,7 @@ use llvm_sys::{
     LLVMAttributeFunctionIndex, LLVMTypeKind as Kind,
     core::{
         LLVMGetEnumAttributeAtIndex, LLVMGetEnumAttributeKindForName, LLVMGetEnumAttributeValue,
-        LLVMGetVersion, LLVMIsAConstantExpr,
+        LLVMGetVersion, LLVMRemoveStringAttributeAtIndex, LLVMIsAConstantExpr,
     },
     prelude::*,
 };
@@ -107,6 +107,13 @@ impl Value {
             let size = Use { user: self, operand: 0 };
             size.set(size.value().ty().constant(u128::MAX));
         }
+    }
+
+    /// Limits fast-math in this function to the instructions with its flags. Before LLVM 22 an attribute extends it to all.
+    /// A function into which this one is inlined loses the attribute too.
+    pub fn confine_fast_math(self) {
+        let name = "unsafe-fp-math";
+        unsafe { LLVMRemoveStringAttributeAtIndex(self.0, LLVMAttributeFunctionIndex, name.as_ptr().cast(), name.len() as u32) }
     }
 
     /// Whether this function may take subnormal numbers for zero, or yield zero for them.

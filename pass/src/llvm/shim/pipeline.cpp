@@ -111,14 +111,15 @@ void tightpack_register(PassBuilder &Builder, void (*Extend)(const Passes &, con
   Builder.registerLateLoopOptimizationsEPCallback([Offer](LoopPassManager &To, OptimizationLevel Level) {
     Offer(Point::LateLoopOptimizations, Level, {.Loops = &To});
   });
-  Builder.registerVectorizerStartEPCallback([Offer](FunctionPassManager &To, OptimizationLevel Level) {
-    Offer(Point::VectorizerStart, Level, {.Functions = &To});
-  });
   versions::registerVectorizerEnd(Builder, [Offer](FunctionPassManager &To, OptimizationLevel Level) {
     Offer(Point::VectorizerEnd, Level, {.Functions = &To});
   });
   versions::registerLast(Builder, Phase, [Offer](ModulePassManager &To, OptimizationLevel Level) {
     Offer(Point::OptimizerLast, Level, {.Modules = &To});
+  });
+  // After those, which may have to find out the phase at this point.
+  Builder.registerVectorizerStartEPCallback([Offer](FunctionPassManager &To, OptimizationLevel Level) {
+    Offer(Point::VectorizerStart, Level, {.Functions = &To});
   });
   Builder.registerPipelineParsingCallback(
       [Parse](StringRef Name, ModulePassManager &To, ArrayRef<PassBuilder::PipelineElement>) {
