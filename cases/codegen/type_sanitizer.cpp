@@ -1,5 +1,6 @@
 // TypeSanitizer reports nothing about packed records, and still finds a real fault in one.
-// needs: llvm 20
+// The sanitizer of LLVM 20 has false alarms about this program even when nothing is packed.
+// needs: llvm 21
 // RUN: for level in -O0 -O2; do for language in c c++; do \
 // RUN:   tightpack c++ -x $language $level -fsanitize=type %s -o program; \
 // RUN:   ./program 2> log; not grep TypeSanitizer log; \

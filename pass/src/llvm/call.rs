@@ -3,7 +3,9 @@
 use llvm_sys::{LLVMAttributeFunctionIndex, core::*, prelude::*};
 use tightpack_layout::Bits;
 
-use super::{Block, Builder, Opcode, Type, Use, Value, builder::UNNAMED, versions::attribute_kind};
+use super::{
+    Block, Builder, Opcode, Type, Use, Value, builder::UNNAMED, distances, versions::attribute_kind,
+};
 
 unsafe extern "C" {
     fn tightpack_inline(call: LLVMValueRef) -> bool;
@@ -143,10 +145,13 @@ impl Value {
     /// Replaces a call by the body of its callee. Says whether LLVM could.
     pub fn inline(self) -> bool {
         let Some(callee) = self.callee() else { return false };
-        unsafe {
+        distances::mark(callee);
+        let is_done = unsafe {
             LLVMSetOperand(self.0, self.operand_count() as u32 - 1, callee.0);
             tightpack_inline(self.0)
-        }
+        };
+        distances::restore(callee);
+        is_done
     }
 }
 

@@ -9,6 +9,7 @@ mod analyses;
 mod bitcode;
 mod builder;
 mod call;
+mod distances;
 pub mod emit;
 mod entry;
 mod errors;

@@ -2,7 +2,7 @@
 
 use llvm_sys::{LLVMInlineAsmDialect, core::*, prelude::*};
 
-use super::{Builder, Linkage, Module, Value, builder::UNNAMED};
+use super::{Builder, Linkage, Module, Value, builder::UNNAMED, distances};
 
 unsafe extern "C" {
     fn tightpack_clone(function: LLVMValueRef) -> LLVMValueRef;
@@ -27,7 +27,9 @@ impl Value {
     /// Turns what it can of this function's stack slots into values, even at `-O0`.
     pub fn split_slots(self) {
         assert!(self.is_function());
-        unsafe { tightpack_split_slots(self.0) }
+        distances::mark(self);
+        unsafe { tightpack_split_slots(self.0) };
+        distances::restore(self);
     }
 
     /// Joins each block of this function with its predecessor, where each has only the other.

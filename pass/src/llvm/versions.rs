@@ -7,7 +7,7 @@ use llvm_sys::{
     LLVMAttributeFunctionIndex, LLVMTypeKind as Kind,
     core::{
         LLVMGetEnumAttributeAtIndex, LLVMGetEnumAttributeKindForName, LLVMGetEnumAttributeValue,
-        LLVMGetVersion, LLVMRemoveStringAttributeAtIndex, LLVMIsAConstantExpr,
+        LLVMGetVersion, LLVMIsAConstantExpr, LLVMRemoveStringAttributeAtIndex,
     },
     prelude::*,
 };
@@ -113,7 +113,14 @@ impl Value {
     /// A function into which this one is inlined loses the attribute too.
     pub fn confine_fast_math(self) {
         let name = "unsafe-fp-math";
-        unsafe { LLVMRemoveStringAttributeAtIndex(self.0, LLVMAttributeFunctionIndex, name.as_ptr().cast(), name.len() as u32) }
+        unsafe {
+            LLVMRemoveStringAttributeAtIndex(
+                self.0,
+                LLVMAttributeFunctionIndex,
+                name.as_ptr().cast(),
+                name.len() as u32,
+            )
+        }
     }
 
     /// Whether this function may take subnormal numbers for zero, or yield zero for them.
