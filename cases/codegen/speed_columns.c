@@ -1,7 +1,8 @@
 // Loops that are vectorised across records move two words at once, and give the bits of unoptimised ones.
 
 // RUN: tightpack cc -std=c23 -O3 --target=x86_64-linux-gnu -march=x86-64-v3 -DKERNELS_ONLY -Rpass=tightpack \
-// RUN:   -fno-caret-diagnostics -c %s 2>&1 | FileCheck %s
+// RUN:   -fno-caret-diagnostics -c %s 2>&1 | \
+// RUN:   FileCheck %s $([ %llvm -lt 20 ] || echo --check-prefixes=CHECK,LATER)
 // RUN: tightpack cc -std=c23 -O0 -ffp-contract=off %s -o slow && ./slow > expected
 // RUN: tightpack cc -std=c23 -O3 -ffp-contract=off -march=native %s -o fast && ./fast | diff expected -
 // RUN: tightpack cc -std=c23 -O3 -ffp-contract=off -march=native -mprefer-vector-width=256 -fsanitize=address \
@@ -22,7 +23,8 @@ void scale(struct Body *all, int count, double factor) {
 }
 
 void backwards(struct Body *all, int count, double factor) {
-  // CHECK-DAG: :[[@LINE+1]]:{{.*}} words of each record read in pairs
+  // LLVM 19 leaves this loop in a form whose words are not paired.
+  // LATER-DAG: :[[@LINE+1]]:{{.*}} words of each record read in pairs
   for (int i = count - 1; i >= 0; --i)
     for (int k = Length - 1; k > 0; --k)
       all[i].v[k] = (all[i].v[k - 1] + all[i].x) * factor - all[i].y;
