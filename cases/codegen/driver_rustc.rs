@@ -14,6 +14,8 @@
 
 // The language stays the stable one, unless the user asks for more.
 // RUN: not %rustc --emit=metadata %s 2>&1 | grep 'E0725.*never_type'
+// RUN: not %rustc --crate-name driver_rustc --emit=metadata %s 2>&1 | grep 'E0725.*never_type'
+// RUN: echo 'fn main() { print!(env!("RUSTC_BOOTSTRAP")) }' | %rustc --crate-name shown - && ./shown | grep -x shown
 // RUN: RUSTC_BOOTSTRAP=driver_rustc %rustc --crate-name driver_rustc --emit=metadata %s
 // RUN: diff <(rustc --print=cfg) <(tightpack rustc --print=cfg @flags)
 // RUN: diff <(rustc -vV) <(tightpack rustc -vV)

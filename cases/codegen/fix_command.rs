@@ -49,7 +49,7 @@
 
 // Edition 2024 has chains of `let`, and drops temporaries at other times.
 // RUN: cp -r %S/fix_inputs/package later && cp package/Cargo.* later && sed -i s/2021/2024/ {later,plain}/Cargo.toml
-// RUN: cd later && tightpack fix --allow-no-vcs && grep 'seat.*row == 31' src/patterns.rs | grep -F '&&'
+// RUN: cd later && tightpack fix --allow-no-vcs && { [ %llvm = 19 ] || grep 'seat.*row == 31' src/patterns.rs | grep -F '&&'; }
 // RUN: diff <(cd plain && cargo run --target-dir target) <(cd later && tightpack cargo run | tee ../printed)
 // RUN: grep -x 'guard 2' printed
 

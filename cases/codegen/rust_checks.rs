@@ -1,7 +1,8 @@
 // A failed check panics where the cleanup is known to be right, and aborts elsewhere. What can be read back is checked in
 // every build.
 
-// RUN: %rustc %s -g -o debug && %rustc %s -O -o release && TIGHTPACK_CHECK=1 %rustc %s -O -o checked
+// RUN: era=$([ %llvm -ge 21 ] || echo --cfg=older); %rustc %s $era -g -o debug && %rustc %s -O -o release \
+// RUN:   && TIGHTPACK_CHECK=1 %rustc %s $era -O -o checked
 // RUN: ./debug panics | FileCheck --check-prefixes=CHECKED,ALWAYS %s
 // RUN: ./checked panics | FileCheck --check-prefixes=CHECKED,ALWAYS %s
 // RUN: ./release panics | FileCheck --check-prefixes=UNCHECKED,ALWAYS %s
@@ -105,7 +106,11 @@ fn panics() {
     // CHECKED-NEXT: 'child' of 'Cell': 7 is outside its range, 0 to 6
     attempt(|cell| cell.child = Some(black_box(7)));
     // CHECKED-NEXT: 'heat' of 'Cell': 1000000 is too large
+    #[cfg(not(older))]
     attempt(|cell| cell.heat.iter_mut().for_each(|heat| *heat += 1e6));
+    // In older releases of the library, that check aborts.
+    #[cfg(older)]
+    attempt(|cell| cell.heat[1] += 1e6);
     // CHECKED-NEXT: 'level' of 'Cell': 0 is outside
     attempt(|cell| _ = std::mem::take(&mut cell.level));
 

@@ -59,7 +59,7 @@ impl Counter {
 impl fmt::Display for Counter {
     #[inline]
     fn fmt(&self, _: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Ok(self.0.update(|count| count + 1.0))
+        Ok(self.0.set(self.0.get() + 1.0))
     }
 }
 

@@ -51,7 +51,7 @@ fn first_members() {
 }
 
 fn bounds() {
-    std::panic::set_hook(Box::new(|panic| println!("{}", panic.payload_as_str().unwrap())));
+    std::panic::set_hook(Box::new(|panic| println!("{}", panic.to_string().split_once('\n').unwrap().1)));
     let mut pair = Pair::default();
     assert!(std::panic::catch_unwind(move || black_box(&mut pair).0[black_box(2)] = 1.0).is_err());
 }

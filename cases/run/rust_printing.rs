@@ -37,10 +37,11 @@ fn main() {
     }
     println!("{:?}", &cells[1].faces[5..9]);
     let [first, second, _] = &cells;
-    let both = format_args!("{:?} {:?}", first.states, second.states);
-    println!("{both} {}", format!("{:>6}", second.faces[7]).len());
+    match format_args!("{:?} {:?}", first.states, second.states) {
+        both => println!("{both} {}", format!("{:>6}", second.faces[7]).len()),
+    }
     assert_eq!(first.states[1], State::Idle);
     assert_ne!(first.states[0], State::Moving, "{:?}", first.faces);
-    std::panic::set_hook(Box::new(|panic| println!("{}", panic.payload_as_str().unwrap())));
+    std::panic::set_hook(Box::new(|panic| println!("{}", panic.to_string().split_once('\n').unwrap().1)));
     assert!(std::panic::catch_unwind(|| assert_eq!(first.states[1], second.states[1])).is_err());
 }

@@ -73,7 +73,8 @@ fn unique(a: &mut Node, b: &mut Node) {
     a.digits[1..3].copy_from_slice(&b.digits[..2]);
     a.digits.reverse();
     *(if black_box(true) { &mut b.digits[4] } else { &mut a.age }) = 9;
-    Cell::from_mut(&mut b.age).update(|age| age + 1);
+    let age = Cell::from_mut(&mut b.age);
+    age.set(age.get() + 1);
 }
 
 /// Members that share a byte are borrowed at once, which promises the optimiser that they do not alias.

@@ -131,7 +131,7 @@ fn assertions(all: &[Body]) {
     for body in all {
         assert_eq!(body.corners[0], 3);
     }
-    std::panic::set_hook(Box::new(|panic| println!("{}", panic.payload_as_str().unwrap())));
+    std::panic::set_hook(Box::new(|panic| println!("{}", panic.to_string().split_once('\n').unwrap().1)));
     assert!(std::panic::catch_unwind(|| assert_eq!(a.v, b.v)).is_err());
     assert!(std::panic::catch_unwind(|| assert_eq!(a.id, b.id, "at {}", b.rho)).is_err());
     _ = std::panic::take_hook();

@@ -170,7 +170,7 @@ fn main() {
     mixed.2 -= 2;
     println!("{:?} {}", mixed.clone(), outer::name(&mixed));
 
-    let mut tagged = shorten(new!(Tagged::<_, _> { tag: 99, values: [1, 2], name: "pair" }));
+    let mut tagged = shorten(new!(Tagged::<_, 2> { tag: 99, values: [1, 2], name: "pair" }));
     tagged.tag += 1;
     println!("{:?}", new!(Tagged { name: "copy", ..tagged }));
 

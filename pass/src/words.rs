@@ -56,7 +56,7 @@ pub fn placements(record: &Record) -> Vec<Placement> {
         let first = *cuts.range(..=byte).next_back().expect("a group starts at a cut");
         let end = cuts.range(byte + 1..).next().map_or(first, |&end| end);
         let offset = Bits(start(placement) - 8 * first);
-        Placement { group_start: Bytes(first), group_size: Bytes(end - first), offset, ..*placement }
+        Placement { group_start: Bytes(first), group_size: Bytes(end - first), offset }
     };
     all.iter().map(narrowed).collect()
 }

@@ -7,6 +7,7 @@ use std::{
     os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
     process::Command,
+    sync::LazyLock,
 };
 
 use anyhow::{Result, bail};
@@ -68,4 +69,13 @@ pub fn check(compiler: &OsStr, answer: &str) -> Result<()> {
         bail!("{mismatch}\nTo mend it, {}.", remedy());
     }
     Ok(())
+}
+
+/// Whether the user's rustc is 1.88 or later, which has `if let ... && ...`.
+pub fn has_let_chains() -> bool {
+    static ANSWER: LazyLock<Option<bool>> = LazyLock::new(|| {
+        let answer = of(&tools::setting("RUSTC").unwrap_or("rustc".into()), &[], None).ok()?;
+        Some(llvm::version(&answer, "release: ").split('.').nth(1)?.parse::<u32>().ok()? >= 88)
+    });
+    ANSWER.unwrap_or(false)
 }

@@ -105,6 +105,7 @@ fn build_crates(arguments: &[&str], crates: &[&str]) -> Result<Vec<String>> {
     cargo.current_dir(root()).args([
         "build",
         "--package=tightpack",
+        "--ignore-rust-version",
         "--message-format=json-render-diagnostics",
     ]);
     let built = outcome(cargo.args(arguments))?;

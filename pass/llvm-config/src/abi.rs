@@ -6,7 +6,7 @@ use std::{fmt, ops::RangeInclusive};
 pub const TESTED: RangeInclusive<u32> = 19..=22;
 
 /// A Rust release for each of those.
-const RUST_RELEASES: [&str; 4] = ["1.86", "1.90", "1.94", "1.95"];
+const RUST_RELEASES: [&str; 4] = ["1.85", "1.90", "1.94", "1.95"];
 
 /// Builds of LLVM that differ in one of these lay out their C++ classes differently.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

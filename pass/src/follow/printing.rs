@@ -49,12 +49,15 @@ pub fn printed_type(edge: Use) -> Option<String> {
     }
 }
 
-/// The `fmt` function that gets such a pointer. It is stored beside it, here or in the constructor.
+/// The `fmt` function that gets such a pointer. It is stored beside it, here or in the constructor, which in older releases passes it on.
 pub fn formatter(Use { user, .. }: Use) -> Option<Value> {
     let stores = match user.callee() {
         Some(constructor) => Vec::from_iter(constructor.instructions()),
         None => user.operand(1).users().flat_map(Value::users).collect(),
     };
-    let stored = stores.into_iter().filter(|it| it.has_opcode(Opcode::LLVMStore)).map(|it| it.operand(0));
-    stored.into_iter().find(|it| it.is_function())
+    let handed = |it: Value| match it.has_opcode(Opcode::LLVMStore) {
+        true => Some(it.operand(0)),
+        false => (user.is_call() && it.is_call()).then(|| it.arguments().last())?.map(Use::value),
+    };
+    stores.into_iter().filter_map(handed).find(|it| it.is_function())
 }

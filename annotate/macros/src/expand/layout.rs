@@ -28,12 +28,13 @@ pub fn constants(record: &Record, form: Form) -> TokenStream {
     });
     quote! {
         #(const #names: ::tightpack::__private::Described = #members;)*
+        // Unpacked, nothing uses it. This keeps the user's constants in it from counting as dead code.
+        #[allow(dead_code)]
         const __TIGHTPACK_LAYOUT: &::tightpack::__private::Layout<#count> = &#layout;
         impl #view {
             const LAYOUT: &'static ::tightpack::__private::Layout<#count> = __TIGHTPACK_LAYOUT;
             #descriptor
         }
-        // Unpacked, nothing else uses it, and the user's constants in it would count as dead code.
         let _ = #view::LAYOUT;
     }
 }

@@ -136,7 +136,9 @@ impl Rewrite<'_> {
                 }
             }
             (Form::If(_, old) | Form::While(old), Some(test)) if is_gone => edits = vec![replace(old, test)],
-            (Form::If(_, old) | Form::While(old), Some(test)) if cx.edition >= "2024" => {
+            (Form::If(_, old) | Form::While(old), Some(test))
+                if cx.edition >= "2024" && crate::rust::version::has_let_chains() =>
+            {
                 edits.push(insert(range(old).end, format!(" && {test}")));
             }
             (Form::While(_), Some(test)) => {
