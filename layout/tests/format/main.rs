@@ -1,5 +1,8 @@
 //! Tests of the layout crate: against a naive model and exact arithmetic, on malformed descriptors, and against golden files.
 
+// Only the library has to build on old releases of Rust.
+#![allow(clippy::incompatible_msrv)]
+
 mod attributes;
 mod descriptors;
 mod exact;
