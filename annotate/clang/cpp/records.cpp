@@ -260,7 +260,7 @@ std::string nameOf(const RecordDecl &Decl) {
   // C has no scopes, and C and C++ must agree on the name of a struct that they share.
   if (!Decl.getASTContext().getLangOpts().CPlusPlus && Decl.getIdentifier())
     return Decl.getName().str();
-  return nameOf(Decl.getASTContext(), declaredType(&Decl));
+  return withKind(nameOf(Decl.getASTContext(), declaredType(&Decl)), Decl);
 }
 
 void packRecord(Session &Unit, RecordDecl &Decl) {

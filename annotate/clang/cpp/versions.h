@@ -137,6 +137,14 @@ inline PrintingPolicy canonicalPolicy(const ASTContext &Context) {
   return Policy;
 }
 
+// Before Clang 22, `(unnamed struct)` prints as `(unnamed)`. The name is part of a descriptor, which must not
+// differ.
+inline std::string withKind(std::string Name, const RecordDecl &Decl) {
+  if (StringRef(Name).ends_with("(unnamed)") || StringRef(Name).ends_with("(anonymous)"))
+    Name.insert(Name.size() - 1, " " + Decl.getKindName().str());
+  return Name;
+}
+
 // A warning with one argument, shown under the flag for plugins. `-Werror` leaves it a warning.
 inline unsigned mildWarning(DiagnosticsEngine &Engine, [[maybe_unused]] SourceLocation Where) {
 #if CLANG_VERSION_MAJOR >= 20

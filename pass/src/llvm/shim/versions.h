@@ -94,7 +94,8 @@ inline bool isForSpeed(OptimizationLevel Level) {
 
 // Has the builder call `AtLast`, and keeps `Phase` up to date from the vectorisers on.
 template <class OnModules>
-void registerLast(PassBuilder &Builder, const std::shared_ptr<ThinOrFullLTOPhase> &Phase, OnModules AtLast) {
+void registerLast(PassBuilder &Builder, const std::shared_ptr<ThinOrFullLTOPhase> &Phase,
+                  const OnModules &AtLast) {
 #if LLVM_VERSION_MAJOR >= 20
   Builder.registerOptimizerEarlyEPCallback(
       [Phase](ModulePassManager &, OptimizationLevel, ThinOrFullLTOPhase Told) { *Phase = Told; });
@@ -116,7 +117,7 @@ void registerLast(PassBuilder &Builder, const std::shared_ptr<ThinOrFullLTOPhase
 
 // Has the builder call `AtEnd` after the vectorisers. Before LLVM 21, the next such place is the pipeline's
 // end.
-template <class OnFunctions> void registerVectorizerEnd(PassBuilder &Builder, OnFunctions AtEnd) {
+template <class OnFunctions> void registerVectorizerEnd(PassBuilder &Builder, const OnFunctions &AtEnd) {
 #if LLVM_VERSION_MAJOR >= 21
   Builder.registerVectorizerEndEPCallback(AtEnd);
 #else
