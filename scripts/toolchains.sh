@@ -12,8 +12,10 @@ scripts/setup.sh --tests
 source scripts/rust.sh
 
 if [[ $* == --short ]]; then
-  TIGHTPACK_TEST_LLVM=19 exec cargo test --locked --test cases -- --skip .rs \
-    driver_clang driver_plugin_flags driver_self_test formats_exact stage_ refuse/
+  for filter in driver_clang driver_plugin_flags driver_self_test formats_exact stage_ refuse/; do
+    TIGHTPACK_TEST_LLVM=19 cargo test --locked --quiet --test cases -- --skip .rs "$filter"
+  done
+  exit
 fi
 
 majors=("$@")

@@ -57,7 +57,7 @@ add_library(depth ../depth.c)
 tightpack_enable(depth)
 //--- empty.c
 //--- drop_plugin
-exec "${@/#-fpass-plugin=*/-O0}"
+exec "${@/#-f*plugin=*/-O0}"
 //--- halves/CMakeLists.txt
 cmake_minimum_required(VERSION 3.18)
 project(halves C CXX)

@@ -3,8 +3,10 @@
 // RUN: cp %S/driver_inputs/cell.c cell.c && cp cell.c cell.cpp
 // RUN: tightpack cc -std=c23 -Wall -Werror cell.c && ./a.out | grep -x 'on size=1 level=42'
 // RUN: tightpack c++ -Wall -Werror cell.cpp && ./a.out | grep -x 'on size=1 level=42'
-// RUN: clang -std=c23 -Werror -fpass-plugin=%plugin cell.c && ./a.out | grep -x 'on size=1 level=42'
-// RUN: clang++ -O2 -Werror -fpass-plugin=%plugin cell.cpp && ./a.out | grep -x 'on size=1 level=42'
+// RUN: clang -std=c23 -Werror -fpass-plugin=%plugin $([ %llvm -ge 22 ] || echo -fplugin=%plugin) cell.c \
+// RUN:   && ./a.out | grep -x 'on size=1 level=42'
+// RUN: [ %llvm -ge 22 ] || not clang++ -fpass-plugin=%plugin cell.cpp 2>&1 | grep 'with -fplugin= too'
+// RUN: clang++ -O2 -Werror -fplugin=%plugin -fpass-plugin=%plugin cell.cpp && ./a.out | grep -x 'on size=1 level=42'
 // RUN: tightpack cc -E -dM cell.c | grep -c _ATTRIBUTES_LANGUAGE_EXTENSION__ | grep -x 2
 
 // `c++` links the C++ library, also through a link of that name.

@@ -12,8 +12,14 @@
 #include <clang/Driver/CreateInvocationFromArgs.h>
 #include <clang/Frontend/CompilerInstance.h>
 #include <clang/FrontendTool/Utils.h>
+#include <llvm/Plugins/PassPlugin.h>
 #include <llvm/Support/TargetSelect.h>
 #include <llvm/Support/VirtualFileSystem.h>
+
+// Debian's archives ask for Polly, which they come without.
+llvm::PassPluginLibraryInfo getPollyPluginInfo() {
+  return {LLVM_PLUGIN_API_VERSION, "Polly", "", [](llvm::PassBuilder &) {}};
+}
 
 int main(int argc, const char **argv) {
   if (argc == 2 && llvm::StringRef(argv[1]) == "--version") {
