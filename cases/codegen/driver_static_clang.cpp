@@ -5,7 +5,7 @@
 // RUN:   $(llvm-config --libdir)/libclang[A-Z]*.a $(llvm-config --libdir)/libLLVM*.a -lz -l:libzstd.so.1 -l:libz3.so.4 -l:libxml2.so.2
 // RUN: ldd static | not grep -e libLLVM -e libclang && llvm-nm -D static | not grep -e LLVMGetVersion -e LLVMRunPasses
 // RUN: ./static --config=$(tightpack config-path) -resource-dir=$(clang -print-resource-dir) -std=c23 -O2 \
-// RUN:   -c %S/../../driver/build/self_test.c -o test.o
+// RUN:   %S/../../driver/build/self_test.c
 // RUN: clang test.o && ./a.out
 
 #include <clang/Basic/Version.h>
@@ -30,6 +30,9 @@ int main(int argc, const char **argv) {
   llvm::InitializeNativeTargetAsmPrinter();
   llvm::InitializeNativeTargetAsmParser();
   clang::CompilerInstance compiler(clang::createInvocation(llvm::ArrayRef(argv, argc)));
+  // That function asks only for a check of the syntax.
+  compiler.getFrontendOpts().ProgramAction = clang::frontend::EmitObj;
+  compiler.getFrontendOpts().OutputFile = "test.o";
   compiler.createVirtualFileSystem();
   compiler.createDiagnostics();
   return !clang::ExecuteCompilerInvocation(&compiler);
