@@ -79,6 +79,18 @@ fn is_our_plugin(path: impl AsRef<Path>) -> bool {
     path.as_ref().canonicalize().is_ok_and(|path| path.ends_with(bundle::PLUGIN))
 }
 
+/// Whether the workspace gives this package an `opt-level` of its own, which code that its callers compile would not get.
+/// Any profile counts, so that all accept the same programs. Cargo runs rustc in the workspace's folder.
+fn has_own_level() -> bool {
+    let find = || {
+        let manifest: toml::Table = std::fs::read_to_string("Cargo.toml").ok()?.parse().ok()?;
+        let name = env::var("CARGO_PKG_NAME").ok()?;
+        let mut profiles = manifest.get("profile")?.as_table()?.values();
+        profiles.find_map(|profile| profile.get("package")?.get(&name)?.get("opt-level")).map(drop)
+    };
+    find().is_some()
+}
+
 /// Has rustc leave the functions that get a reference in the pass's sight, and in the same way in every profile.
 fn keep_in_sight(rustc: &mut Command, arguments: &Arguments, is_in_cargo: bool) {
     let own = arguments.dependencies_with_tightpack();
@@ -87,7 +99,7 @@ fn keep_in_sight(rustc: &mut Command, arguments: &Arguments, is_in_cargo: bool) 
         rustc.args(["-Zshare-generics=no", "-Ccodegen-units=1", "-Zmir-opt-level=1"]);
     }
     // The crates that call a function then compile it. Only cargo is sure to give them the plugin too.
-    if is_in_cargo && arguments.is_followed_into(!own.is_empty()) {
+    if is_in_cargo && arguments.is_followed_into(!own.is_empty()) && !has_own_level() {
         rustc.arg("-Zcross-crate-inline-threshold=always");
     }
     rustc.env(crates::OWN, [own, vec![arguments.own_name()]].concat().join(","));
