@@ -24,6 +24,7 @@
 #define TIGHTPACK_FIXED(...) __attribute__((annotate("tightpack.fixed", __VA_ARGS__)))
 #define TIGHTPACK_PERIODIC(...) __attribute__((annotate("tightpack.periodic", __VA_ARGS__)))
 #define TIGHTPACK_ALSO(...) __attribute__((annotate("tightpack.also", __VA_ARGS__)))
+#define TIGHTPACK_ATOMIC __attribute__((annotate("tightpack.atomic")))
 #define TIGHTPACK_GROUP(name) __attribute__((annotate("tightpack.group", #name)))
 #define TIGHTPACK_ROUNDING(mode) __attribute__((annotate("tightpack.rounding", #mode)))
 #endif
@@ -74,6 +75,7 @@ void __tightpack_dither(__UINT64_TYPE__ number);
 #define TIGHTPACK_FIXED(...)
 #define TIGHTPACK_PERIODIC(...)
 #define TIGHTPACK_ALSO(...)
+#define TIGHTPACK_ATOMIC
 #define TIGHTPACK_GROUP(name)
 #define TIGHTPACK_ROUNDING(mode)
 #endif

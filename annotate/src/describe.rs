@@ -4,7 +4,7 @@ use core::fmt::{self, Display};
 
 use tightpack_layout::{
     Argument, Attribute, Bits, Bytes, Declared, Element, Kind, Logical, Member, Placement, Seen, Written,
-    descriptor::write_with_logical, place,
+    alignment, descriptor::write_with_logical, place,
 };
 
 use crate::{
@@ -67,7 +67,10 @@ pub type Described = (Member<'static>, Seen);
 type Mistake = (usize, &'static str);
 
 /// Spells out the range of a `char` under `pack`, and finds the attributes that do not go with a type's form.
-const fn adapt(form: Form, attributes: &mut [Written<'static>]) -> Result<(), Mistake> {
+const fn adapt(
+    shape @ Shape { form, .. }: Shape,
+    attributes: &mut [Written<'static>],
+) -> Result<(), Mistake> {
     const LAST: i128 = char::MAX as i128;
     let is_char = matches!(form, Form::Char | Form::OptionalChar(_));
     let mut index = 0;
@@ -82,6 +85,9 @@ const fn adapt(form: Form, attributes: &mut [Written<'static>]) -> Result<(), Mi
             }
             (Attribute::Range, &[_, Argument::Integer(max)], _) if is_char && max > LAST => {
                 return Err((index, "its range goes beyond char::MAX; narrow it, or write pack"));
+            }
+            (Attribute::Atomic, _, Form::OptionalInteger) => {
+                return Err((index, shape.hinders_atomics().unwrap()));
             }
             (Attribute::Pack, ..) if is_char => {
                 attributes[index] =
@@ -127,7 +133,7 @@ pub struct Outcome(&'static str, Result<Described, Mistake>);
 impl Outcome {
     /// Applies attributes to a member of type `T`.
     pub const fn of<T: Pack>(name: &'static str, attributes: &mut [Written<'static>]) -> Self {
-        if let Err(mistake) = adapt(T::SHAPE.form, attributes) {
+        if let Err(mistake) = adapt(T::SHAPE, attributes) {
             return Outcome(name, Err(mistake));
         }
         match Member::new(name, T::SHAPE.declared, attributes) {
@@ -162,12 +168,22 @@ pub struct Layout<const COUNT: usize> {
     pub rows: [Row; COUNT],
     /// The size of the storage in bytes.
     pub storage: usize,
+    /// Its alignment.
+    pub alignment: usize,
 }
 
 /// Fills an array until its elements are known.
 const NO_ROW: Row = Row {
-    member: Member { name: "", group: "", kind: Kind::Bool, size: Bytes(1), count: 1, stated_rounding: None },
-    placement: Placement { group_start: Bytes(0), group_size: Bytes(0), offset: Bits(0) },
+    member: Member {
+        name: "",
+        group: "",
+        kind: Kind::Bool,
+        size: Bytes(1),
+        count: 1,
+        stated_rounding: None,
+        is_atomic: false,
+    },
+    placement: Placement { group_start: Bytes(0), group_size: Bytes(0), offset: Bits(0), word: Bytes(0) },
     logical: Logical { offset: Bytes(0), seen: Seen::Native },
 };
 
@@ -175,7 +191,7 @@ impl<const COUNT: usize> Layout<COUNT> {
     /// Places the members of the record `name`. Each comes with its offset in the view.
     #[track_caller]
     pub const fn new(name: &'static str, described: [(Described, usize); COUNT]) -> Self {
-        let (mut layout, mut i) = (Layout { name, rows: [NO_ROW; COUNT], storage: 0 }, 0);
+        let (mut layout, mut i) = (Layout { name, rows: [NO_ROW; COUNT], storage: 0, alignment: 1 }, 0);
         while i < COUNT {
             let ((member, seen), offset) = described[i];
             layout.rows[i] =
@@ -187,6 +203,7 @@ impl<const COUNT: usize> Layout<COUNT> {
             Ok(storage) => layout.storage = storage.0 as usize,
             Err(error) => refuse("record", name, error.message()),
         }
+        layout.alignment = alignment(&placements).0 as usize;
         while i > 0 {
             i -= 1;
             layout.rows[i].placement = placements[i];

@@ -26,6 +26,8 @@
 #[cfg(feature = "mpi")]
 extern crate std;
 
+#[cfg(target_has_atomic = "64")]
+mod atomic;
 mod constants;
 mod describe;
 mod literal;
@@ -36,6 +38,8 @@ mod report;
 mod storage;
 mod vectors;
 
+#[cfg(target_has_atomic = "64")]
+pub use atomic::Atomic;
 pub use pack::Pack;
 pub use tightpack_macros::{Pack, constant, is_packed, new, packed, require_packed};
 
@@ -159,6 +163,9 @@ pub mod __private {
         pub safe fn __tightpack_seed(seed: u64);
         pub safe fn __tightpack_dither(number: u64);
     }
+
+    #[cfg(target_has_atomic = "64")]
+    pub use crate::atomic::storage as atomic;
 
     pub mod report {
         pub use crate::report::{Part, line, write};

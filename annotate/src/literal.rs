@@ -37,9 +37,9 @@ impl<R, T> Meant<R, PhantomData<T>> {
 }
 
 impl<R, T> Meant<R, T> {
-    /// Gives the value up. The record settles the generic arguments.
+    /// Gives the value up. The record settles the generic arguments. Only an atomic member has another type there.
     #[inline(always)]
-    pub fn for_record(self, _record: &R) -> T {
-        self.1
+    pub fn for_record<Member: From<T>>(self, _record: &R) -> Member {
+        Member::from(self.1)
     }
 }

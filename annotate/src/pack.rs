@@ -82,6 +82,17 @@ impl Shape {
         }
     }
 
+    /// Why its elements cannot be atomic.
+    pub(crate) const fn hinders_atomics(&self) -> Option<&'static str> {
+        match self.form {
+            Form::Native | Form::Char | Form::OptionalChar(_) => None,
+            Form::OptionalInteger => Some(
+                "an Option of an integer has two parts, so it cannot be atomic; use an integer with also(VALUE)",
+            ),
+            Form::Refused(why) => Some(why),
+        }
+    }
+
     /// A saturated count is refused as too large.
     pub(crate) const fn times(self, count: usize) -> Shape {
         Shape {

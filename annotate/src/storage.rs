@@ -99,7 +99,7 @@ pub trait Field<const INDEX: usize> {
 ///
 /// # Safety
 ///
-/// The two must be one type.
+/// The two must be one type, or have the same fields in the same places.
 #[inline(always)]
 pub const unsafe fn same<From, To>(value: From) -> To {
     // SAFETY: as the caller says.

@@ -40,7 +40,7 @@ size_t offset(struct body *b) { return (char *)&b->m - (char *)b; } // error: is
 uintptr_t number(struct body *b) { return (uintptr_t)b->x; } // error: is used as a number
 double *exported(struct body *b) { return b->x; } // error: is returned to a caller that is out of sight
 char byte(struct body *b, int i) { return ((char *)b->x)[i]; } // error: is accessed as raw bytes
-void atomic(struct body *b) { __atomic_fetch_add(&b->level, 1, __ATOMIC_RELAXED); } // error: cannot be accessed atomically
+void atomic(struct body *b) { __atomic_fetch_add(&b->level, 1, __ATOMIC_RELAXED); } // error: add [[tightpack::atomic]]
 
 static double *first(struct body *b) { return b->x; } // error: is returned to a caller that is out of sight
 void remember(double *(*getter)(struct body *));

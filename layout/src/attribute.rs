@@ -99,6 +99,7 @@ attributes! {
     Nonnegative: "tightpack" "nonnegative" "", "nonnegative", [], false, "";
     Also: "tightpack" "also" "(VALUE)", "also", [Integer], false, "integer constant expressions";
     Rounding: "tightpack" "rounding" "(MODE)", "rounding", [Word], false, "names";
+    Atomic: "tightpack" "atomic" "", "atomic", [], false, "";
     Group: "tightpack" "group" "(NAME)", "group", [Word], false, "names";
 }
 

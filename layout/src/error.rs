@@ -39,6 +39,8 @@ pub enum Error {
     IntervalExceedsType,
     /// `fixed` or `periodic` with no bits, or with values that the type cannot tell apart.
     StepsExceedType,
+    /// `atomic` on elements that no word holds.
+    AtomicTooWide,
     /// Any attribute on a type that none applies to.
     UnsupportedType,
     /// `MIN > MAX`.
@@ -100,6 +102,7 @@ impl Error {
                 "its type cannot tell that many steps apart in that range; keep at least 1 bit and fewer than \
                  now, move the range towards 0, or declare a float as a double"
             }
+            Self::AtomicTooWide => "an atomic element has at most 64 bits; keep fewer, or remove 'atomic'",
             Self::UnsupportedType => {
                 "its type is not a bool, an enum, an integer of 8 to 64 bits, a float, or a fixed-size array \
                  of these; remove the attribute"

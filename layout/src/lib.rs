@@ -40,7 +40,7 @@ pub use logical::{LOGICAL_START, Logical, Seen};
 pub use meaning::{Declared, Element, Mistake};
 pub use member::{Kind, Member};
 pub use native::FloatFormat;
-pub use place::{Placement, place};
+pub use place::{Placement, alignment, place};
 #[cfg(feature = "alloc")]
 pub use record::{Record, RecordBuilder};
 pub use rounding::Rounding;
@@ -48,6 +48,9 @@ pub use units::{Bits, Bytes};
 
 /// The version of the layout and of the descriptor that this crate implements.
 pub const FORMAT_VERSION: u8 = 1;
+
+/// The largest word that holds atomic members.
+pub const MAX_WORD: Bytes = Bytes(8);
 
 /// The largest storage that one record may have.
 pub const MAX_STORAGE: Bytes = Bytes(16 << 20);

@@ -140,7 +140,7 @@ impl<'a> Member<'a> {
 
     const fn packed(name: &'a str, declared: Declared<'a>, packing: &Written<'a>) -> Result<Self, Error> {
         let (kind, Declared { size, count, .. }) = (attempt!(declared.kind(packing)), declared);
-        Ok(Member { name, group: "", kind, size, count, stated_rounding: None })
+        Ok(Member { name, group: "", kind, size, count, stated_rounding: None, is_atomic: false })
     }
 
     const fn modify(&mut self, declared: Declared<'a>, written: &Written<'a>) -> Result<(), Error> {
@@ -170,13 +170,14 @@ impl<'a> Member<'a> {
                 Some(_) if kind.native().is_none() => return Err(Error::RoundingNeedsFloat),
                 mode => self.stated_rounding = mode,
             },
+            (Attribute::Atomic, ..) => self.is_atomic = true,
             (Attribute::Group, [Word(group), ..], _) => self.group = group,
             _ => {}
         }
         Ok(())
     }
 
-    /// A type and attributes, all but the group, from which [`new`](Self::new) makes this member again.
+    /// A type and attributes, all but `group` and `atomic`, from which [`new`](Self::new) makes this member again.
     pub const fn spelling(&self) -> (Element<'a>, [Option<Written<'a>>; 4]) {
         const fn write<'a>(attribute: Attribute, arguments: &[Argument<'a>]) -> Option<Written<'a>> {
             match attribute.with(arguments) {

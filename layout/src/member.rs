@@ -1,6 +1,6 @@
 //! One packed member: what it holds, how wide that is, and how a constant is stored in it.
 
-use crate::{Bits, Bytes, Coding, Error, Float, FloatFormat, Grid, MAX_STORAGE, Rounding};
+use crate::{Bits, Bytes, Coding, Error, Float, FloatFormat, Grid, MAX_STORAGE, MAX_WORD, Rounding};
 
 /// The values that an element can hold once packed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +34,8 @@ pub struct Member<'a> {
     pub count: u64,
     /// The mode in its `rounding` attribute, if it has one.
     pub stated_rounding: Option<Rounding>,
+    /// Whether each element lies within one aligned word, which is only accessed atomically.
+    pub is_atomic: bool,
 }
 
 impl Kind<'_> {
@@ -99,6 +101,8 @@ impl<'a> Member<'a> {
             Err(Error::Inconsistent)
         } else if self.stated_rounding.is_some() && self.kind.native().is_none() {
             Err(Error::RoundingNeedsFloat)
+        } else if self.is_atomic && self.width().0 > MAX_WORD.bits().0 {
+            Err(Error::AtomicTooWide)
         } else if self.count == 0 {
             Err(Error::EmptyArray)
         } else if self.count > MAX_STORAGE.bits().0 || self.total_width().0 > MAX_STORAGE.bits().0 {

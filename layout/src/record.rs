@@ -3,7 +3,8 @@
 use alloc::{string::String, vec::Vec};
 
 use crate::{
-    Bytes, Error, Kind, LOGICAL_START, Logical, Member, Placement, Rounding, Seen, descriptor, place,
+    Bytes, Error, Kind, LOGICAL_START, Logical, Member, Placement, Rounding, Seen, alignment, descriptor,
+    place,
 };
 
 /// A [`Member`] without its borrows.
@@ -17,6 +18,7 @@ struct Owned {
     size: Bytes,
     count: u64,
     stated_rounding: Option<Rounding>,
+    is_atomic: bool,
 }
 
 /// The packed members of one struct, and where they lie.
@@ -39,14 +41,23 @@ impl Owned {
             Kind::Grid(grid) => (Kind::Grid(grid), Vec::new()),
             Kind::Bitset(bits) => (Kind::Bitset(bits), Vec::new()),
         };
-        let Member { name, group, size, count, stated_rounding, .. } = *member;
-        Owned { name: name.into(), group: group.into(), kind, values, size, count, stated_rounding }
+        let Member { name, group, size, count, stated_rounding, is_atomic, .. } = *member;
+        Owned {
+            name: name.into(),
+            group: group.into(),
+            kind,
+            values,
+            size,
+            count,
+            stated_rounding,
+            is_atomic,
+        }
     }
 
     fn borrow(&self) -> Member<'_> {
         let kind = if let Kind::Enum(_) = self.kind { Kind::Enum(&self.values) } else { self.kind };
-        let Owned { size, count, stated_rounding, .. } = *self;
-        Member { name: &self.name, group: &self.group, kind, size, count, stated_rounding }
+        let Owned { size, count, stated_rounding, is_atomic, .. } = *self;
+        Member { name: &self.name, group: &self.group, kind, size, count, stated_rounding, is_atomic }
     }
 }
 
@@ -92,6 +103,11 @@ impl Record {
     /// The size of the byte array that holds all packed members.
     pub fn storage(&self) -> Bytes {
         self.storage
+    }
+
+    /// The alignment of that array.
+    pub fn alignment(&self) -> Bytes {
+        alignment(&self.placements)
     }
 
     /// The packed members, in declaration order.

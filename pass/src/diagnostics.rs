@@ -74,7 +74,12 @@ pub enum Fault {
     NoHandles,
     Stored,
     Returned,
+    /// It is used in an atomic operation, but the member lacks that attribute.
     Atomic,
+    /// An atomic operation is on more or less than one element.
+    AtomicSize,
+    /// It points to an atomic member, and a function that is out of sight may write through it. Holds the symbol, if any.
+    AtomicLoan(String),
     /// Its numeric value is used.
     Address,
     /// An access starts inside an element, or may end inside one.
@@ -138,6 +143,15 @@ impl Fault {
             Fault::Atomic => {
                 format!("{subject} cannot be accessed atomically, since it shares bytes with its neighbours")
             }
+            Fault::AtomicSize => {
+                format!("an atomic operation on {subject} is not on exactly one of its elements")
+            }
+            Fault::AtomicLoan(name) => {
+                format!(
+                    "{it} is passed to {}, which would change a copy, and so not atomically",
+                    callee(name)
+                )
+            }
             Fault::Address => format!("the address of {subject} is used as a number, but it has none"),
             Fault::Bytes => format!("{subject} is accessed as raw bytes"),
             Fault::Mixed => format!("one reference may mean {subject} or an object of another shape"),
@@ -183,7 +197,12 @@ impl Fault {
             Fault::Returned => {
                 "define the function in the header and not virtual, or return the value and add a setter"
             }
-            Fault::Atomic => "use a lock or a critical section, or leave the member plain",
+            Fault::Atomic if is_rust => "add #[atomic] to the member, and use its own methods",
+            Fault::Atomic => "add [[tightpack::atomic]] or TIGHTPACK_ATOMIC to the member",
+            Fault::AtomicSize => "update one element at a time, in its declared type",
+            Fault::AtomicLoan(_) => {
+                "define that function in the header, or build both files with -flto, or pass the record"
+            }
             Fault::Address => "use the address of the record; for MPI, let map_mpi_datatype find the offsets",
             Fault::MemberPointer => "keep or pass a function that reads or writes the member",
             Fault::WholeView => "use the record itself, or one member",

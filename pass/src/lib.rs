@@ -4,6 +4,7 @@
 //! pointer to the native form of a member, which exists nowhere in memory. The pass removes every such pointer.
 //! It knows no source language. `docs/ir.md` specifies its input, and `stages.rs` lists what it does, in order.
 
+mod atomics;
 mod author;
 mod codec;
 mod diagnostics;

@@ -13,6 +13,9 @@ use crate::{
 /// The kind of the metadata on instructions, and the name of the module's list of records.
 pub const KIND: &str = "tightpack";
 
+/// Stands in front of the kind of an atomic member.
+const ATOMIC: &str = Attribute::Atomic.definition().mark;
+
 /// What a logical pointer points to, and where the source asked for it.
 pub struct View {
     pub record: Node,
@@ -65,6 +68,7 @@ fn write_member(module: Module, member: Member<'_>) -> Node {
     let (text, int) = (|text| module.text_node(text), |value: i128| number(module, value));
     let mut items =
         vec![text(member.name), text(member.group), int(member.size.0.into()), int(member.count.into())];
+    items.extend(member.is_atomic.then(|| text(ATOMIC)));
     match member.kind {
         Kind::Bool => items.push(text("bool")),
         Kind::Range(min, max, None) => items.extend([text("range"), int(min), int(max)]),
@@ -92,7 +96,11 @@ pub fn write_record(module: Module, record: &Record) -> Node {
 }
 
 fn read_member(node: Node, builder: &mut RecordBuilder) -> Option<Result<(), String>> {
-    let items = node.items()?;
+    let mut items = node.items()?;
+    let is_atomic = items.get(4)?.text()? == ATOMIC;
+    if is_atomic {
+        items.remove(4);
+    }
     let [name, group, size, count, kind, numbers @ ..] = items.as_slice() else { return None };
     let unsigned = |value: i128| u64::try_from(value).ok();
     let (name, group, kind) = (name.text()?, group.text()?, kind.text()?);
@@ -104,7 +112,9 @@ fn read_member(node: Node, builder: &mut RecordBuilder) -> Option<Result<(), Str
         let member =
             Member::new(&name, Declared { element, size, count }, &attributes).map_err(|it| it.error);
         return Some(
-            member.and_then(|member| builder.push(&Member { group: &group, ..member })).map_err(refusal),
+            member
+                .and_then(|member| builder.push(&Member { group: &group, is_atomic, ..member }))
+                .map_err(refusal),
         );
     }
     let (numbers, stated_rounding) = match numbers.last().and_then(|last| last.text()) {
@@ -126,7 +136,7 @@ fn read_member(node: Node, builder: &mut RecordBuilder) -> Option<Result<(), Str
     };
     Some(
         builder
-            .push(&Member { name: &name, group: &group, kind, size, count, stated_rounding })
+            .push(&Member { name: &name, group: &group, kind, size, count, stated_rounding, is_atomic })
             .map_err(refusal),
     )
 }

@@ -90,6 +90,11 @@ impl Program {
         target.member.filter(|_| !target.in_copy).map_or(Seen::Native, |it| self.record(target).seen(it))
     }
 
+    /// Whether every build checks each store to the target.
+    pub fn checks_always(&self, target: Target) -> bool {
+        self.seen(target) == Seen::Checked
+    }
+
     /// The size of the tag and of the value, if the target's elements are those two halves of Rust's `Option`s.
     pub fn half(&self, target: Target) -> Option<Bytes> {
         if let Seen::Optional(half) = self.seen(target) { Some(half) } else { None }
@@ -110,8 +115,14 @@ impl Program {
             return Some((member, placement));
         }
         let (size, kind) = (member.total_size(), Kind::Range(0, 255, None));
-        let bytes = Member { kind, size: Bytes(1), count: size.0, stated_rounding: None, ..member };
+        let bytes =
+            Member { kind, size: Bytes(1), count: size.0, stated_rounding: None, is_atomic: false, ..member };
         Some((bytes, Placement { group_size: size, ..Placement::default() }))
+    }
+
+    /// Whether the target is an atomic member, or a copy of one.
+    pub fn is_atomic(&self, target: Target) -> bool {
+        target.member.is_some_and(|it| self.record(target).member(it).is_atomic)
     }
 
     /// The record that a member was taken from, and its index there.

@@ -6,11 +6,12 @@ use tightpack_layout::Bytes;
 use tightpack_library::{Role, symbols};
 
 use crate::{
+    atomics::Request,
     diagnostics::Fault,
     flow::{self, Flow, Origin},
     llvm::{Opcode, Use, Value},
     operations::Operation,
-    program::Program,
+    program::{Program, Target},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +20,8 @@ pub enum Usage {
     Derive,
     Load,
     Store,
+    /// An atomic operation on an element of an atomic member.
+    Atomic,
     /// `memcpy` or `memmove`.
     Transfer,
     /// `memset`.
@@ -163,6 +166,18 @@ pub fn is_harmless_intrinsic(call: Value) -> bool {
     name.strip_prefix("llvm.").is_some_and(|rest| names.iter().any(|it| rest.starts_with(it)))
 }
 
+fn classify_atomic(program: &Program, origin: &Origin, request: &Request) -> Result<Usage, Fault> {
+    let size = request.ty.scalar_width().map(|_| program.module.size_of(request.ty));
+    let is_atomic = |&target: &Target| program.is_atomic(target) && !target.in_copy;
+    if !origin.targets.iter().all(is_atomic) {
+        Err(Fault::Atomic)
+    } else if origin.element_size(program).is_some_and(|it| Some(it) == size) {
+        Ok(Usage::Atomic)
+    } else {
+        Err(Fault::AtomicSize)
+    }
+}
+
 fn classify_call(program: &Program, flow: &Flow, edge: Use) -> Result<Usage, Fault> {
     if let Some(operation) = Operation::of(edge.user) {
         return Ok(Usage::Operation(operation));
@@ -172,7 +187,13 @@ fn classify_call(program: &Program, flow: &Flow, edge: Use) -> Result<Usage, Fau
         if edge.user.has_opcode(Opcode::LLVMCall) && only_checks(edge) {
             return Ok(Usage::Hint);
         }
-        return if symbols::is_atomic(&name) { Err(Fault::Atomic) } else { Ok(Usage::Escape) };
+        return match symbols::is_atomic(&name) && Request::of(edge.user).is_none() {
+            true if flow[&edge.value()].targets.iter().all(|&it| program.is_atomic(it)) => {
+                Err(Fault::AtomicSize)
+            }
+            true => Err(Fault::Atomic),
+            false => Ok(Usage::Escape),
+        };
     };
     let whole_elements = || {
         let size = flow[&edge.value()].element_size(program).ok_or(Fault::WholeView)?;
@@ -192,8 +213,10 @@ pub fn classify(program: &Program, flow: &Flow, edge: Use) -> Result<Usage, Faul
     if flow::sources(user).contains(&edge.value()) {
         return check_derivation(program, flow, origin, user).map(|()| Usage::Derive);
     }
+    if let Some(request) = Request::of(user).filter(|it| it.pointer == edge.operand) {
+        return classify_atomic(program, origin, &request);
+    }
     let access = |usage| match origin.element_size(program) {
-        _ if user.is_atomic() => Err(Fault::Atomic),
         Some(_) => Ok(usage),
         None if origin.targets.iter().all(|it| it.member.is_some()) => Err(Fault::Mixed),
         None => Err(Fault::WholeView),
@@ -209,7 +232,7 @@ pub fn classify(program: &Program, flow: &Flow, edge: Use) -> Result<Usage, Faul
             Ok(Usage::Address)
         }
         Some(Opcode::LLVMPtrToInt) => Err(Fault::Address),
-        Some(Opcode::LLVMAtomicRMW | Opcode::LLVMAtomicCmpXchg) => Err(Fault::Atomic),
+        Some(Opcode::LLVMAtomicRMW | Opcode::LLVMAtomicCmpXchg) => Err(Fault::Stored),
         Some(Opcode::LLVMCall | Opcode::LLVMInvoke) => classify_call(program, flow, edge),
         _ => Err(Fault::Unknown(user.to_string())),
     }

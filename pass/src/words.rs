@@ -47,16 +47,19 @@ pub fn placements(record: &Record) -> Vec<Placement> {
     let mut cuts = BTreeSet::new();
     for (member, placement) in record.members().zip(&all) {
         cuts.extend([placement.group_start.0, placement.group_start.0 + placement.group_size.0]);
-        if has_own_bytes(&member, placement.offset) {
+        if has_own_bytes(&member, placement.offset) && !member.is_atomic {
             cuts.extend([start(placement) / 8, (start(placement) + member.total_width().0) / 8]);
         }
     }
     let narrowed = |placement: &Placement| {
+        if placement.word.0 > 0 {
+            return *placement;
+        }
         let byte = start(placement) / 8;
         let first = *cuts.range(..=byte).next_back().expect("a group starts at a cut");
         let end = cuts.range(byte + 1..).next().map_or(first, |&end| end);
         let offset = Bits(start(placement) - 8 * first);
-        Placement { group_start: Bytes(first), group_size: Bytes(end - first), offset }
+        Placement { group_start: Bytes(first), group_size: Bytes(end - first), offset, ..*placement }
     };
     all.iter().map(narrowed).collect()
 }
@@ -87,6 +90,13 @@ pub struct Run {
     pub may_cross: bool,
     /// Its offset in bytes, if it is to be accessed as an integer of its own and not through words.
     pub own_bytes: Option<Value>,
+}
+
+impl Run {
+    /// As many low bits as it has.
+    pub fn mask(&self, b: &Builder) -> Value {
+        b.lshr(b.index(u64::MAX), b.sub(b.index(WORD.0), self.width))
+    }
 }
 
 /// The bytes that some neighbouring members share.
@@ -186,11 +196,6 @@ impl Words<'_> {
         (b.select(is_tail, tail, whole), Box::new(replace))
     }
 
-    fn mask(&self, run: &Run) -> Value {
-        let b = self.builder;
-        b.lshr(b.index(u64::MAX), b.sub(b.index(WORD.0), run.width))
-    }
-
     /// The numbers of the words with a run's first and last bit, and the run's position in the first.
     fn locate(&self, run: &Run) -> (Value, Option<Value>, Value) {
         let b = self.builder;
@@ -222,7 +227,7 @@ impl Words<'_> {
         }
         if let Some(width) = Self::window(run) {
             let all = self.read_fixed(run.bounds.start, width);
-            return b.and(b.lshr(all, b.sub(run.offset, run.bounds.start)), self.mask(run));
+            return b.and(b.lshr(all, b.sub(run.offset, run.bounds.start)), run.mask(b));
         }
         let (first, last, shift) = self.locate(run);
         let low = self.open(run, first).0;
@@ -232,7 +237,7 @@ impl Words<'_> {
             }
             None => b.lshr(low, shift),
         };
-        b.and(bits, self.mask(run))
+        b.and(bits, run.mask(b))
     }
 
     /// Writes the low bits of a 64-bit integer to a run.
@@ -244,7 +249,7 @@ impl Words<'_> {
         if let Some((offset, width)) = Self::fixed(run) {
             return self.write_fixed(offset, width, value);
         }
-        let mask = self.mask(run);
+        let mask = run.mask(b);
         let value = b.and(value, mask);
         let merge =
             |old: Value, place: &dyn Fn(Value) -> Value| b.or(b.and(old, b.not(place(mask))), place(value));

@@ -6,6 +6,7 @@
 #include "getters.cpp"
 #include "hazard_divisions.cpp"
 #include "hazard_overlays.cpp"
+#include "hazard_threads.cpp"
 #include "hazard_transfers.cpp"
 #include "hazards.cpp"
 #include "initializers.cpp"

@@ -4,6 +4,7 @@
 
 #include "unpacked.h"
 
+#include "clang/AST/StmtOpenMP.h"
 #include "llvm/ADT/SetVector.h"
 
 namespace tightpack::hazards {
@@ -81,6 +82,9 @@ private:
 // Raw bytes that reach a record from a file or from another struct.
 void checkTransfer(Session &Unit, Reporter &Out, const CallExpr &Call);
 void checkTransfer(Session &Unit, Reporter &Out, const CastExpr &Cast);
+
+// Threads that write elements of one array, which share their bytes.
+void checkThreads(Session &Unit, Reporter &Out, const OMPExecutableDirective &Directive);
 
 inline std::optional<uint64_t> constantOf(const ASTContext &Context, const Expr &Value) {
   Expr::EvalResult Result;

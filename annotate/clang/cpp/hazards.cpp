@@ -73,6 +73,12 @@ struct Finder : RecursiveASTVisitor<Finder> {
     return true;
   }
 
+  bool VisitOMPExecutableDirective(const OMPExecutableDirective *Directive) {
+    if (Function && !Function->isTemplated())
+      checkThreads(Unit, Out, *Directive);
+    return true;
+  }
+
   bool VisitExpr(const Expr *Node) {
     if (Node->isInstantiationDependent() || Node->getType().isNull())
       return true;

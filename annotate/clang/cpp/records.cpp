@@ -153,23 +153,32 @@ const ASTRecordLayout &cachePhysicalLayout(ASTContext &Context, Record &Packed) 
   return Context.getASTRecordLayout(Packed.Decl);
 }
 
-void makeStandIn(ASTContext &Context, Member &Packed) {
+FieldDecl *holderOf(ASTContext &Context, const Member &Packed, bool IsAligned) {
   // The name enters the symbols of templates that take a packed struct as an argument, so all files must
   // agree on it. Debug information merges structs of one name, so it stands for all that the struct holds.
   const std::string Contents = nameOf(Context, Packed.Natural) + " " + Packed.Field->getName().str();
   RecordDecl *Holder = Context.buildImplicitRecord("__tightpack_" + llvm::utohexstr(llvm::MD5Hash(Contents)));
   Holder->startDefinition();
-  Packed.StandIn = FieldDecl::Create(Context, Holder, {}, {}, Packed.Field->getIdentifier(), Packed.Natural,
-                                     nullptr, nullptr, Packed.Field->isMutable(), ICIS_NoInit);
-  Packed.StandIn->setAccess(AS_public);
-  Packed.StandIn->addAttr(PackedAttr::CreateImplicit(Context));
-  Holder->addDecl(Packed.StandIn);
+  auto *Field = FieldDecl::Create(Context, Holder, {}, {}, Packed.Field->getIdentifier(), Packed.Natural,
+                                  nullptr, nullptr, Packed.Field->isMutable(), ICIS_NoInit);
+  Field->setAccess(AS_public);
+  if (!IsAligned)
+    Field->addAttr(PackedAttr::CreateImplicit(Context));
+  Holder->addDecl(Field);
   Holder->completeDefinition();
   // Otherwise debug information for C++ only declares the struct, and debuggers do not find the declared
   // type.
   Holder->setCompleteDefinitionRequired();
-  Packed.Slot = Context.getConstantArrayType(declaredType(Holder), llvm::APInt(64, 0), nullptr,
-                                             ArraySizeModifier::Normal, 0);
+  return Field;
+}
+
+void makeStandIn(ASTContext &Context, Member &Packed, bool IsAtomic) {
+  Packed.StandIn = holderOf(Context, Packed, false);
+  Packed.Slot = Context.getConstantArrayType(declaredType(Packed.StandIn->getParent()), llvm::APInt(64, 0),
+                                             nullptr, ArraySizeModifier::Normal, 0);
+  // Clang warns of an atomic operation on an object that it takes for misaligned.
+  if (IsAtomic)
+    Packed.StandIn = holderOf(Context, Packed, true);
 }
 
 FieldDecl *makeStorage(ASTContext &Context, const Record &Packed) {
@@ -182,6 +191,9 @@ FieldDecl *makeStorage(ASTContext &Context, const Record &Packed) {
       FieldDecl::Create(Context, Packed.Decl, Where, Where, &Context.Idents.get("__tightpack"), Type,
                         Context.getTrivialTypeSourceInfo(Type), nullptr, false, ICIS_NoInit);
   Storage->setAccess(Packed.Members.back().Field->getAccess());
+  if (const uint64_t Alignment = tightpack_storage_alignment(Packed.Layout); Alignment > 1)
+    Storage->addAttr(AlignedAttr::CreateImplicit(
+        Context, true, IntegerLiteral::Create(Context, llvm::APInt(32, Alignment), Context.IntTy, Where)));
   return Storage;
 }
 
@@ -300,9 +312,13 @@ void packRecord(Session &Unit, RecordDecl &Decl) {
   ASTContext &Context = Unit.context();
   Packed.Flexible = flexibleMember(Unit, Packed);
   for (Member &Each : Packed.Members)
-    makeStandIn(Context, Each);
+    makeStandIn(Context, Each, tightpack_member_is_atomic(Packed.Layout, Each.Index));
   Packed.Storage = makeStorage(Context, Packed);
-  cachePhysicalLayout(Context, Packed);
+  if (uint64_t(cachePhysicalLayout(Context, Packed).getAlignment().getQuantity()) <
+      tightpack_storage_alignment(Packed.Layout))
+    return Unit.error(Decl.getLocation(),
+                      "cannot pack '" + Packed.Name +
+                          "': its atomic members need aligned words; remove '#pragma pack'");
   if (const FieldDecl *Field = fieldOverStorage(Packed))
     return Unit.error(Field->getLocation(),
                       "the packed members of '" + Packed.Name + "' would lie in the padding of '" +

@@ -44,13 +44,15 @@ struct Member {
   // Its position among the packed members.
   unsigned Index;
   uint64_t ElementSize;
-  // The only field of a struct that holds the member alone, with no alignment. Views point to such a struct.
+  // The only field of a struct that holds the member alone. Views point to such a struct.
   FieldDecl *StandIn = nullptr;
-  // The field's type in the physical form: an array of no such structs, in which debuggers find the declared
-  // type.
+  // The field's type in the physical form: an array of no such structs, without alignment, in which debuggers
+  // find the declared type.
   QualType Slot = QualType();
   // Where that array lies, in bits.
   uint64_t SlotOffset = 0;
+
+  bool isAtomic() const;
 };
 
 struct Record {
@@ -65,6 +67,8 @@ struct Record {
   // The last member, if it is a flexible array or ends in one. The storage lies in front of it.
   FieldDecl *Flexible = nullptr;
 };
+
+inline bool Member::isAtomic() const { return tightpack_member_is_atomic(Owner->Layout, Index); }
 
 struct Options {
   bool Enabled = true;

@@ -200,7 +200,8 @@ void Uses::checkArgument(Stmt *&Slot, const Expr &Call, const FunctionDecl *Call
 
 void Uses::checkDirective(OMPExecutableDirective &Directive) {
   if (const auto *Atomic = dyn_cast<OMPAtomicDirective>(&Directive))
-    refuseIfPacked(Atomic->getX(), Misuse::Atomic);
+    if (const Place Found = Where.of(Atomic->getX()); Found.isKnown() && !Found.Packed->isAtomic())
+      Unit.refuse(Atomic->getX()->getExprLoc(), Misuse::Atomic, *Found.Packed);
   for (OMPClause *Clause : Directive.clauses()) {
     // These leave an lvalue unconverted, but only read it.
     if (isa<OMPFilterClause, OMPNocontextClause, OMPNovariantsClause>(Clause))

@@ -82,6 +82,15 @@ extern "C" fn tightpack_empty_array_hazard(record: Text<'_>, array: Text<'_>) ->
     ))
 }
 
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_thread_hazard(member: Text<'_>) -> Text<'static> {
+    Text::leak(format!(
+        "several threads write elements of packed member '{}', which are one memory location, so updates can get lost; \
+         add [[tightpack::atomic]] or TIGHTPACK_ATOMIC to the member",
+        member.string()
+    ))
+}
+
 /// A function that fills memory with raw bytes. The numbers are positions among its arguments.
 #[repr(C)]
 #[derive(Default)]

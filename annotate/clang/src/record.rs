@@ -70,7 +70,9 @@ impl Obstacle {
                 "it is a flexible array; make its elements structs, and annotate the members of those"
             }
             Self::Aligned => "it asks for an alignment, which bits cannot have; align the struct instead",
-            Self::Atomic => "it is atomic, and needs bytes of its own; remove the attribute",
+            Self::Atomic => {
+                "it is atomic by its type; declare it with the plain type, and add [[tightpack::atomic]]"
+            }
             Self::MixedClass => {
                 "its class is not a row of floats of one type with no padding; annotate the members of that \
                  class instead"
@@ -150,6 +152,16 @@ extern "C" fn tightpack_finish_record(
 #[unsafe(no_mangle)]
 extern "C" fn tightpack_storage_size(record: &Record) -> u64 {
     record.storage().0
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_storage_alignment(record: &Record) -> u64 {
+    record.alignment().0
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tightpack_member_is_atomic(record: &Record, member: usize) -> bool {
+    record.member(member).is_atomic
 }
 
 #[unsafe(no_mangle)]

@@ -73,7 +73,7 @@ extern "C" fn tightpack_refusal(misuse: Misuse, name: Text<'_>, declared_type: T
         Misuse::Assembly => (format!("{member} cannot be an output or a memory operand of 'asm'"), copy),
         Misuse::Atomic => (
             format!("cannot access {member} atomically"),
-            "use 'omp critical', or remove the attribute from this member".into(),
+            "add [[tightpack::atomic]] or TIGHTPACK_ATOMIC to the member".into(),
         ),
         Misuse::Clause => (format!("cannot list {member} in an OpenMP clause"), copy),
         Misuse::ImplicitMap => (

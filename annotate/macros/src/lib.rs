@@ -34,6 +34,7 @@ fn packing() -> bool {
 /// | `#[exponent(MIN, MAX)]`, `#[nonnegative]` | members with `mantissa` |
 /// | `#[fixed(MIN, MAX, BITS)]`, `#[periodic(MIN, MAX, BITS)]` | `f32` and `f64`: even steps in `MIN..MAX` |
 /// | `#[rounding(MODE)]` | any packed float: `truncate`, `nearest`, `stochastic` or `dithered` |
+/// | `#[atomic]` | any packed member: the record shows it as a `tightpack::Atomic`, which threads update through `&self` |
 /// | `#[group(name)]` | any packed member; each group starts on a byte boundary |
 ///
 /// Each also applies to arrays and vectors of these types, and the first two to an `Option`. A record `X` comes with a plain twin `XPlain`, and `From`

@@ -83,7 +83,24 @@ impl Record {
         quote!(#twin #arguments)
     }
 
-    /// The name of the struct that `Deref` leads to.
+    pub fn has_atomics(&self) -> bool {
+        self.members().any(Field::is_atomic)
+    }
+
+    /// The name of the struct that `Deref` leads to in an unpacked build: the twin, unless its members have other types.
+    pub fn unpacked_view(&self) -> Ident {
+        match self.has_atomics() {
+            true => format_ident!("__{}Unpacked", self.name, span = Span::call_site()),
+            false => self.twin.clone(),
+        }
+    }
+
+    pub fn unpacked_view_ty(&self) -> TokenStream {
+        let (view, (_, arguments, _)) = (self.unpacked_view(), self.generics.split_for_impl());
+        quote!(#view #arguments)
+    }
+
+    /// The name of the struct that `Deref` leads to in a packed one.
     pub fn view(&self) -> Ident {
         format_ident!("__{}View", self.name, span = Span::call_site())
     }
@@ -108,11 +125,28 @@ impl Field {
         self.written.iter().find(|written| written.attribute.definition().packs)
     }
 
-    /// The name of its group; empty if it names none.
+    pub fn is_atomic(&self) -> bool {
+        self.written.iter().any(|written| written.attribute == tightpack_layout::Attribute::Atomic)
+    }
+
+    /// Its type in the record. The twin has the declared one.
+    pub fn seen_ty(&self) -> TokenStream {
+        let ty = &self.ty;
+        if self.is_atomic() { quote!(::tightpack::Atomic<#ty>) } else { quote!(#ty) }
+    }
+
+    /// The value of this member of `record`, in its declared type.
+    pub fn value_in(&self, record: TokenStream) -> TokenStream {
+        let (name, load) = (&self.name, self.is_atomic().then(|| quote!(.get())));
+        quote!(#record.#name #load)
+    }
+
+    /// What tells its group from the others: the name, which is empty if it states none, and whether it is atomic.
     pub fn group(&self) -> String {
         let group =
             self.written.iter().find(|written| written.attribute == tightpack_layout::Attribute::Group);
-        group.and_then(|written| written.word.clone()).unwrap_or_default()
+        let name = group.and_then(|written| written.word.clone()).unwrap_or_default();
+        if self.is_atomic() { name + " atomic" } else { name }
     }
 
     /// The name as messages and descriptors spell it.

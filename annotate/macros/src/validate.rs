@@ -19,7 +19,10 @@ pub fn record(record: &Record, errors: &mut Vec<Error>) {
     }
     for path in &record.derives {
         let name = last_name(path);
-        if !expand::supports_derive(path) {
+        if name == "Copy" && record.has_atomics() {
+            let message = "a record with an atomic member cannot be `Copy`, as other threads may change it; use `Clone`";
+            errors.push(Error::new_spanned(path, message));
+        } else if !expand::supports_derive(path) {
             let message = format!(
                 "cannot derive `{name}` on a record; derive it on the twin `{}` with \
                  `#[tightpack::packed(plain_derive({name}))]`",

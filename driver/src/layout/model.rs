@@ -50,6 +50,9 @@ pub struct Packed {
     pub group: String,
     pub count: u64,
     pub element_bits: u64,
+    /// The size of the words of an atomic member. An element that would straddle two starts the next.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub atomic_word_bits: Option<u64>,
     #[serde(flatten)]
     pub holds: Holds,
 }
@@ -146,12 +149,13 @@ fn record(reported: &Reported) -> Record {
         let group = Group { name: member.group.into(), offset, size: placement.group_size.0 };
         members.push(Member {
             name: member.name.into(),
-            span: Span { bit_offset: 8 * offset + placement.offset.0, bits: member.total_width().0 },
+            span: Span { bit_offset: 8 * offset + placement.offset.0, bits: placement.extent(&member).0 },
             packed: Some(Packed {
                 ty: reported.packed[index].ty.clone(),
                 group: member.group.into(),
                 count: member.count,
                 element_bits: member.width().0,
+                atomic_word_bits: member.is_atomic.then_some(placement.word.bits().0),
                 holds: holds(&member),
             }),
         });

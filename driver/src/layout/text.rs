@@ -35,13 +35,14 @@ fn holds(packed: &Packed) -> String {
         }
         Holds::Fixed(it) => steps("fixed", it),
         Holds::Periodic(it) => steps("periodic", it),
-        Holds::Bitset => return "bit set".into(),
+        Holds::Bitset => {
+            return format!("bit set{}", if packed.atomic_word_bits.is_some() { "; atomic" } else { "" });
+        }
     };
-    if packed.count == 1 {
-        each
-    } else {
-        format!("{each}; {} x {}", packed.count, counted(packed.element_bits, "bit"))
-    }
+    let elements =
+        (packed.count > 1).then(|| format!("{} x {}", packed.count, counted(packed.element_bits, "bit")));
+    let words = packed.atomic_word_bits.map(|bits| format!("atomic, in words of {bits} bits"));
+    Vec::from_iter([each].into_iter().chain(elements).chain(words)).join("; ")
 }
 
 fn members(record: &Record) -> String {

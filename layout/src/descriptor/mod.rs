@@ -31,6 +31,8 @@ mod tag {
     pub const ROUNDED_FLOAT: u128 = 5;
     /// Every other member: its type, and its attributes.
     pub const SPELLED: u128 = 6;
+    /// Stands in front of the number of an atomic member.
+    pub const ATOMIC: u128 = 7;
 }
 
 /// The number for each type in a [`tag::SPELLED`] member.

@@ -75,7 +75,9 @@ impl<'a> Reader<'a> {
         let (name, group) = (self.text()?, self.text()?);
         let (size, count) = (Bytes(self.unsigned()?), self.unsigned()?);
         let values: Vec<i128>;
-        let tag = self.unsigned()?;
+        let first = self.unsigned()?;
+        let is_atomic = first == tag::ATOMIC;
+        let tag = if is_atomic { self.unsigned()? } else { first };
         let kind = match tag {
             tag::BOOL => Kind::Bool,
             tag::RANGE => Kind::Range(self.signed()?, self.signed()?, None),
@@ -89,7 +91,7 @@ impl<'a> Reader<'a> {
             }
             tag::SPELLED => {
                 let member = self.spelled(name, size, count)?;
-                return record.push(&Member { group, ..member }).map_err(Malformed::Layout);
+                return record.push(&Member { group, is_atomic, ..member }).map_err(Malformed::Layout);
             }
             tag::BITSET => Kind::Bitset(Bits(self.unsigned()?)),
             _ => return Err(Malformed::Syntax("it names an unknown kind of member")),
@@ -99,7 +101,9 @@ impl<'a> Reader<'a> {
             let mode = Rounding::ALL.get(self.unsigned::<usize>()?);
             stated_rounding = Some(*mode.ok_or(Malformed::Syntax("it names an unknown rounding mode"))?);
         }
-        record.push(&Member { name, group, kind, size, count, stated_rounding }).map_err(Malformed::Layout)
+        record
+            .push(&Member { name, group, kind, size, count, stated_rounding, is_atomic })
+            .map_err(Malformed::Layout)
     }
 
     fn argument(&mut self, parameter: Parameter) -> Result<Argument<'a>, Malformed> {

@@ -42,6 +42,9 @@ impl Writer<'_> {
         self.text(member.group);
         self.unsigned(member.size.0 as u128);
         self.unsigned(member.count as u128);
+        if member.is_atomic {
+            self.unsigned(tag::ATOMIC);
+        }
         match member.kind {
             Kind::Bool => self.unsigned(tag::BOOL),
             Kind::Range(min, max, None) => {

@@ -3,6 +3,7 @@
 // Only the library has to build on old releases of Rust.
 #![allow(clippy::incompatible_msrv)]
 
+mod atomics;
 mod attributes;
 mod descriptors;
 mod exact;

@@ -76,7 +76,10 @@ pub fn defer(
         },
         Direction::Decode => (vec![b.resize(bits, member.width())], float, None),
     };
-    let format = descriptor::of("", &[Member { name: "", group: "", count: 1, stated_rounding, ..*member }]);
+    let format = descriptor::of(
+        "",
+        &[Member { name: "", group: "", count: 1, stated_rounding, is_atomic: false, ..*member }],
+    );
     let name = format.iter().fold(direction.prefix().to_owned(), |name, byte| format!("{name}{byte:02x}"));
     let function =
         b.module.declare(&name, result.function(&Vec::from_iter(arguments.iter().map(|it| it.ty()))));

@@ -20,6 +20,8 @@ use crate::{
 pub enum Effect {
     Read,
     Write,
+    /// An atomic operation on an atomic member, which no copy could serve.
+    Atomic,
     /// It is compared with a pointer of which the trace knows nothing.
     Compare,
     /// It goes into a holder, a callee or a caller, where the trace goes on.
@@ -63,7 +65,12 @@ impl Event {
         let fault = match &self.effect {
             Effect::HandOut(fault) | Effect::Obstacle(fault) => fault.clone(),
             Effect::Format => Fault::Stored,
-            Effect::Read | Effect::Write | Effect::Compare | Effect::Depart | Effect::Check => return None,
+            Effect::Read
+            | Effect::Write
+            | Effect::Atomic
+            | Effect::Compare
+            | Effect::Depart
+            | Effect::Check => return None,
         };
         Some(match self.member.trail.form {
             Form::Pointer => fault,
@@ -168,6 +175,7 @@ fn of_pointer(
     Some(match usage::classify(trace.program, flow, used) {
         Ok(Usage::Load | Usage::Operation(Operation::Refresh | Operation::Table)) => Effect::Read,
         Ok(Usage::Store | Usage::Fill | Usage::Operation(Operation::Restore)) => Effect::Write,
+        Ok(Usage::Atomic) => Effect::Atomic,
         Ok(Usage::Transfer) => {
             if operand == 0 {
                 Effect::Write

@@ -83,17 +83,20 @@ pub fn add_layout(module: Module, record: &Record) {
         let numbers = [
             record.storage().0,
             offset,
-            member.total_width().0,
+            placement.extent(&member).0,
             member.width().0,
             member.count,
             if let Seen::Optional(half) = seen { 2 * half.0 } else { member.size.0 },
         ];
         let numbers = numbers.map(|number| number.to_string()).join(", ");
+        let words =
+            placement.per_word(&member).map(|count| format!(", {count}, {}", placement.word.bits().0));
         format!(
-            "({}, {}, {numbers}, {}),\n",
+            "({}, {}, {numbers}, {}{}),\n",
             quoted(record.name()),
             quoted(member.name),
-            reading(&member, seen)
+            reading(&member, seen),
+            words.unwrap_or_default()
         )
     };
     let rows: String = record.members().enumerate().map(row).collect();

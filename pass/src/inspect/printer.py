@@ -57,6 +57,13 @@ def tightpack_register() -> None:
         size: int
         coding: str
         arguments: "tuple[int, ...]"
+        # Only an atomic array with gaps has these.
+        per_word: int = 0
+        word: int = 0
+
+        def start(self, index: int) -> int:
+            words, rest = divmod(index, self.per_word or self.length)
+            return words * self.word + rest * self.width
 
         def native(self, code: int) -> int:
             readers: dict[str, Callable[..., int]] = {
@@ -75,7 +82,7 @@ def tightpack_register() -> None:
 
         def read(self, storage: bytes) -> bytes:
             bits = (int.from_bytes(storage, "little") >> self.offset) % (1 << self.total_width)
-            codes = ((bits >> index * self.width) % (1 << self.width) for index in range(self.length))
+            codes = ((bits >> self.start(index)) % (1 << self.width) for index in range(self.length))
             natives = (self.native(code) % (1 << 8 * self.size) for code in codes)
             return b"".join(native.to_bytes(self.size, "little") for native in natives)
 

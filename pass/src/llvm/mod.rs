@@ -6,6 +6,7 @@
 #![allow(clippy::undocumented_unsafe_blocks)]
 
 mod analyses;
+mod atomics;
 mod bitcode;
 mod builder;
 mod call;
@@ -28,6 +29,7 @@ mod vectors;
 mod versions;
 
 pub use analyses::{Analyses, Optimiser, Scev};
+pub use atomics::Order;
 pub use builder::Builder;
 pub(crate) use entry::export;
 pub use entry::{Plugin, describe};

@@ -2,7 +2,7 @@
 
 use std::iter::successors;
 
-use llvm_sys::{LLVMAtomicOrdering, core::*, debuginfo::*, prelude::*};
+use llvm_sys::{core::*, debuginfo::*, prelude::*};
 
 use super::{Block, IntPredicate, Module, Opcode, Type, c_text, text};
 
@@ -228,11 +228,6 @@ impl Value {
 
     pub fn is_volatile(self) -> bool {
         unsafe { LLVMGetVolatile(self.0) != 0 }
-    }
-
-    /// Whether a load or a store is atomic.
-    pub fn is_atomic(self) -> bool {
-        unsafe { LLVMGetOrdering(self.0) != LLVMAtomicOrdering::LLVMAtomicOrderingNotAtomic }
     }
 
     pub fn predicate(self) -> IntPredicate {

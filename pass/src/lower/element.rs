@@ -1,11 +1,11 @@
 //! One element of a packed member: where its bits lie, and how to read and write them.
 
-use tightpack_layout::{Bits, Bytes, Member, Placement, Seen};
+use tightpack_layout::{Bits, Bytes, Member, Placement};
 
-use super::optional::Optional;
+use super::{atomic_word::AtomicWord, optional::Optional};
 use crate::{
     codec,
-    llvm::{Builder, IntPredicate, Value},
+    llvm::{Builder, IntPredicate, Order, Value},
     precision,
     program::{Program, Target},
     words::{self, AccessFlags, Run, Words},
@@ -44,7 +44,14 @@ impl<'a> Element<'a> {
             return vec![];
         }
         let index = if member.count == 1 { b.index(0) } else { self.index };
-        let offset = b.add_no_wrap(b.mul_no_wrap(index, width), start);
+        let distance = match self.placement.per_word(member).map(u128::from) {
+            Some(count) => b.add_no_wrap(
+                b.mul_no_wrap(b.divide(index, count), self.placement.word.bits()),
+                b.mul_no_wrap(b.remainder(index, count), width),
+            ),
+            None => b.mul_no_wrap(index, width),
+        };
+        let offset = b.add_no_wrap(distance, start);
         let last_width = self.placement.element(member, member.count - 1).1;
         let own_bytes = words::has_own_bytes(member, start)
             .then(|| b.add_no_wrap(b.mul_no_wrap(index, width.bytes()), start.bytes()));
@@ -55,15 +62,26 @@ impl<'a> Element<'a> {
                 piece = b.select(is_last, b.index(last_width.0), piece);
             }
             let may_cross = 64 % width.0 != 0 || start.0 % width.0 != 0;
-            let bounds = start..Bits(start.0 + member.total_width().0);
+            let bounds = start..Bits(start.0 + self.placement.extent(member).0);
             let offset = b.add_no_wrap(offset, Bits(position));
             (Run { offset, width: piece, bounds, may_cross, own_bytes }, Bits(position))
         };
         (0..width.0).step_by(64).map(run).collect()
     }
 
+    /// Nothing unless the element is atomic, and has bits.
+    pub fn atomic_word<'b>(&self, b: &'b Builder, order: Order) -> Option<AtomicWord<'b>> {
+        let (run, _) = self.member.is_atomic.then(|| self.runs(b).pop())??;
+        let start = b.advance(self.storage, self.placement.group_start);
+        Some(AtomicWord::new(b, start, self.placement.word, &run, order))
+    }
+
     pub fn read_code(&self, b: &Builder, flags: AccessFlags) -> Value {
-        let (words, width) = (self.words(b, flags), codec::code_width(&self.member));
+        let width = codec::code_width(&self.member);
+        if let Some(word) = self.atomic_word(b, Order::relaxed(flags.volatile)) {
+            return b.resize(word.read(), width);
+        }
+        let words = self.words(b, flags);
         let pieces = self
             .runs(b)
             .into_iter()
@@ -72,6 +90,9 @@ impl<'a> Element<'a> {
     }
 
     pub fn write_code(&self, b: &Builder, flags: AccessFlags, code: Value) {
+        if let Some(word) = self.atomic_word(b, Order::relaxed(flags.volatile)) {
+            return word.write(code);
+        }
         let words = self.words(b, flags);
         for (run, position) in self.runs(b) {
             words.write(&run, b.resize(b.lshr(code, position), Bits(64)));
@@ -83,19 +104,22 @@ impl<'a> Element<'a> {
         if let Some(option) = Optional::of(builder, self) {
             return option.read_half(builder, flags);
         }
-        precision::decode(self.program, builder, &self.member, self.read_code(builder, flags))
+        self.decode(builder, self.read_code(builder, flags))
+    }
+
+    pub fn decode(&self, b: &Builder, code: Value) -> Value {
+        precision::decode(self.program, b, &self.member, b.resize(code, codec::code_width(&self.member)))
     }
 
     pub fn write(&self, b: &Builder, flags: AccessFlags, native: Value) {
         if let Some(option) = Optional::of(b, self) {
             return option.write_half(b, flags, native);
         }
-        let is_required = self.program.seen(self.target) == Seen::Checked;
-        self.write_unchecked(
-            b,
-            flags,
-            precision::checked(self.program, b, &self.member, native, is_required),
-        );
+        self.write_unchecked(b, flags, self.checked(b, native));
+    }
+
+    pub fn checked(&self, b: &Builder, native: Value) -> Value {
+        precision::checked(self.program, b, &self.member, native, self.program.checks_always(self.target))
     }
 
     /// How many of `count` elements from here on have to be written at once.
@@ -111,11 +135,15 @@ impl<'a> Element<'a> {
         }
     }
 
-    pub fn write_unchecked(&self, b: &Builder, flags: AccessFlags, native: Value) {
+    pub fn encode(&self, b: &Builder, flags: AccessFlags, native: Value) -> Value {
         let start = Bits(self.placement.group_start.bits().0 + self.placement.offset.0);
         let position = || b.add(b.mul(self.index, self.member.width()), start);
         let noise = precision::noise::draw(self.program, b, &self.member, flags, position);
-        let code = precision::encode(self.program, b, &self.member, native, noise);
+        precision::encode(self.program, b, &self.member, native, noise)
+    }
+
+    pub fn write_unchecked(&self, b: &Builder, flags: AccessFlags, native: Value) {
+        let code = self.encode(b, flags, native);
         // Fast-math makes a NaN poison, which must not spread to the neighbours in a word.
         let may_spread =
             self.member.kind.native().is_some() && !words::has_own_bytes(&self.member, self.placement.offset);

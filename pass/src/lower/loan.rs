@@ -54,9 +54,12 @@ fn guards(module: Module) -> bool {
 }
 
 /// A checked build must not blame the callee for a value that it has left alone.
-fn write_back(module: Module, copy: Value) -> WriteBack {
+/// Nor may an element of an atomic member be stored again, which another thread may have changed since.
+fn write_back(places: &Places<'_>, copy: Value) -> WriteBack {
+    let (program, module) = (places.program, places.program.module);
     match CopyUse::of(copy).write_back {
         WriteBack::Nothing => WriteBack::Nothing,
+        _ if places.flow[&copy].targets.iter().any(|&it| program.is_atomic(it)) => WriteBack::Changes,
         _ if !runtime::is_hosted(module) => WriteBack::All,
         _ if precision::is_checking() => WriteBack::Changes,
         asked => asked,
@@ -103,7 +106,7 @@ pub fn copy(places: &mut Places<'_>, copy: Value) -> Place {
     let size = part_size(copy).map_or(sizes().max().unwrap_or(0), |it| it.0);
     // The callee may count on the alignment of the declared type, which divides the size.
     let alignment = sizes().map(|it| 1 << it.trailing_zeros().min(MAX_ALIGNMENT.ilog2())).max().unwrap_or(1);
-    let (front, back) = match write_back(b.module, copy) {
+    let (front, back) = match write_back(places, copy) {
         WriteBack::Nothing => (0, 0),
         WriteBack::Changes => (size.next_multiple_of(alignment), CANARY_SIZE),
         WriteBack::All => (0, CANARY_SIZE),
@@ -162,7 +165,7 @@ fn with_contents(places: &Places<'_>, call: Value, body: impl Fn(&Builder, &Cont
             None => (b.index(0), member.count),
         };
         let address = b.displace(places.of(copy).storage, b.mul(index, member.size));
-        let old = (write_back(b.module, copy) == WriteBack::Changes).then(|| places.rooms[&copy].start);
+        let old = (write_back(places, copy) == WriteBack::Changes).then(|| places.rooms[&copy].start);
         body(b, &Contents { first: Element { index, ..element }, count, address, old });
         None
     });
@@ -182,7 +185,7 @@ pub fn refresh(places: &Places<'_>, call: Value) {
             b.index(count),
         );
         old.inspect(|&old| _ = b.copy_bytes(old, address, b.index(contents.size().0)));
-        if write_back(b.module, call.operand(1)) != WriteBack::Nothing && !guards(b.module) {
+        if write_back(places, call.operand(1)) != WriteBack::Nothing && !guards(b.module) {
             b.store(b.index(CANARY as u64), contents.canary(b), false);
         }
     });

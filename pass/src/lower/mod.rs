@@ -15,6 +15,8 @@
 //! It works on one function at a time, so no logical pointer may leave one: `follow` has seen to that.
 
 mod access;
+mod atomic;
+mod atomic_word;
 mod bounds;
 mod element;
 mod guards;
@@ -73,6 +75,10 @@ fn replacement(
         Usage::Store => {
             drift::examine(places.program, places.flow, user);
             access::store(places, user, joined)
+        }
+        Usage::Atomic => {
+            drift::examine(places.program, places.flow, user);
+            atomic::lower(places, user)
         }
         Usage::Transfer => transfer::copy(places, user),
         Usage::Fill => transfer::fill(places, user),

@@ -35,9 +35,14 @@ fn adds_to(value: Value, is_old: &impl Fn(Value) -> bool, is_sum: bool, depth: u
     }
 }
 
-/// Looks at a store through a logical pointer.
+/// Looks at a store or an atomic operation through a logical pointer.
 pub fn examine(program: &Program, flow: &Flow, store: Value) {
-    let (pointer, origin) = (store.operand(1), &flow[&store.operand(1)]);
+    let is_store = store.has_opcode(Opcode::LLVMStore);
+    if !is_store && !store.is_atomic_float_sum() {
+        return;
+    }
+    let pointer = store.operand(is_store.into());
+    let origin = &flow[&pointer];
     for &target in &origin.targets {
         let Some((member, _)) = program.member(target) else { continue };
         let is_cut = matches!(member.kind, Kind::Float(float) if float.cut().0 > 0);
@@ -47,7 +52,7 @@ pub fn examine(program: &Program, flow: &Flow, store: Value) {
         if is_cut
             && member.stated_rounding.is_none()
             && member.rounding() == Rounding::Truncate
-            && adds_to(store.operand(0), &is_old, false, MAX_DEPTH)
+            && (!is_store || adds_to(store.operand(0), &is_old, false, MAX_DEPTH))
         {
             let message = format!(
                 "{} is accumulated, and each store truncates it, so it drifts towards zero; write \

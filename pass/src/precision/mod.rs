@@ -33,7 +33,7 @@ pub fn is_checking() -> bool {
     is_on("TIGHTPACK_CHECKING")
 }
 
-fn is_tuning() -> bool {
+pub fn is_tuning() -> bool {
     is_on(tightpack_layout::tuning::BUILD)
 }
 

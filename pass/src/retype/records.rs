@@ -280,9 +280,15 @@ impl Records {
         }
         let layout = (!marks.is_empty()).then(|| members.finish(&name)).transpose();
         let layout = layout.map_err(|error| refuse(error.message()))?;
-        new_types.extend(layout.as_ref().map(|layout| module.int(Bits(8)).array(layout.storage().0)));
-        let packed =
-            module.struct_of(Some("tightpack.packed"), &new_types, native.is_unpadded() && !is_padded);
+        let is_unpadded = native.is_unpadded() && !is_padded;
+        if let Some(layout) = &layout {
+            let (alignment, word) = (layout.alignment(), module.int(layout.alignment().bits()));
+            if alignment.0 > 1 && (is_unpadded || module.type_alignment(word) < alignment) {
+                return Err(refuse("its type cannot align the words of its atomic members"));
+            }
+            new_types.push(word.array(layout.storage().0 / alignment.0));
+        }
+        let packed = module.struct_of(Some("tightpack.packed"), &new_types, is_unpadded);
         for field in &mut fields {
             if let Home::Plain { index, .. } = field.home {
                 field.new_start = module.field_offset(packed, index as u64).0 as i64;

@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::{
     Form,
-    definition::{assemble, storage_field},
+    definition::{assemble, storage_field, storage_type},
 };
 use crate::model::{Field, Record};
 
@@ -13,9 +13,9 @@ pub fn conversions(record: &Record, form: Form, packing: bool) -> TokenStream {
     let (ty, twin, (generics, _, bounds)) = (record.ty(), record.twin_ty(), record.generics.split_for_impl());
     let [pack, unpack, unpack_constant] = match form {
         Form::Packed => [pack(record), unpack(record, false), unpack(record, true)],
-        Form::Unpacked | Form::Documented => [(); 3].map(|()| {
-            quote!(let () = <#ty>::__TIGHTPACK_IS_LIKE_TWIN; unsafe { ::core::ptr::read(&raw const *from as *const _) })
-        }),
+        Form::Unpacked | Form::Documented => [true, false, false]
+            .map(|is_to_record| reinterpret(record, is_to_record))
+            .map(|body| quote!(let () = <#ty>::__TIGHTPACK_IS_LIKE_TWIN; #body)),
     };
     // The fields move by `read`: a `const fn` cannot move them out, and the record may implement `Drop`.
     let [pack, unpack, unpack_constant] = [pack, unpack, unpack_constant].map(|body| {
@@ -67,6 +67,29 @@ fn moved(Field { name, .. }: &Field) -> TokenStream {
     quote!(unsafe { ::core::ptr::read(&raw const from.#name) })
 }
 
+/// A conversion in an unpacked build, where the record has the layout of its view. An `Atomic` has that of its value.
+fn reinterpret(record: &Record, is_to_record: bool) -> TokenStream {
+    let (twin, view, view_ty) = (&record.twin, record.unpacked_view(), record.unpacked_view_ty());
+    let names = record.fields.iter().map(|field| &field.name);
+    let values =
+        record.fields.iter().map(|field @ Field { name, .. }| match (field.is_atomic(), is_to_record) {
+            (true, true) => quote!(::tightpack::Atomic::new(from.#name)),
+            (true, false) => quote!(unsafe { ::core::ptr::read(&raw const from.#name as *const _) }),
+            (false, _) => moved(field),
+        });
+    match (record.has_atomics(), is_to_record) {
+        (false, _) => quote!(unsafe { ::core::ptr::read(&raw const *from as *const _) }),
+        (true, true) => quote! {
+            let view: #view_ty = #view { #(#names: #values),* };
+            unsafe { ::tightpack::__private::same(view) }
+        },
+        (true, false) => quote! {
+            let from = unsafe { &*(&raw const *from as *const #view_ty) };
+            #twin { #(#names: #values),* }
+        },
+    }
+}
+
 /// The members come first: a store may panic, and the plain fields must then have one owner.
 fn pack(record: &Record) -> TokenStream {
     let (view, byte) = (record.view(), quote!(::core::primitive::u8));
@@ -82,10 +105,10 @@ fn pack(record: &Record) -> TokenStream {
             );
         }
     });
-    let assembled = assemble(record, moved, quote!(storage));
+    let (assembled, ty) = (assemble(record, moved, quote!(storage)), storage_type(record));
     quote! {
         #[allow(unused_mut)]
-        let mut storage = unsafe { ::tightpack::__private::Storage::zeroed() };
+        let mut storage = unsafe { <#ty>::zeroed() };
         unsafe { #(#stores)* }
         #assembled
     }
@@ -98,7 +121,7 @@ fn unpack(record: &Record, is_constant: bool) -> TokenStream {
         let value = match field.is_packed().then(|| rows.next()) {
             None => moved(field),
             Some(row) if is_constant => quote!(unsafe { #row.decode(&raw const from.#storage as *const _) }),
-            Some(_) => quote!(from.#name),
+            Some(_) => field.value_in(quote!(from)),
         };
         quote!(#name: #value)
     });

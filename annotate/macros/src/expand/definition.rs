@@ -24,7 +24,13 @@ fn unpacked_name(field: &Field, form: Form) -> syn::Member {
 
 pub fn storage_type(record: &Record) -> TokenStream {
     let view = record.view();
-    quote!(::tightpack::__private::Storage<#view, { #view::LAYOUT.storage }>)
+    let (private, size) = (quote!(::tightpack::__private), quote!({ #view::LAYOUT.storage }));
+    match record.has_atomics() {
+        true => {
+            quote!(#private::atomic::Storage<#view, #size, <() as #private::atomic::Aligned<{ #view::LAYOUT.alignment }>>::Word>)
+        }
+        false => quote!(#private::Storage<#view, #size>),
+    }
 }
 
 /// An expression for a packed record. `value` gives the plain fields.
@@ -45,12 +51,13 @@ pub fn offsets(record: &Record, form: Form, visibility: TokenStream) -> TokenStr
     }
 }
 
-/// The constant whose evaluation proves that an unpacked record may be taken for its twin.
+/// The constant whose evaluation proves that an unpacked record may be taken for its view.
 pub fn likeness(record: &Record, form: Form) -> TokenStream {
     if form == Form::Packed {
         return TokenStream::new();
     }
-    let (ty, twin, (generics, _, bounds)) = (record.ty(), record.twin_ty(), record.generics.split_for_impl());
+    let (ty, twin, (generics, _, bounds)) =
+        (record.ty(), record.unpacked_view_ty(), record.generics.split_for_impl());
     let names = record.fields.iter().map(|field| &field.name);
     let offsets = (!record.is_tuple || form == Form::Documented).then(|| offsets(record, form, quote!()));
     quote! {
@@ -72,7 +79,8 @@ pub fn record(record: &Record, form: Form) -> TokenStream {
         return tuple::definition(record, form, attributes);
     }
     let declared = record.fields.iter().filter_map(|field| {
-        let Field { visibility, ty, attributes: Attributes { descriptive, .. }, .. } = field;
+        let (Field { visibility, attributes: Attributes { descriptive, .. }, .. }, ty) =
+            (field, &field.seen_ty());
         let (name, declared) = (unpacked_name(field, form), declare(field, visibility, ty));
         match form {
             Form::Packed if field.is_packed() => None,

@@ -16,9 +16,12 @@ use crate::model::{Field, Record, last_name};
 pub const STANDARD: [&str; 9] =
     ["Clone", "Copy", "Debug", "Default", "PartialEq", "Eq", "PartialOrd", "Ord", "Hash"];
 
-/// The derives that are right for the record as it is.
+/// The derives that are right for the record as it is. A clone must not copy the bytes of atomic members.
 pub fn direct(record: &Record) -> impl Iterator<Item = &Path> {
-    record.derives.iter().filter(|path| matches!(last_name(path).as_str(), "Clone" | "Copy"))
+    record
+        .derives
+        .iter()
+        .filter(|path| matches!(last_name(path).as_str(), "Clone" | "Copy") && !record.has_atomics())
 }
 
 /// The derives that the twin shares with the record: not those that rest on a hand-written supertrait.
@@ -46,6 +49,7 @@ fn implementation(record: &Record, name: &str) -> Option<TokenStream> {
     let theirs: Vec<_> = record.fields.iter().map(|field| borrow(quote!(other), field)).collect();
     let (cmp, some) = (quote!(::core::cmp), quote!(::core::option::Option::Some));
     let (path, items) = match name {
+        "Clone" if record.has_atomics() => (quote!(::core::clone::Clone), clone(record, &ours)),
         "Debug" => (quote!(::core::fmt::Debug), debug(record, &ours)),
         "Default" => (quote!(::core::default::Default), default(record)),
         "PartialEq" => (
@@ -109,7 +113,8 @@ fn implementation(record: &Record, name: &str) -> Option<TokenStream> {
 fn borrow(record: TokenStream, field: &Field) -> TokenStream {
     let (name, span) = (&field.name, Span::call_site().located_at(field.ty.span()));
     if field.is_packed() {
-        quote_spanned!(span=> &{ #record.#name })
+        let load = field.is_atomic().then(|| quote!(.get()));
+        quote_spanned!(span=> &{ #record.#name #load })
     } else {
         quote_spanned!(span=> &#record.#name)
     }
@@ -127,6 +132,14 @@ fn debug(record: &Record, values: &[TokenStream]) -> TokenStream {
             #fields
             out.finish()
         }
+    }
+}
+
+fn clone(record: &Record, values: &[TokenStream]) -> TokenStream {
+    let (twin, names) = (&record.twin, record.fields.iter().map(|field| &field.name));
+    quote! {
+        #[inline]
+        fn clone(&self) -> Self { ::core::convert::From::from(#twin { #(#names: ::core::clone::Clone::clone(#values)),* }) }
     }
 }
 

@@ -42,8 +42,12 @@ pub fn record(record: &Record, packing: bool) -> TokenStream {
         true => Form::Packed,
         false => Form::Unpacked,
     };
-    let definitions =
-        [definition::record(record, form), definition::twin(record), view::definition(record, form)];
+    let definitions = [
+        definition::record(record, form),
+        definition::twin(record),
+        view::definition(record, form),
+        view::unpacked(record, form),
+    ];
     let implementations = [
         layout::constants(record, form),
         definition::likeness(record, form),

@@ -67,7 +67,7 @@ fn shape(record: &Record, form: Form, generics: &Generics) -> TokenStream {
 fn describe_field(record: &Record, field: &Field, index: Option<usize>, form: Form) -> TokenStream {
     let (label, name, ty, view) = (field.label(), &field.name, &field.ty, record.view());
     let (native, storage, twin) =
-        (quote!(<__mpi::Probe<#ty>>::SHAPE), storage_field(record), record.twin_ty());
+        (quote!(<__mpi::Probe<#ty>>::SHAPE), storage_field(record), record.unpacked_view_ty());
     let (offset, shape) = match index {
         None => (quote!(::core::mem::offset_of!(Self, #name)), native),
         Some(index) if form == Form::Packed => (

@@ -130,7 +130,10 @@ fn serialize(record: &Record, derive: &Path, serde: &TokenStream) -> TokenStream
         quote!(#(#[serde(#options)])* #declared)
     });
     let values = record.fields.iter().map(|field @ Field { name, .. }| match field.is_packed() {
-        true => quote!(#name: self.#name),
+        true => {
+            let value = field.value_in(quote!(self));
+            quote!(#name: #value)
+        }
         false => quote!(#name: &self.#name),
     });
     let (twin_generics, twin_arguments, twin_bounds) = borrowing.split_for_impl();

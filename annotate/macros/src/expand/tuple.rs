@@ -68,7 +68,11 @@ pub fn definition(record: &Record, form: Form, attributes: TokenStream) -> Token
         Some(_) => seen_from_child(ty),
         None => carrier.carry(ty),
     };
-    let types: Vec<_> = record.fields.iter().map(|field| carry(field.ty.to_token_stream())).collect();
+    let mut seen = |field: &Field| {
+        let ty = carry(field.ty.to_token_stream());
+        if field.is_atomic() { quote!(::tightpack::Atomic<#ty>) } else { ty }
+    };
+    let types: Vec<_> = record.fields.iter().map(&mut seen).collect();
     let names = parameter_names(record);
     let (nothing, storage) =
         (quote!(::core::marker::PhantomData), (form == Form::Packed).then(|| carry(storage_type(record))));

@@ -1,7 +1,8 @@
 //! The view: a struct of the members, which `Deref` leads to, and in which field syntax finds them.
 //!
 //! Packed, it exists nowhere in memory. Unpacked, the plain twin serves as the view: the record has the same fields in
-//! the same places, but hides those of the members, so that both builds take the same programs.
+//! the same places, but hides those of the members, so that both builds take the same programs. Atomic members have other
+//! types than in the twin, so their record has a third struct for that.
 
 use std::iter::once;
 
@@ -15,7 +16,7 @@ use super::{
     enclose,
     module::{Carrier, visibility_in_child},
 };
-use crate::model::{Field, Record};
+use crate::model::{Attributes, Field, Record};
 
 /// Whether the first member is field 0 of a tuple record, where the lead has to be.
 fn is_chained(record: &Record) -> bool {
@@ -39,6 +40,15 @@ pub fn definition(record: &Record, form: Form) -> TokenStream {
     quote!(#attributes #visibility struct #view #body)
 }
 
+/// What `Deref` leads to in an unpacked record with atomic members.
+pub fn unpacked(record: &Record, form: Form) -> TokenStream {
+    let (visibility, name, Attributes { lints, shape, .. }) =
+        (&record.visibility, record.unpacked_view(), &record.attributes);
+    let body = body(record, &record.generics, member);
+    let definition = quote!(#[doc(hidden)] #(#lints)* #[allow(deprecated, non_camel_case_types)] #(#shape)* #visibility struct #name #body);
+    if record.has_atomics() && form != Form::Packed { definition } else { TokenStream::new() }
+}
+
 fn attributes(record: &Record) -> TokenStream {
     let lints = &record.attributes.lints;
     quote!(#[doc(hidden)] #(#lints)* #[allow(deprecated, non_camel_case_types)] #[repr(C)])
@@ -58,9 +68,9 @@ fn chained(record: &Record) -> TokenStream {
         (format_ident!("__tightpack{view}"), format_ident!("{view}First"), chained_lead(record));
     let mut carrier = Carrier::new(&module);
     let mut fields = vec![carrier.carry(lead.clone())];
-    fields.extend(record.fields[1..].iter().map(|field @ Field { ty, .. }| match field.is_packed() {
+    fields.extend(record.fields[1..].iter().map(|field| match field.is_packed() {
         true => {
-            let (descriptive, ty) = (&field.attributes.descriptive, carrier.carry(quote!(#ty)));
+            let (descriptive, ty) = (&field.attributes.descriptive, carrier.carry(field.seen_ty()));
             let field = declare(field, visibility_in_child(&field.visibility), ty);
             quote!(#(#descriptive)* #field)
         }
@@ -87,7 +97,7 @@ fn chained(record: &Record) -> TokenStream {
 
 fn member(member: &Field) -> TokenStream {
     let (descriptive, field) =
-        (&member.attributes.descriptive, declare(member, &member.visibility, &member.ty));
+        (&member.attributes.descriptive, declare(member, &member.visibility, member.seen_ty()));
     quote!(#(#descriptive)* #field)
 }
 
@@ -103,7 +113,7 @@ pub fn offset(record: &Record, Field { name, .. }: &Field) -> TokenStream {
 /// The type that `Deref` leads to.
 fn target(record: &Record, form: Form) -> TokenStream {
     let view = record.view();
-    if form == Form::Packed { quote!(#view) } else { record.twin_ty() }
+    if form == Form::Packed { quote!(#view) } else { record.unpacked_view_ty() }
 }
 
 /// A reference to the view of `self`. It takes casts and `transmute`, as a debug build calls a method and checks a `*`.
@@ -157,7 +167,8 @@ pub fn deref(record: &Record, form: Form) -> TokenStream {
 pub fn split(record: &Record, form: Form) -> TokenStream {
     let mut borrowing = record.generics.clone();
     borrowing.params.insert(0, parse_quote!('__record));
-    let body = body(record, &borrowing, |field @ Field { ty, .. }| {
+    let body = body(record, &borrowing, |field| {
+        let ty = field.seen_ty();
         declare(field, &field.visibility, quote!(&'__record mut #ty))
     });
     let parts = record.fields.iter().map(|field @ Field { name, .. }| match form {

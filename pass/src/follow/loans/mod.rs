@@ -155,9 +155,21 @@ impl Chooser<'_> {
         (!is_held && !is_named && !arguments.is_empty() && arguments.iter().all(is_free)).then_some(arguments)
     }
 
+    /// Whether a callee in sight may do to a copy what it would do to `target`, and be as atomic.
+    fn needs_no_atomics(&self, frame: FrameId, call: Value, target: Target) -> bool {
+        let (trace, arguments) = (self.trace, self.arguments(frame, call, target));
+        let summary = call.callee().and_then(|callee| self.summaries.of(trace, callee, &arguments));
+        summary.is_none_or(|it| match trace.program.is_atomic(target) {
+            // What it passes on could be updated out of sight.
+            true => !(it.is_atomic || it.writes && it.leaves),
+            false => !it.updates_atomically,
+        })
+    }
+
     /// Lends `target` to a callee in sight, on somebody's word that it keeps nothing.
     fn to_seen(&self, frame: FrameId, call: Value, target: Target) -> Option<Loans> {
         let trace = self.trace;
+        (trace.bodies.row(call).is_some() || self.needs_no_atomics(frame, call, target)).then_some(())?;
         let lend = |argument: Use| {
             let mut permit = permit::find(trace, self.summaries, (frame, argument), None).ok()?;
             if permit.copy.is_trusted && !permit::is_noescape(trace, argument) {
@@ -179,7 +191,8 @@ impl Chooser<'_> {
 
     /// Lends `target` to a callee whose body shows that it keeps nothing, and that works on its bytes.
     fn as_bytes(&self, frame: FrameId, call: Value, target: Target) -> Option<Loans> {
-        let arguments = self.only_ways(frame, call, target)?;
+        let arguments =
+            self.only_ways(frame, call, target).filter(|_| self.needs_no_atomics(frame, call, target))?;
         let summary = self.summaries.of(self.trace, call.callee()?, &arguments)?;
         let gets_record = arguments.iter().any(|&it| permit::gets_record(self.trace, (frame, it)));
         let loan =
@@ -232,7 +245,7 @@ impl Chooser<'_> {
                 .member(pointer.target)
                 .filter(|_| pointer.shared && self.trace.program.half(pointer.target).is_none());
             member.is_some_and(|(it, _)| {
-                it.total_width() <= MAX_TABLE_WIDTH && it.total_size() <= MAX_TABLE_ENTRY
+                !it.is_atomic && it.total_width() <= MAX_TABLE_WIDTH && it.total_size() <= MAX_TABLE_ENTRY
             })
         };
         self.can_copy((frame, used)) && self.trace.members(frame, used.value()).all(fits)
@@ -303,6 +316,8 @@ impl Chooser<'_> {
             .events
             .iter()
             .filter(|it| it.edge.0 == 0 && it.effect == Effect::Depart && it.edge.1.is_argument());
+        // The callee may wait for another thread to change an atomic member.
+        let entries = entries.filter(|it| !self.trace.program.is_atomic(it.member.target));
         let simple = entries.filter(|it| is_simple(0, it.edge.1.user, it.member.target));
         simple.flat_map(|it| self.to_seen(0, it.edge.1.user, it.member.target)).flatten().collect()
     }

@@ -89,6 +89,20 @@ fn telling_callee(
         .find(could_tell)
 }
 
+/// A callee that is out of sight might update its copy of an atomic member with atomic operations, which no other thread would see.
+fn keeping_atomicity(
+    trace: &Trace<'_>,
+    (frame, argument): Edge,
+    permit: Permit,
+) -> Result<Permit, Option<Fault>> {
+    let is_unseen = argument.user.callee().is_none_or(|it| trace.bodies.in_sight(it).is_none());
+    let is_atomic = trace.members(frame, argument.value()).any(|it| trace.program.is_atomic(it.target));
+    match is_atomic && is_unseen && permit.copy.write_back != WriteBack::Nothing {
+        true => Err(Some(Fault::AtomicLoan(argument.user.callee_name()))),
+        false => Ok(permit),
+    }
+}
+
 /// With a `cover`, the call lies within one that a front end has lent the pointer to. It says whether that one may write.
 pub fn find(
     trace: &Trace<'_>,
@@ -151,7 +165,7 @@ pub fn find(
     } else if is_noescape(trace, argument) {
         return match gets_record(trace, edge) {
             true => Err(Some(Fault::Aliased(call.callee_name()))),
-            false => Ok(permit(WriteBack::Changes, true, referred)),
+            false => keeping_atomicity(trace, edge, permit(WriteBack::Changes, true, referred)),
         };
     } else if cover == Some(false) {
         Permit { may_return: bodies.may_return(argument), ..permit(WriteBack::Nothing, true, None) }
@@ -160,6 +174,6 @@ pub fn find(
     };
     match telling_callee(trace, summaries, edge, permit.copy.write_back != WriteBack::Nothing) {
         Some(function) => Err(Some(Fault::Witnessed(function.name()))),
-        None => Ok(permit),
+        None => keeping_atomicity(trace, edge, permit),
     }
 }

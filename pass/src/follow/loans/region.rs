@@ -98,7 +98,8 @@ impl Regions {
             return false;
         };
         let written = self.written.get_or_insert_with(|| {
-            let writes = chooser.events.iter().filter(|it| it.effect == Effect::Write);
+            let writes =
+                chooser.events.iter().filter(|it| matches!(it.effect, Effect::Write | Effect::Atomic));
             writes
                 .flat_map(|it| trace.chain(it.edge.0).map(|(frame, call)| (frame, call, it.member.target)))
                 .collect()
@@ -137,14 +138,19 @@ impl Regions {
                 && *is_held
                 && *effect == Effect::Obstacle(Fault::Stored)
                 && used.user.has_opcode(Opcode::LLVMStore);
-            (is_excused || !(summary.keeps || summary.returns || summary.leaves && !is_trusted && !is_lent))
+            (is_excused
+                || !(summary.keeps
+                    || summary.updates_atomically
+                    || summary.returns
+                    || summary.leaves && !is_trusted && !is_lent))
                 .then_some(())?;
             let during = top(trace, (*frame, used.user));
             readers
                 .extend((summary.writes || summary.calls_out || *effect == Effect::Read).then_some(during));
             writers.extend(summary.writes.then_some(during));
         }
-        if is_shared {
+        // An atomic member may change while it is shared.
+        if is_shared && !chooser.targets(edge).into_iter().any(|it| outer.program.is_atomic(it)) {
             readers.clear();
         }
         let repeats = order.in_loops.contains(&order.positions[&used.user].0);

@@ -8,12 +8,13 @@ use tightpack_library::Role;
 
 use super::permit;
 use crate::{
+    atomics,
     diagnostics::Fault,
     follow::{
         events::{self, Effect, Event},
         trace::{Form, Member, Seeds, Trace, Trail},
     },
-    llvm::{Opcode, Use, Value},
+    llvm::{Use, Value},
     markers,
     program::Target,
 };
@@ -24,6 +25,10 @@ pub struct Summary {
     /// It is stored out of sight, or its address matters.
     pub keeps: bool,
     pub returns: bool,
+    /// It is used in an atomic operation.
+    pub is_atomic: bool,
+    /// It is used in one that writes.
+    pub updates_atomically: bool,
     /// How many bytes from the pointer on it uses at most. Nothing if that is not known.
     pub farthest: Option<u64>,
     /// It reaches a function that is out of sight.
@@ -87,9 +92,10 @@ impl Summaries {
                 Effect::Format => summary.calls_out = true,
                 Effect::HandOut(Fault::Returned) => summary.returns = true,
                 _ if member.trail.form != Form::Pointer => summary.keeps = true,
-                Effect::Obstacle(Fault::Atomic) => {
-                    summary.calls_out = true;
-                    summary.writes |= !used.user.has_opcode(Opcode::LLVMLoad);
+                Effect::Atomic | Effect::Obstacle(Fault::Atomic | Fault::AtomicSize) => {
+                    (summary.calls_out, summary.is_atomic) = (true, true);
+                    summary.updates_atomically |= !atomics::only_reads(used.user);
+                    summary.writes |= summary.updates_atomically;
                 }
                 // The holder ends with the function.
                 Effect::Obstacle(Fault::Passed(_)) if *is_held => {

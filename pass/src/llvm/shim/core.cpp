@@ -12,6 +12,7 @@
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Cloning.h"
 #include "llvm/Transforms/Utils/Local.h"
+#include "llvm/Transforms/Utils/LowerAtomic.h"
 #include "llvm/Transforms/Utils/PromoteMemToReg.h"
 
 using namespace llvm;
@@ -63,6 +64,19 @@ LLVMBasicBlockRef tightpack_split_before(LLVMValueRef Position) {
 
 LLVMBasicBlockRef tightpack_split_edge(LLVMBasicBlockRef From, LLVMBasicBlockRef To) {
   return wrap(SplitBlockPredecessors(unwrap(To), {unwrap(From)}, "", static_cast<DomTreeUpdater *>(nullptr)));
+}
+
+void tightpack_copy_scope(LLVMValueRef From, LLVMValueRef To) {
+  setAtomicSyncScopeID(unwrap<Instruction>(To),
+                       getAtomicSyncScopeID(unwrap<Instruction>(From)).value_or(SyncScope::System));
+}
+
+LLVMValueRef tightpack_modified(LLVMBuilderRef Position, LLVMValueRef Operation, LLVMValueRef Old) {
+  auto *Update = unwrap<AtomicRMWInst>(Operation);
+  IRBuilder<> Builder(&*unwrap(Position)->GetInsertPoint());
+  Builder.SetCurrentDebugLocation(Update->getDebugLoc());
+  Builder.setIsFPConstrained(Update->getFunction()->hasFnAttribute(Attribute::StrictFP));
+  return wrap(buildAtomicRMWValue(Update->getOperation(), Builder, unwrap(Old), Update->getValOperand()));
 }
 
 void tightpack_error(LLVMModuleRef Owner, const char *Message, bool AsAssembly) {

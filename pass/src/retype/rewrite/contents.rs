@@ -83,9 +83,12 @@ impl Reader<'_> {
                 _ => {}
             }
         }
-        let byte = self.module.int(Bits(8));
-        let bytes: Vec<_> = storage.into_iter().map(|it| byte.constant(it.into())).collect();
-        values.extend(record.layout.as_ref().map(|_| byte.array(bytes.len() as u64).aggregate(&bytes)));
+        if let Some(size) = record.layout.as_ref().map(|it| it.alignment()) {
+            let word = self.module.int(size.bits());
+            let number = |bytes: &[u8]| bytes.iter().rfold(0, |high, &byte| high << 8 | u128::from(byte));
+            let words = Vec::from_iter(storage.chunks(size.0 as usize).map(|it| word.constant(number(it))));
+            values.push(word.array(words.len() as u64).aggregate(&words));
+        }
         Some(record.packed.aggregate(&values))
     }
 
