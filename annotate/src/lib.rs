@@ -114,6 +114,10 @@ macro_rules! split {
 #[doc = include_str!("../../docs/rust.md")]
 struct Manual;
 
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/threads.md")]
+struct Threads;
+
 /// A struct under [`#[tightpack::packed]`](packed), which implements this trait.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a packed record",

@@ -1,6 +1,6 @@
 """Builds the benchmark's programs. All variants of a program get the same source and the same flags."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -55,10 +55,10 @@ class Setup:
             compiler = [*self.cxx(packed), f"-DSTORAGE_{storage.upper()}"]
         return [*compiler, *it.flags, HERE / f"{name}.{it.suffix}"]
 
-    def build(self, name: str, language: str, storages: Iterable[str]) -> dict[str, Command]:
+    def build(self, name: str, language: str, storages: Iterable[str], flags: Sequence[str] = ()) -> dict[str, Command]:
         """Builds a program in each storage."""
         programs = {it: self.work / f"{name}-{language}-{it}" for it in storages}
         run_all(
-            [*self.command(name, language, it, it not in PLAIN), "-o", path] for it, path in programs.items()
+            [*self.command(name, language, it, it not in PLAIN), *flags, "-o", path] for it, path in programs.items()
         )
         return {it: [path] for it, path in programs.items()}

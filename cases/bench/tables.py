@@ -10,6 +10,7 @@ import tempfile
 from collections.abc import Callable, Collection
 from pathlib import Path
 
+from atomics import atomics
 from compilers import CPU, HERE, LANGUAGES, Setup
 from instructions import instructions
 from kernels import KERNELS, PLACES, STORAGES, kernels
@@ -135,7 +136,7 @@ def sph(setup: Setup) -> None:
 
 PARTS = {
     it.__name__.replace("_", "-"): it
-    for it in [kernels, instructions, pointers, integers, productivity, compile_time, sph]
+    for it in [kernels, instructions, pointers, atomics, integers, productivity, compile_time, sph]
 }
 
 

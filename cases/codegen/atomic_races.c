@@ -17,19 +17,24 @@ struct body {
   [[clang::pack_range(0, 99), tightpack::group(letter)]] int message;
 } body = {.bin = 5, .count = 8};
 
+// It orders nothing, but TSan can miss accesses that happen at the very same time.
+static alignas(8) int has_written;
+
 static void *write_some(void *) {
   body.message = 42;
   __atomic_store_n(&body.is_ready, true, __ATOMIC_RELEASE);
   body.depth = 9;
   for (int i = 0; i < 20; i += 2)
     body.marks[i] = 1;
+  __atomic_store_n(&has_written, 1, __ATOMIC_RELAXED);
   return nullptr;
 }
 
 int main(int count, char **) {
   pthread_t thread;
   pthread_create(&thread, nullptr, write_some, nullptr);
-  while (!__atomic_load_n(&body.is_ready, __ATOMIC_ACQUIRE)) {
+  while (!__atomic_load_n(&has_written, __ATOMIC_RELAXED) ||
+         !__atomic_load_n(&body.is_ready, __ATOMIC_ACQUIRE)) {
   }
   const int sum = body.bin + body.message;
   for (int i = 1; i < 20; i += 2)

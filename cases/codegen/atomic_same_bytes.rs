@@ -37,12 +37,19 @@ struct Atom {
     mass: f32,
 }
 
-static FIRST: Atom =
-    tightpack::new!(Atom { tag: 1, level: 5, row: [1, 2, 3, 4, 5, 6, 1000], force: 0.1, heat: -2.5, mass: 3.0 });
+static FIRST: Atom = tightpack::new!(Atom {
+    tag: 1,
+    level: 5,
+    row: [1, 2, 3, 4, 5, 6, 1000],
+    force: 0.1,
+    heat: -2.5,
+    mass: 3.0
+});
 
 fn show(atom: &Atom) {
     // SAFETY: the storage starts at byte 8, and no other thread runs.
-    let bytes = unsafe { std::slice::from_raw_parts((&raw const *atom).cast::<u8>().add(8), size_of::<Atom>() - 8) };
+    let bytes =
+        unsafe { std::slice::from_raw_parts((&raw const *atom).cast::<u8>().add(8), size_of::<Atom>() - 8) };
     let digits = String::from_iter(bytes.iter().map(|byte| format!("{byte:02x}")));
     println!("{} {} {digits}", size_of::<Atom>(), align_of::<Atom>());
 }

@@ -108,5 +108,8 @@ fn main() {
 
     let rounded = tightpack::new!(Rounded { heat: 2048.0 });
     rounded.heat.fetch_add(0.5, Relaxed);
-    assert_eq!((rounded.heat.get(), size_of::<Rounded>()), if tightpack::is_packed!() { (2048.0, 2) } else { (2048.5, 8) });
+    assert_eq!(
+        (rounded.heat.get(), size_of::<Rounded>()),
+        if tightpack::is_packed!() { (2048.0, 2) } else { (2048.5, 8) }
+    );
 }

@@ -1,4 +1,4 @@
-//! Emits the layout crate's codings as instructions, without a branch or a library call.
+//! Emits the layout crate's codings as instructions, without a library call, and but for a [`Shortcut`] without a branch.
 //!
 //! A *native* is an element in its declared type, and a *code* is what is stored for it. Integers are converted at
 //! once. For a float the lowering leaves a [`Conversion`], which the optimiser can move, merge and drop as a whole,
@@ -10,11 +10,13 @@ mod grid;
 mod hardware;
 mod integer;
 mod processor;
+mod shortcut;
 
 use tightpack_layout::{Bits, Coding, FloatFormat, Member};
 
 pub use conversion::{Conversions, Direction, expand_all};
 pub use processor::Processor;
+pub use shortcut::Shortcut;
 
 use crate::{
     llvm::{Builder, Value},

@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     atomics::{Action, Request},
-    codec,
+    codec::{self, Shortcut},
     llvm::{Builder, IntPredicate, Order, Type, Use, Value},
     precision,
     words::AccessFlags,
@@ -62,13 +62,23 @@ impl Access<'_> {
         self.b.bit_cast(self.b.resize(native, ty.scalar_width().expect("the request is for a number")), ty)
     }
 
-    fn load(&self) -> Value {
-        let word = self.element.atomic_word(self.b, self.order);
-        self.element.decode(self.b, word.map_or(self.b.index(0), |it| it.read()))
+    fn shortcut(&self) -> Option<Shortcut<'_>> {
+        Shortcut::of(&self.element.member, self.b.position().function()).filter(|_| !precision::is_tuning())
+    }
+
+    fn decode(&self, code: Value) -> Value {
+        let (b, long) = (self.b, || self.element.decode(self.b, code));
+        self.shortcut().map_or_else(long, |it| it.decode(self.element.program, b, code, long))
     }
 
     fn encode(&self, native: Value) -> Value {
-        self.element.encode(self.b, AccessFlags::default(), self.element.checked(self.b, native))
+        let (b, native) = (self.b, self.element.checked(self.b, native));
+        let long = || self.element.encode(b, AccessFlags::default(), native);
+        self.shortcut().map_or_else(long, |it| it.encode(self.element.program, b, native, long))
+    }
+
+    fn load(&self) -> Value {
+        self.decode(self.element.atomic_word(self.b, self.order).map_or(self.b.index(0), |it| it.read()))
     }
 
     fn store(&self, native: Value) {
@@ -80,7 +90,7 @@ impl Access<'_> {
     fn update(&self, expected: Option<Value>, change: impl FnOnce(Value) -> Value) -> Value {
         let (b, old) = (self.b, Cell::new(None));
         let applies = |code| {
-            let native = self.element.decode(b, code);
+            let native = self.decode(code);
             old.set(Some(native));
             expected.map(|expected| b.compare(IntPredicate::EQ, native, expected))
         };
