@@ -5,7 +5,6 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-declare -A rusts=([19]=1.85 [20]=1.90 [21]=1.94)
 folder=${TIGHTPACK_TOOLCHAINS:-${XDG_DATA_HOME:-$HOME/.local/share}/tightpack/toolchains}
 
 scripts/setup.sh --tests
@@ -26,24 +25,37 @@ conda() {
   [[ -e $folder/$1/conda-meta/history ]] || micromamba create --quiet --yes --prefix "$folder/$1" --channel conda-forge "${@:2}"
 }
 
+# conda-forge's clang builds for a sysroot of its own, and the cases need the system's libraries. It also lacks the plugin by
+# which GNU ld reads bitcode. That of a later LLVM reads it too.
+fit_to_system() {
+  rm -f "$1"/bin/*.cfg
+  printf '%s\n' "--target=$(clang-22 -dumpmachine)" --gcc-toolchain=/usr >"$1/bin/$("$1/bin/llvm-config" --host-target).cfg"
+  ln -sf "$(llvm-config-22 --libdir)/LLVMgold.so" "$1/lib/"
+}
+
 export TIGHTPACK_LLVM=22:19
 for major in "${majors[@]}"; do
-  if [[ -z ${rusts[$major]:-} ]]; then
+  if [[ ! $major =~ ^(19|20|21)$ ]]; then
     echo "usage: scripts/toolchains.sh [--short | 19 20 21]" >&2
     exit 2
   fi
-  conda "rust-${rusts[$major]}" "rust=${rusts[$major]}"
+  conda "rust-$(rust_release "$major")" "rust=$(rust_release "$major")"
 done
 # Always both, so that another choice of versions does not build the plugin again.
 for major in 20 21; do
   conda "llvm-$major" {clangxx,clangdev,llvmdev,lld,compiler-rt,llvm-openmp}="$major"
+  fit_to_system "$folder/llvm-$major"
   TIGHTPACK_LLVM+=:$folder/llvm-$major
 done
+if [[ ! -e /usr/bin/clang-tidy-19 || ! -e /usr/bin/clangd-19 ]]; then
+  install=(apt-get install --yes --quiet --no-install-recommends clang-tidy-19 clangd-19)
+  if [[ $EUID -eq 0 ]]; then "${install[@]}"; else sudo "${install[@]}"; fi
+fi
 
 failed=()
 for major in "${majors[@]}"; do
-  echo "LLVM $major, with Rust ${rusts[$major]}"
-  TIGHTPACK_TEST_LLVM=$major TIGHTPACK_TEST_RUST=$folder/rust-${rusts[$major]} \
+  echo "LLVM $major, with Rust $(rust_release "$major")"
+  TIGHTPACK_TEST_LLVM=$major TIGHTPACK_TEST_RUST=$folder/rust-$(rust_release "$major") \
     cargo test --locked --no-fail-fast --test cases --test differential --test retype || failed+=("$major")
 done
 if [[ ${#failed[@]} -gt 0 ]]; then

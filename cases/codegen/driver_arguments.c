@@ -1,6 +1,6 @@
 // `tightpack cc` and `c++` hand every argument to clang, and are as quiet as clang.
 
-// RUN: tightpack cc --version | grep 'clang version 22'
+// RUN: tightpack cc --version | grep 'clang version %llvm'
 // RUN: tightpack c++ --help | grep 'OVERVIEW: clang'
 // RUN: tightpack cc -Werror -DSTATUS=0 -c -o %t/main.o -- %s 2>&1 | count 0
 // RUN: tightpack cc -Werror %t/main.o -o %t/main 2>&1 | count 0

@@ -1,12 +1,17 @@
 //! What a compiler and a plugin have to agree on.
 
-use std::{fmt, ops::RangeInclusive};
+use std::fmt;
 
-/// The major versions on which all tests have run. Later ones are built with a warning.
-pub const TESTED: RangeInclusive<u32> = 19..=22;
+/// Each major version on which the tests are run, with a Rust release that is on it.
+fn tested() -> impl Iterator<Item = (u32, &'static str)> {
+    let rows = include_str!("../tested.txt").lines().filter_map(|line| line.split_once(' '));
+    rows.filter_map(|(major, rust)| Some((major.parse().ok()?, rust)))
+}
 
-/// A Rust release for each of those.
-const RUST_RELEASES: [&str; 4] = ["1.85", "1.90", "1.94", "1.95"];
+/// The oldest major version that is served.
+pub fn oldest() -> u32 {
+    tested().map(|(major, _)| major).min().expect("a version is tested")
+}
 
 /// Builds of LLVM that differ in one of these lay out their C++ classes differently.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,12 +43,13 @@ impl Abi {
 
     /// Whether the tests have run on it.
     pub fn is_tested(self) -> bool {
-        TESTED.contains(&self.major) && !self.is_snapshot && !self.has_assertions
+        self.rust_release().is_some()
     }
 
     /// A Rust release that is on it, if we know of one.
     pub fn rust_release(self) -> Option<&'static str> {
-        self.is_tested().then(|| RUST_RELEASES[(self.major - TESTED.start()) as usize])
+        let is_release = !self.is_snapshot && !self.has_assertions;
+        tested().find(|&(major, _)| is_release && major == self.major).map(|(_, rust)| rust)
     }
 
     /// The file name of one part of the plugin: `pass`, `clang` or `api`.
@@ -75,13 +81,13 @@ pub fn mismatch(compiler: &str, version: &str, found: Option<Abi>, built: &[Abi]
     let names = Vec::from_iter(built.iter().map(Abi::to_string)).join(", ");
     let cause = match found {
         Some(Abi { has_assertions: true, .. }) => " with assertions, which change the layout of its classes",
-        Some(Abi { is_snapshot: true, major, .. }) if major >= *TESTED.start() => {
+        Some(Abi { is_snapshot: true, major, .. }) if major >= oldest() => {
             ", a snapshot from before the release"
         }
         _ => "",
     };
     let rebuild = match found {
-        Some(found) if found.major >= *TESTED.start() => {
+        Some(found) if found.major >= oldest() => {
             format!(", or build tightpack again with {} set to the folder of that LLVM", crate::LIST)
         }
         _ => String::new(),

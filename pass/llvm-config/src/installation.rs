@@ -6,7 +6,7 @@ use std::{
     process::Command,
 };
 
-use crate::{Abi, TESTED};
+use crate::{Abi, abi::oldest};
 
 /// The variable that lists them: each by its folder, its `llvm-config` or its major version, with colons or commas in between.
 pub const LIST: &str = "TIGHTPACK_LLVM";
@@ -15,8 +15,8 @@ const SINGLE: &str = "LLVM_CONFIG";
 /// The variable that names the folder for the compiled C++. Without it, nothing is linked, and so none is compiled.
 pub const ARCHIVES: &str = "TIGHTPACK_ARCHIVES";
 
-/// How many versions after the tested ones are looked for.
-const AHEAD: u32 = 10;
+/// How many major versions are looked for.
+const SEARCHED: u32 = 20;
 
 /// An LLVM with its headers.
 #[derive(Clone, Debug)]
@@ -58,9 +58,8 @@ impl Installation {
         let [version, bin, include, lib] = Vec::from_iter(answer.lines())[..] else {
             return Err("it is no llvm-config".into());
         };
-        let abi = Abi::of_version(version).filter(|it| it.major >= *TESTED.start());
-        let abi =
-            abi.ok_or(format!("it is LLVM {version}, and tightpack needs {} or later", TESTED.start()))?;
+        let abi = Abi::of_version(version).filter(|it| it.major >= oldest());
+        let abi = abi.ok_or(format!("it is LLVM {version}, and tightpack needs {} or later", oldest()))?;
         let settings = fs::read_to_string(Path::new(include).join("llvm/Config/abi-breaking.h"))
             .map_err(|_| "its headers are missing")?;
         let has_assertions = settings.contains("#define LLVM_ENABLE_ABI_BREAKING_CHECKS 1");
@@ -86,7 +85,7 @@ impl Installation {
             (Some(list), _) => list.split([':', ',']).filter(|it| !it.is_empty()).map(listed).collect(),
             (None, Some(program)) => vec![listed(&program)],
             (None, None) => {
-                let majors = (*TESTED.start()..=TESTED.end() + AHEAD).map(|it| it.to_string());
+                let majors = (oldest()..oldest() + SEARCHED).map(|it| it.to_string());
                 majors.chain(["llvm-config".into()]).flat_map(|entry| Installation::of(&entry)).collect()
             }
         };
@@ -95,7 +94,7 @@ impl Installation {
         if all.is_empty() {
             fail(&format!(
                 "found no LLVM {} or later with its headers; run scripts/setup.sh, or set {LIST} to its folder",
-                TESTED.start()
+                oldest()
             ));
         }
         all

@@ -5,7 +5,7 @@ mod abi;
 mod compile;
 mod installation;
 
-pub use abi::{Abi, TESTED, mismatch};
+pub use abi::{Abi, mismatch};
 #[cfg(feature = "cc")]
 pub use compile::compile;
 pub use installation::{ARCHIVES, Installation, LIST};

@@ -78,6 +78,12 @@ template <class Pass> bool add_to_functions(const Passes &To, Pass Added) {
 
 extern "C" {
 
+// Describes the plugin to LLVM, in a struct that grows from version to version.
+void tightpack_describe(PassPluginLibraryInfo &Info, const char *Name, const char *Version,
+                        void (*Register)(PassBuilder &)) {
+  Info = {LLVM_PLUGIN_API_VERSION, Name, Version, Register};
+}
+
 // Each of these three takes over the closure, and says whether the pass manager can hold such a pass.
 bool tightpack_add_module_pass(const Passes &To, Body *Run) {
   OnModule Pass = OnModule::of(Run);
