@@ -3,7 +3,7 @@
 // WELL: ok plugin
 // WELL-NEXT: ok clang {{.*}}version [[LLVM]].
 // WELL-NEXT: ok rustc {{.*}}on LLVM {{[0-9]+}}
-// WELL-NEXT: ok opt
+// WELL-NEXT: ok opt {{.*}}version [[LLVM]].
 // WELL-NEXT: ok MPI
 // WELL-NEXT: ok gdb
 

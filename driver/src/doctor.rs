@@ -4,7 +4,7 @@ use std::{
     ffi::OsString,
     fs,
     io::{self, Write},
-    path::Path,
+    path::{Path, PathBuf},
     process::{Command, Stdio},
 };
 
@@ -35,14 +35,15 @@ fn succeed(command: &mut Command, what: &str) -> Result<()> {
     Ok(())
 }
 
-/// The first line that a program prints about its version.
+/// The line in which a program tells its version.
 fn version(program: &Path) -> Result<String> {
     let answer = tools::ask(Command::new(program).arg("--version"))?;
-    Ok(format!("{} ({})", answer.lines().next().unwrap_or_default().trim(), program.display()))
+    let line = answer.lines().find(|line| line.contains(|c: char| c.is_ascii_digit()));
+    Ok(format!("{} ({})", line.unwrap_or_default().trim(), program.display()))
 }
 
 /// LLVM's program `name`, if any version of it is installed.
-fn llvm(name: &str, variable: &str) -> Result<Option<std::path::PathBuf>> {
+fn llvm(name: &str, variable: &str) -> Result<Option<PathBuf>> {
     match crate::llvm::program(name, variable) {
         Err(_) if tools::setting(variable).is_none() && tools::on_path(name).is_none() => Ok(None),
         found => found.map(Some),
@@ -77,15 +78,17 @@ fn check_opt(_: &Path) -> Finding {
 }
 
 fn check_rustc(folder: &Path) -> Finding {
-    let Some(program) = tools::setting("RUSTC").map(Into::into).or(tools::on_path("rustc")) else {
+    let Some(program) = tools::setting("RUSTC").map(PathBuf::from).or(tools::on_path("rustc")) else {
         return Ok(None);
     };
     let source = folder.join("empty.rs");
     fs::write(&source, "pub fn empty() {}")?;
     let args = [source.into(), "--crate-type=lib".into(), tools::flag("--out-dir=", folder)];
     succeed(&mut rust::rustc(&args)?, "load the plugin")?;
-    let answer = tools::ask(Command::new(&program).arg("-vV"))?;
-    Ok(Some(format!("{}, on LLVM {}", version(&program)?, crate::llvm::version(&answer, "LLVM version: "))))
+    let compiler = rust::version::behind_rustup(program.clone().into());
+    let answer = rust::version::of(&compiler, &[], Bundle::unpack()?.plugin().parent())?;
+    let release = answer.lines().next().unwrap_or_default();
+    Ok(Some(format!("{release} ({}), on LLVM {}", program.display(), rust::version::llvm_of(&answer))))
 }
 
 fn check_mpi(folder: &Path) -> Finding {

@@ -1,7 +1,7 @@
 //! Picks LLVM's programs, among the versions that the plugin is built for.
 
 use std::{
-    ffi::OsString,
+    ffi::{OsStr, OsString},
     path::{Path, PathBuf},
     process::Command,
 };
@@ -31,20 +31,18 @@ pub fn version<'a>(answer: &'a str, label: &str) -> &'a str {
         .unwrap_or("of an unknown version")
 }
 
-/// The plugin's build for a version. Whether a compiler has assertions, only the plugin itself can tell.
-pub fn fitting(version: &str) -> Option<Abi> {
-    let abi = Abi::of_version(version)?;
-    built().into_iter().find(|&it| Abi { has_assertions: false, ..it } == abi)
+/// Fails unless the plugin is built for the `version` of LLVM that `program` is on. Whether that has assertions, only the plugin
+/// itself can tell.
+pub fn check(program: &OsStr, version: &str) -> Result<()> {
+    let (found, built) = (Abi::of_version(version), built());
+    let fits = built.iter().any(|&it| Some(Abi { has_assertions: false, ..it }) == found);
+    ensure!(fits, mismatch(&program.to_string_lossy(), version, found, &built));
+    Ok(())
 }
 
 fn checked(program: PathBuf) -> Result<PathBuf> {
     let answer = tools::ask(Command::new(&program).arg("--version"))?;
-    let version = version(&answer, "version ");
-    ensure!(
-        fitting(version).is_some(),
-        mismatch(&program.to_string_lossy(), version, Abi::of_version(version), &built())
-    );
-    Ok(program)
+    check(program.as_os_str(), version(&answer, "version ")).map(|()| program)
 }
 
 /// The program `name` that is installed with the clang that we run, and so reads its files.

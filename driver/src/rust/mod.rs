@@ -3,6 +3,7 @@
 mod arguments;
 pub mod diagnostic;
 mod errors;
+mod profiles;
 pub mod records;
 pub mod version;
 pub mod watch;
@@ -32,6 +33,8 @@ const PLUGIN: &str = "TIGHTPACK_PLUGIN";
 /// The user's own `RUSTC_WRAPPER` and `RUSTDOC`, which ours replace.
 const INNER_WRAPPER: &str = "TIGHTPACK_INNER_WRAPPER";
 const INNER_RUSTDOC: &str = "TIGHTPACK_INNER_RUSTDOC";
+/// The folder in which `tightpack cargo` was started.
+const START: &str = "TIGHTPACK_START";
 const BOOTSTRAP: &str = "RUSTC_BOOTSTRAP";
 
 fn own_path() -> Result<PathBuf> {
@@ -54,8 +57,9 @@ fn is_compiler(arg: &OsStr) -> bool {
 pub fn as_wrapper(args: &[OsString]) -> Option<(&OsString, &[OsString])> {
     let (first, rest) = args.split_first()?;
     let is_wrapper = if first == "rustc" {
-        // Without rustup, cargo names its compiler just as a user names our subcommand.
-        setting("CARGO").is_some() && setting("RUSTC_WRAPPER").is_some_and(|wrapper| is_driver(&wrapper))
+        // Without rustup, cargo names its compiler just as a user names our subcommand. It asks for the version without `CARGO`.
+        (setting("CARGO").is_some() || rest == ["-vV"])
+            && setting("RUSTC_WRAPPER").is_some_and(|wrapper| is_driver(&wrapper))
     } else {
         let named = |variable| setting(variable).is_some_and(|program| program == *first);
         let is_path = first.as_bytes().contains(&b'/') && !first.as_bytes().starts_with(b"-");
@@ -79,30 +83,25 @@ fn is_our_plugin(path: impl AsRef<Path>) -> bool {
     path.as_ref().canonicalize().is_ok_and(|path| path.ends_with(bundle::PLUGIN))
 }
 
-/// Whether the workspace gives this package an `opt-level` of its own, which code that its callers compile would not get.
-/// Any profile counts, so that all accept the same programs. Cargo runs rustc in the workspace's folder.
-fn has_own_level() -> bool {
-    let find = || {
-        let manifest: toml::Table = std::fs::read_to_string("Cargo.toml").ok()?.parse().ok()?;
-        let name = env::var("CARGO_PKG_NAME").ok()?;
-        let mut profiles = manifest.get("profile")?.as_table()?.values();
-        profiles.find_map(|profile| profile.get("package")?.get(&name)?.get("opt-level")).map(drop)
-    };
-    find().is_some()
-}
-
 /// Has rustc leave the functions that get a reference in the pass's sight, and in the same way in every profile.
-fn keep_in_sight(rustc: &mut Command, arguments: &Arguments, is_in_cargo: bool) {
-    let own = arguments.dependencies_with_tightpack();
+fn keep_in_sight(rustc: &mut Command, arguments: &Arguments, own: &[String], is_in_cargo: bool) {
     if !own.is_empty() {
         // The body of a generic function must be in the module. Level 1, that of a debug build, inlines no library's code into the user's.
         rustc.args(["-Zshare-generics=no", "-Ccodegen-units=1", "-Zmir-opt-level=1"]);
     }
     // The crates that call a function then compile it. Only cargo is sure to give them the plugin too.
-    if is_in_cargo && arguments.is_followed_into(!own.is_empty()) && !has_own_level() {
+    if is_in_cargo && arguments.is_followed_into(!own.is_empty()) && !profiles::has_own_level() {
         rustc.arg("-Zcross-crate-inline-threshold=always");
     }
-    rustc.env(crates::OWN, [own, vec![arguments.own_name()]].concat().join(","));
+    rustc.env(crates::OWN, [own, &[arguments.own_name()]].concat().join(","));
+}
+
+/// A rustc that is ready to run.
+struct Compilation {
+    command: Command,
+    arguments: Arguments,
+    /// Whether it packs, and the crate depends on `tightpack`, directly or not.
+    sees_records: bool,
 }
 
 /// A rustc command that loads the plugins that `args` name, and `plugin` unless they name ours.
@@ -111,12 +110,12 @@ fn compile(
     args: &[OsString],
     plugin: Option<PathBuf>,
     is_in_cargo: bool,
-) -> Result<Command> {
+) -> Result<Compilation> {
     // These stay in front: the rustc behind a workspace wrapper such as clippy, and rustup's `+toolchain`.
     let leads = |arg: &&OsString| is_compiler(arg) || arg.as_bytes().starts_with(b"+");
     let (lead, args) = args.split_at(args.iter().take_while(leads).count());
     let arguments = Arguments::parse(args);
-    let mut plugins = arguments.plugins.clone();
+    let (mut plugins, mut sees_records) = (arguments.plugins.clone(), false);
 
     let inner = setting(INNER_WRAPPER);
     let mut command = Command::new(inner.as_deref().unwrap_or(compiler));
@@ -132,7 +131,10 @@ fn compile(
             version::check(compiler, &version)?;
             command.env(PACKING, "1");
             mode::apply_to_rustc(&mut command, arguments.has_debug_assertions())?;
-            keep_in_sight(&mut command, &arguments, is_in_cargo);
+            let own = arguments.dependencies_with_tightpack();
+            keep_in_sight(&mut command, &arguments, &own, is_in_cargo);
+            sees_records = !own.is_empty();
+            command.args(version::mangling(&version).filter(|_| sees_records));
         }
         for plugin in &plugins {
             let path = plugin.display();
@@ -148,8 +150,8 @@ fn compile(
             command.env(BOOTSTRAP, arguments.crate_name.as_deref().unwrap_or("1")).arg("-Zallow-features=");
         }
     }
-    command.args(arguments.rest);
-    Ok(command)
+    command.args(&arguments.rest);
+    Ok(Compilation { command, arguments, sees_records })
 }
 
 /// Acts as `RUSTC_WRAPPER=tightpack`.
@@ -164,15 +166,11 @@ pub fn wrap(compiler: &OsStr, args: &[OsString]) -> Result<()> {
             .args(args);
         return crate::exec(shell);
     }
-    let rustc = compile(compiler, args, setting(PLUGIN).map(PathBuf::from), true)?;
-    let is_packing = rustc.get_envs().any(|(name, value)| name == PACKING && value.is_some());
-    let arguments = Arguments::parse(args);
-    match arguments
-        .list_of_records()
-        .filter(|_| is_packing && !arguments.dependencies_with_tightpack().is_empty())
-    {
-        Some(list) => watch::run(rustc, &arguments, &list),
-        None => crate::exec(rustc),
+    let Compilation { command, arguments, sees_records } =
+        compile(compiler, args, setting(PLUGIN).map(PathBuf::from), true)?;
+    match arguments.list_of_records().filter(|_| sees_records) {
+        Some(list) => watch::run(command, &arguments, &list),
+        None => crate::exec(command),
     }
 }
 
@@ -181,7 +179,7 @@ pub fn rustc(args: &[OsString]) -> Result<Command> {
     let compiler = setting("RUSTC").unwrap_or("rustc".into());
     let names_toolchain = args.first().is_some_and(|arg| arg.as_bytes().starts_with(b"+"));
     let compiler = if names_toolchain { compiler } else { version::behind_rustup(compiler) };
-    compile(&compiler, args, Some(Bundle::unpack()?.plugin()), false)
+    Ok(compile(&compiler, args, Some(Bundle::unpack()?.plugin()), false)?.command)
 }
 
 /// The command for `tightpack rustdoc`.
@@ -208,6 +206,7 @@ pub fn cargo(args: &[OsString]) -> Result<Command> {
     let mut command = Command::new("cargo");
     command.args(args).env(PLUGIN, bundle.plugin()).env("TIGHTPACK_DRIVER", own_path()?);
     command.env("RUSTC_WRAPPER", own_path()?).env("RUSTDOC", bundle.rustdoc());
+    command.envs(env::current_dir().map(|folder| (START, folder)));
     // Inside another `tightpack cargo`, these two are ours already.
     let wrapper = env::var_os("RUSTC_WRAPPER").or_else(|| setting("CARGO_BUILD_RUSTC_WRAPPER"));
     if let Some(wrapper) = wrapper.filter(|wrapper| !is_driver(wrapper)) {

@@ -10,8 +10,8 @@ use std::{
     sync::LazyLock,
 };
 
-use anyhow::{Result, bail};
-use tightpack_llvm_config::{Abi, mismatch};
+use anyhow::{Result, anyhow};
+use tightpack_llvm_config::Abi;
 
 use crate::{bundle, llvm, tools};
 
@@ -60,22 +60,31 @@ pub fn remedy() -> String {
     }
 }
 
-/// Fails unless the plugin is built for the LLVM that a rustc names in its `answer` to `-vV`.
+/// The version of LLVM that a rustc names in its `answer` to `-vV`.
+pub fn llvm_of(answer: &str) -> &str {
+    llvm::version(answer, "LLVM version: ")
+}
+
+/// Fails unless the plugin is built for that.
 pub fn check(compiler: &OsStr, answer: &str) -> Result<()> {
-    let version = llvm::version(answer, "LLVM version: ");
-    if llvm::fitting(version).is_none() {
-        let mismatch =
-            mismatch(&compiler.to_string_lossy(), version, Abi::of_version(version), &llvm::built());
-        bail!("{mismatch}\nTo mend it, {}.", remedy());
-    }
-    Ok(())
+    llvm::check(compiler, llvm_of(answer))
+        .map_err(|mismatch| anyhow!("{mismatch}\nTo mend it, {}.", remedy()))
+}
+
+/// The second number of the release in that answer.
+fn minor(answer: &str) -> Option<u32> {
+    llvm::version(answer, "release: ").split('.').nth(1)?.parse().ok()
+}
+
+/// The flag with which the symbols of the library's generic functions name their types, as they do anyway in later releases.
+/// The pass reads from them what a formatting macro prints.
+pub fn mangling(answer: &str) -> Option<&'static str> {
+    (minor(answer)? < 94).then_some("-Csymbol-mangling-version=v0")
 }
 
 /// Whether the user's rustc is 1.88 or later, which has `if let ... && ...`.
 pub fn has_let_chains() -> bool {
-    static ANSWER: LazyLock<Option<bool>> = LazyLock::new(|| {
-        let answer = of(&tools::setting("RUSTC").unwrap_or("rustc".into()), &[], None).ok()?;
-        Some(llvm::version(&answer, "release: ").split('.').nth(1)?.parse::<u32>().ok()? >= 88)
-    });
-    ANSWER.unwrap_or(false)
+    static MINOR: LazyLock<Option<u32>> =
+        LazyLock::new(|| minor(&of(&tools::setting("RUSTC").unwrap_or("rustc".into()), &[], None).ok()?));
+    *MINOR >= Some(88)
 }
