@@ -4,7 +4,7 @@
 
 use std::{env, fs::File, io::Write};
 
-use syn::{PathSegment, Type, ext::IdentExt, visit::Visit};
+use syn::{GenericParam, PathSegment, Type, ext::IdentExt, visit::Visit};
 
 use crate::model::{Field, Record};
 
@@ -45,11 +45,19 @@ fn field(field: &Field) -> String {
     format!("\t{}:{kind}", field.label())
 }
 
+fn kind(parameter: &GenericParam) -> &'static str {
+    match parameter {
+        GenericParam::Lifetime(_) => "",
+        GenericParam::Type(_) => "type ",
+        GenericParam::Const(_) => "const ",
+    }
+}
+
 pub fn append(record: &Record) {
     let Some(path) = env::var_os("TIGHTPACK_RECORDS") else { return };
     let name = record.name.unraw();
     let file = crate::versions::place(record.name.span().unwrap()).map(|it| it.file).unwrap_or_default();
-    let parameters = record.generics.type_params().count() + record.generics.const_params().count();
+    let parameters = record.generics.params.iter().map(kind).collect::<String>();
     let fields: String = record.fields.iter().map(field).collect();
     let line = format!("{name}\t{file}\t{parameters}\t{}{fields}\n", record.derives("Copy"));
     // Without the line, only hints are lost.

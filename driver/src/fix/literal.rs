@@ -5,6 +5,7 @@ use syn::{Expr, ExprStruct};
 use super::{
     draft::{Context, Edit, Ways, insert},
     effects::{is_variable_place, variable},
+    generics,
     site::field_name,
     syntax::{Node, last_name, mentions, range},
 };
@@ -36,12 +37,15 @@ pub fn mend(cx: &Context, record: &Record) -> Ways {
         _ => return Err("it is not a literal".into()),
     };
     let has_arguments = path.segments.last().is_some_and(|last| !last.arguments.is_none());
-    let inferred = format!("::<{}>", vec!["_"; record.parameters].join(", "));
-    let arguments = match last_name(path) {
-        name if record.parameters == 0 || has_arguments || name == "Self" => vec![""],
-        name if name == record.name => vec![&*inferred],
-        _ => vec!["", &*inferred],
-    };
+    let mut arguments = node.expr().map(|it| generics::arguments(cx, it, record)).unwrap_or_default();
+    match last_name(path) {
+        name if record.parameters.is_empty() || has_arguments || name == "Self" => {
+            arguments = vec![String::new()]
+        }
+        // With a base, `new!` can do without them.
+        name if name == record.name => arguments.extend(literal.map(|_| String::new())),
+        _ => arguments.insert(0, String::new()),
+    }
     let way = |name: &str, arguments: &str| {
         let (call, mut edits) = (format!("tightpack::{name}!"), vec![insert(range(path).end, arguments)]);
         match outer.expr() {

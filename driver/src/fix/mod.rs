@@ -8,6 +8,7 @@ mod borrow;
 mod draft;
 mod effects;
 mod files;
+mod generics;
 mod literal;
 mod overlay;
 mod pattern;

@@ -139,7 +139,8 @@ impl Site {
         let primary = error.primary();
         let at = primary.range();
         source.text.get(at.clone())?;
-        let is_constant = error.code() == "E0015" && error.message.contains("deref");
+        // Rust 1.85 takes the call for an unstable feature.
+        let is_constant = ["E0015", "E0658"].contains(&error.code()) && error.message.contains("deref");
         if is_constant || BORROW.contains(&error.code()) {
             let spans = error.spans.iter().filter(|span| span.file_name == primary.file_name);
             let member = spans

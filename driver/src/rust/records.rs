@@ -16,13 +16,19 @@ pub struct Field {
     pub may_have_destructor: bool,
 }
 
+/// A generic parameter other than a lifetime.
+#[derive(Clone, Copy)]
+pub enum Parameter {
+    Type,
+    Constant,
+}
+
 #[derive(Clone)]
 pub struct Record {
     pub name: String,
     /// As rustc names it.
     pub file: String,
-    /// The number of type and const parameters.
-    pub parameters: usize,
+    pub parameters: Vec<Parameter>,
     /// Whether it derives `Copy`.
     pub is_copy: bool,
     pub fields: Vec<Field>,
@@ -32,7 +38,9 @@ impl Record {
     fn parse(line: &str) -> Option<Record> {
         let mut words = line.split('\t');
         let (name, file) = (words.next()?.into(), words.next()?.into());
-        let (parameters, is_copy): (_, bool) = (words.next()?.parse().ok()?, words.next()?.parse().ok()?);
+        let parameter = |kind| if kind == "const" { Parameter::Constant } else { Parameter::Type };
+        let parameters = words.next()?.split_whitespace().map(parameter).collect();
+        let is_copy: bool = words.next()?.parse().ok()?;
         let field = |word: &str| {
             let (name, kind) = word.split_once(':')?;
             let may_have_destructor = kind == "destructor" && !is_copy;

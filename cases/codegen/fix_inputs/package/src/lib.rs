@@ -55,6 +55,13 @@ pub struct Parcel<T> {
     pub content: T,
 }
 
+#[tightpack::packed]
+pub struct Row<T, const N: usize> {
+    #[pack]
+    pub is_full: bool,
+    pub seats: [T; N],
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

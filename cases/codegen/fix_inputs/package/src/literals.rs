@@ -1,4 +1,4 @@
-use crate::{Loud, Parcel, Seat, Tint, say};
+use crate::{Loud, Parcel, Row, Seat, Tint, say};
 
 type Chair = Seat;
 
@@ -29,6 +29,8 @@ pub fn run() {
     if FRONT == (Seat { row: 1, ..FRONT }) {
         say("same");
     }
+    let empty: Row<u8, 3> = Row { is_full: false, seats: Default::default() };
+    say((Row { is_full: true, seats: [1, 2] }.seats, Row { is_full: true, ..empty }.seats));
     let nested = Parcel { weight: 1, content: Parcel { weight: 2, content: Loud(1) } };
     let base = Parcel { weight: 3, content: Loud(2) };
     let updated = Parcel { weight: 4, content: Loud(3), ..base };
