@@ -2,6 +2,13 @@
 
 include_guard(GLOBAL)
 
+# Puts `tightpack guard`, with any further arguments, in front of the launcher for a language.
+function(_tightpack_guard_language target language)
+  get_property(tightpack GLOBAL PROPERTY _TIGHTPACK_EXECUTABLE)
+  get_property(launcher TARGET ${target} PROPERTY ${language}_COMPILER_LAUNCHER)
+  set_property(TARGET ${target} PROPERTY ${language}_COMPILER_LAUNCHER "${tightpack}" guard ${ARGN} ${launcher})
+endfunction()
+
 function(_tightpack_guard_target target)
   get_target_property(type ${target} TYPE)
   if(type MATCHES "^(INTERFACE_LIBRARY|UTILITY)$")
@@ -9,10 +16,8 @@ function(_tightpack_guard_target target)
   endif()
 
   # The launcher acts only on the files of packed targets that do not get the plugin.
-  get_property(tightpack GLOBAL PROPERTY _TIGHTPACK_EXECUTABLE)
   foreach(language CUDA HIP OBJC OBJCXX)
-    get_property(launcher TARGET ${target} PROPERTY ${language}_COMPILER_LAUNCHER)
-    set_property(TARGET ${target} PROPERTY ${language}_COMPILER_LAUNCHER "${tightpack}" guard ${launcher})
+    _tightpack_guard_language(${target} ${language})
   endforeach()
 
   # A target that is not packed may still end up in a packed program: it is linked in, or reaches a packed library
@@ -24,6 +29,13 @@ function(_tightpack_guard_target target)
     set(compares "$<AND:${can_load},$<NOT:$<STREQUAL:$<TARGET_PROPERTY:TIGHTPACK_LAYOUT>,packed>>>")
     set_property(TARGET ${target} APPEND PROPERTY COMPILE_OPTIONS
                                                   "$<${compares}:-fplugin=${plugin};-fplugin-arg-tightpack-compare>")
+
+    # The launcher leaves them where OPTIONAL has met a compiler that cannot load the plugin.
+    get_property(languages GLOBAL PROPERTY _TIGHTPACK_UNPACKED_LANGUAGES)
+    list(REMOVE_DUPLICATES languages)
+    foreach(language IN LISTS languages)
+      _tightpack_guard_language(${target} ${language} --compare)
+    endforeach()
   endif()
 endfunction()
 
@@ -38,10 +50,17 @@ function(_tightpack_guard_folder folder)
   endforeach()
 endfunction()
 
-# Notes that `target` is packed.
-function(_tightpack_guard_packed target)
-  set_property(GLOBAL PROPERTY _TIGHTPACK_PACKS TRUE)
-  if(CMAKE_VERSION VERSION_LESS 3.19)
+# Follows each call of tightpack_enable.
+function(_tightpack_guard_enabled target)
+  get_property(packs GLOBAL PROPERTY _TIGHTPACK_PACKS)
+  get_property(unpacked GLOBAL PROPERTY _TIGHTPACK_UNPACKED_LANGUAGES)
+  get_property(has_warned GLOBAL PROPERTY _TIGHTPACK_HAS_WARNED)
+  if(packs AND unpacked AND NOT has_warned)
+    set_property(GLOBAL PROPERTY _TIGHTPACK_HAS_WARNED TRUE)
+    message(WARNING "tightpack packs some targets, and OPTIONAL leaves others unpacked. The two kinds must share no annotated "
+                    "struct, which the linker cannot always check. To pack all, use clang for both C and C++.")
+  endif()
+  if(packs AND CMAKE_VERSION VERSION_LESS 3.19)
     _tightpack_guard_target(${target})
   endif()
 endfunction()

@@ -45,12 +45,9 @@ function(_tightpack_add_targets)
   add_library(tightpack::check INTERFACE IMPORTED)
   set_target_properties(tightpack::check PROPERTIES INTERFACE_COMPILE_OPTIONS "$<${packs}:-fplugin-arg-tightpack-check>")
 
-  # What OPTIONAL falls back to. CMake refuses a target that links to both.
-  add_library(tightpack::unpacked INTERFACE IMPORTED)
-  set_target_properties(tightpack::unpacked PROPERTIES INTERFACE_LINK_LIBRARIES tightpack::header)
-  set_target_properties(tightpack::plugin tightpack::unpacked PROPERTIES COMPATIBLE_INTERFACE_STRING TIGHTPACK_LAYOUT)
-  set_target_properties(tightpack::plugin PROPERTIES INTERFACE_TIGHTPACK_LAYOUT packed)
-  set_target_properties(tightpack::unpacked PROPERTIES INTERFACE_TIGHTPACK_LAYOUT unpacked)
+  # By this, a target knows that it is packed, however it has come to link to the plugin.
+  set_target_properties(tightpack::plugin PROPERTIES COMPATIBLE_INTERFACE_STRING TIGHTPACK_LAYOUT
+                                                     INTERFACE_TIGHTPACK_LAYOUT packed)
 endfunction()
 
 _tightpack_add_targets()

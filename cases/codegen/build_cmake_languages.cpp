@@ -18,7 +18,10 @@
 // RUN: export CCACHE_DIR=$PWD/ccache; ninja -C mixed apart exempt unpacked; ccache --print-stats | grep -P '^cache_miss\t[1-9]'; \
 // RUN:   for target in attributes macros; do not ninja -C mixed $target | FileCheck %s; done
 // CHECK: tightpack: error: {{.*}}cell.h:13: this member is packed in the target's other files
-// CHECK-NEXT: Compile the file with clang 22
+// CHECK-NEXT: Compile the file with clang {{[0-9]+}}
+
+// One that only includes a record builds with a warning.
+// RUN: CCACHE_DIR=$PWD/ccache ninja -C mixed includes | grep 'tightpack: warning: .*own.h:1: this member is packed'
 
 // clang-format off
 //--- by_clang/CMakeLists.txt
@@ -55,7 +58,8 @@ add_library(macros ../depth.m)
 target_compile_definitions(macros PRIVATE MACROS)
 add_library(attributes system.m)
 target_include_directories(attributes SYSTEM PRIVATE ..)
-foreach(target apart exempt macros attributes)
+add_library(includes includes.m)
+foreach(target includes apart exempt macros attributes)
   target_link_libraries(${target} main)
 endforeach()
 //--- by_gcc/apart.m
@@ -65,3 +69,11 @@ __attribute__((unknown_to_gcc)) int count;
 struct unused { __attribute__((annotate("tightpack.pack"))) _Bool flag; };
 //--- by_gcc/system.m
 #include <cell.h>
+int size = sizeof(struct cell);
+//--- by_gcc/own.h
+struct flags { __attribute__((annotate("tightpack.pack"))) _Bool is_set; };
+static inline _Bool is_set(const struct flags *it) { return it->is_set; }
+struct plain { int count; };
+//--- by_gcc/includes.m
+#include "own.h"
+int count_of(const struct plain *it) { return it->count; }

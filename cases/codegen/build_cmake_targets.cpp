@@ -9,9 +9,11 @@
 // RUN: not ninja -C build reuses | grep 'error: the precompiled header .* was built without packing'
 // RUN: not ninja -C build launched | grep 'meant to be packed, but the compiler has not loaded the plugin'
 
-// OPTIONAL must not leave one half of a program unpacked.
-// RUN: CC=gcc CXX=clang++ not cmake -G Ninja -S halves -B half -Dtightpack_DIR="$(tightpack cmake-path)" 2>&1 \
-// RUN:   | tr -d '\n' | grep 'TIGHTPACK_LAYOUT property .* does *not *agree'
+// OPTIONAL may leave one half of a program unpacked, unless both use one struct.
+// RUN: CC=gcc CXX=clang++ cmake -G Ninja -S halves -B half -Dtightpack_DIR="$(tightpack cmake-path)" 2>&1 \
+// RUN:   | grep 'OPTIONAL leaves others unpacked'
+// RUN: not ninja -C half shares | grep 'these files disagree on the layout of struct cell'
+// RUN: ninja -C half apart && half/apart && ninja -C half apart | grep 'no work to do'
 
 // clang-format off
 //--- CMakeLists.txt
@@ -62,8 +64,28 @@ exec "${@/#-f*plugin=*/-O0}"
 cmake_minimum_required(VERSION 3.18)
 project(halves C CXX)
 find_package(tightpack REQUIRED)
+add_compile_options(-Wall -Wextra -pedantic -Werror)
+add_compile_definitions(MACROS)
 add_library(depth ../depth.c)
-tightpack_enable(depth OPTIONAL)
-add_executable(main ../main.cpp)
-target_link_libraries(main depth)
-tightpack_enable(main OPTIONAL)
+add_executable(shares ../main.cpp)
+target_link_libraries(shares depth)
+add_library(own first.c second.c)
+target_compile_options(own PRIVATE -flto -ffat-lto-objects)
+add_executable(apart apart.cpp)
+target_link_libraries(apart own)
+foreach(target depth shares own apart)
+  tightpack_enable(${target} OPTIONAL)
+endforeach()
+//--- halves/own.h
+#include "../cell.h"
+struct own { RANGE int level; };
+//--- halves/first.c
+#include "own.h"
+int first(void) { return sizeof(struct own); }
+//--- halves/second.c
+#include "own.h"
+int second(void) { return sizeof(struct own); }
+//--- halves/apart.cpp
+#include "../cell.h"
+extern "C" int first(), second();
+int main() { return sizeof(cell) == 1 && first() + second() == 8 ? 0 : 1; }

@@ -24,6 +24,15 @@
 // RUN: bin/tightpack-clang-scan-deps-%llvm.1 -format=p1689 -- "$(command -v clang++)" -I"$(tightpack include-path)" -std=c++20 -c user.cpp -o user.o \
 // RUN:   | grep '"logical-name": "unpacked"'
 
+// The other tools get a translated database, whichever way it spells the command.
+// RUN: for spelling in 'tightpack c++ -ftightpack-check' 'ccache tightpack-c++'; do \
+// RUN:   mkdir -p other && sed "s|$PWD/bin/tightpack *c++|$spelling|" driver/compile_commands.json > other/compile_commands.json; \
+// RUN:   grep -F "$spelling" other/compile_commands.json; tightpack compile-commands other; \
+// RUN:   clang-tidy --config='{Checks: "-*,clang-diagnostic-*,bugprone-sizeof-container"}' main.cpp macros.cpp; \
+// RUN:   clangd --check=macros.cpp --check-locations=0; \
+// RUN: done
+// RUN: not tightpack compile-commands bin 2>&1 | grep "cannot read 'bin/compile_commands.json'"
+
 // clang-format off
 //--- CMakeLists.txt
 cmake_minimum_required(VERSION 3.18)

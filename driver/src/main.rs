@@ -75,6 +75,9 @@ enum Cli {
     /// Find the fewest mantissa bits with which a test passes
     #[command(after_help = tune::EXAMPLES)]
     Tune(tune::Options),
+    /// Translate a build's compile_commands.json for clangd and clang-tidy
+    #[command(after_help = clang::database::EXAMPLES)]
+    CompileCommands(clang::database::Folders),
     /// Check clang, rustc, MPI and gdb, and say how to mend them
     Doctor,
     /// Print the path of the plugin
@@ -144,6 +147,7 @@ fn run() -> Result<()> {
         Cli::Opt(_) => opt::run(forwarded),
         Cli::Layout(options) => layout::run(options),
         Cli::Tune(options) => tune::run(options),
+        Cli::CompileCommands(folders) => clang::database::run(folders),
         Cli::Doctor => doctor::run(),
         Cli::PluginPath => print_path(&Bundle::unpack()?.plugin()),
         Cli::IncludePath => print_path(&Bundle::unpack()?.include()),

@@ -2,7 +2,14 @@
 
 use tightpack_layout::Attribute;
 
-/// The length of the token that `text` starts with: a word, a literal, or one character.
+/// A word, a literal or one character, and where it stands.
+pub struct Token<'a> {
+    pub text: &'a str,
+    pub file: &'a str,
+    line: usize,
+}
+
+/// The length of the token that `text` starts with.
 fn token_length(text: &str) -> usize {
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let Some(first) = text.chars().next() else { return 0 };
@@ -29,8 +36,8 @@ fn token_length(text: &str) -> usize {
     is_raw.then(raw_string).flatten().unwrap_or(length)
 }
 
-/// The tokens outside directives, each with its file and line.
-fn tokens(mut text: &str) -> Vec<(&str, &str, usize)> {
+/// The tokens outside directives.
+pub fn tokens(mut text: &str) -> Vec<Token<'_>> {
     let (mut tokens, mut file, mut line) = (Vec::new(), "", 1);
     while !text.is_empty() {
         if text.starts_with('#') {
@@ -45,7 +52,7 @@ fn tokens(mut text: &str) -> Vec<(&str, &str, usize)> {
         }
         let (token, rest) = text.split_at(token_length(text));
         if !token.trim().is_empty() {
-            tokens.push((token, file, line));
+            tokens.push(Token { text: token, file, line });
         }
         line += token.matches('\n').count();
         text = rest;
@@ -60,9 +67,8 @@ fn is_ours(scope: &str, name: &str) -> bool {
 }
 
 /// The place of the first annotation, as `FILE:LINE`.
-pub fn first(text: &str) -> Option<String> {
-    let tokens = tokens(text);
-    let words: Vec<&str> = tokens.iter().map(|(word, ..)| *word).collect();
+pub fn first(tokens: &[Token]) -> Option<String> {
+    let words: Vec<&str> = tokens.iter().map(|it| it.text).collect();
     // Between `[[` and `]]`, the scope that `using` names, or an empty one.
     let mut list = None;
     let found = (0..words.len()).find(|&at| {
@@ -79,12 +85,14 @@ pub fn first(text: &str) -> Option<String> {
             _ => false,
         }
     });
-    found.map(|at| format!("{}:{}", tokens[at].1, tokens[at].2))
+    found.map(|at| format!("{}:{}", tokens[at].file, tokens[at].line))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::first;
+    fn first(text: &str) -> Option<String> {
+        super::first(&super::tokens(text))
+    }
 
     #[test]
     fn finds_each_spelling() {

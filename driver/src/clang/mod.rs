@@ -1,12 +1,14 @@
 //! `tightpack cc` and `tightpack c++`: clang with the plugin, and the few flags that are ours.
 
 mod annotations;
+pub mod database;
+mod declarations;
 pub mod guard;
 mod lto;
 pub mod response;
 pub mod scanner;
 
-use std::{ffi::OsString, os::unix::ffi::OsStrExt, process::Command};
+use std::{ffi::OsString, os::unix::ffi::OsStrExt, path::Path, process::Command};
 
 use anyhow::Result;
 
@@ -27,6 +29,12 @@ struct Options {
     dump: bool,
     /// Whether the preprocessor runs in a step of its own.
     preprocesses: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options { extensions: true, layout_check: true, check: false, dump: false, preprocesses: false }
+    }
 }
 
 impl Options {
@@ -72,6 +80,18 @@ impl Options {
     }
 }
 
+/// The language and the arguments of a compiler's command, if the compiler is ours. A launcher may come first.
+fn as_ours(command: &[OsString]) -> Option<(Language, &[OsString])> {
+    let (program, rest) = command.split_first().filter(|(word, _)| !word.as_bytes().starts_with(b"-"))?;
+    match (Path::new(program).file_name()?.as_bytes(), rest) {
+        (b"tightpack-cc", args) => Some((Language::C, args)),
+        (b"tightpack-c++", args) => Some((Language::Cxx, args)),
+        (b"tightpack", [tool, args @ ..]) if tool == "cc" => Some((Language::C, args)),
+        (b"tightpack", [tool, args @ ..]) if tool == "c++" => Some((Language::Cxx, args)),
+        _ => as_ours(rest),
+    }
+}
+
 /// The clang command for the user's arguments.
 pub fn command(language: Language, args: &[OsString]) -> Result<Command> {
     let mut command = Command::new(crate::llvm::clang()?);
@@ -81,8 +101,7 @@ pub fn command(language: Language, args: &[OsString]) -> Result<Command> {
         return Ok(command);
     }
     scanner::offer_to_cmake(args);
-    let mut options =
-        Options { extensions: true, layout_check: true, check: false, dump: false, preprocesses: false };
+    let mut options = Options::default();
     let mut lto = lto::Lto::default();
     let mut args = response::remove(args, &mut |arg| {
         lto.note(arg);

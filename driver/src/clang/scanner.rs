@@ -3,17 +3,11 @@
 //! The scanner reads the compiler's command as one of clang's. It would take the `c++` of `tightpack c++` for a file,
 //! and miss `tightpack.h`. CMake looks for it first beside the compiler, so a link there gets to translate the command.
 
-use std::{
-    env,
-    ffi::OsString,
-    os::unix::{ffi::OsStrExt, fs::symlink},
-    path::Path,
-    process::Command,
-};
+use std::{env, ffi::OsString, os::unix::fs::symlink, process::Command};
 
 use anyhow::Result;
 
-use super::Language;
+use super::as_ours;
 
 /// The names that CMake tries before LLVM's own: for `tightpack c++`, and for `tightpack-c++`.
 fn names() -> Vec<String> {
@@ -39,18 +33,6 @@ pub fn offer_to_cmake(args: &[OsString]) {
             // It is there already, or the folder is not ours. Most builds need no scanner.
             let _ = symlink(own_name, own_path.with_file_name(name));
         }
-    }
-}
-
-/// The language and the arguments of a compiler's command, if the compiler is ours. A launcher may come first.
-fn as_ours(command: &[OsString]) -> Option<(Language, &[OsString])> {
-    let (program, rest) = command.split_first().filter(|(word, _)| !word.as_bytes().starts_with(b"-"))?;
-    match (Path::new(program).file_name()?.as_bytes(), rest) {
-        (b"tightpack-cc", args) => Some((Language::C, args)),
-        (b"tightpack-c++", args) => Some((Language::Cxx, args)),
-        (b"tightpack", [tool, args @ ..]) if tool == "cc" => Some((Language::C, args)),
-        (b"tightpack", [tool, args @ ..]) if tool == "c++" => Some((Language::Cxx, args)),
-        _ => as_ours(rest),
     }
 }
 
