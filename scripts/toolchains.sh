@@ -25,10 +25,10 @@ conda() {
   [[ -e $folder/$1/conda-meta/history ]] || micromamba create --quiet --yes --prefix "$folder/$1" --channel conda-forge "${@:2}"
 }
 
-# conda-forge's clang builds for a sysroot of its own, and the cases need the system's libraries. It also lacks the plugin by
-# which GNU ld reads bitcode. That of a later LLVM reads it too.
+# conda-forge's clang has a sysroot and a GNU ld of its own, and the cases need the system's libraries. It also lacks the
+# plugin by which GNU ld reads bitcode. That of a later LLVM reads it too.
 fit_to_system() {
-  rm -f "$1"/bin/*.cfg
+  rm -f "$1"/bin/{*.cfg,{,*-gnu-}ld{,.bfd,.gold}}
   printf '%s\n' "--target=$(clang-22 -dumpmachine)" --gcc-toolchain=/usr >"$1/bin/$("$1/bin/llvm-config" --host-target).cfg"
   ln -sf "$(llvm-config-22 --libdir)/LLVMgold.so" "$1/lib/"
 }

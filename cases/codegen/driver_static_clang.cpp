@@ -1,5 +1,5 @@
 // A clang that is linked statically, as LLVM's own releases are, packs too. This file is the `main` of one.
-// It is written for one version of Clang's classes, and so needs: llvm 22
+// needs: llvm 22, as this `main` is written for that version of Clang's classes
 
 // RUN: clang++ $(llvm-config --cxxflags) -fno-rtti -w %s -o static -rdynamic -fuse-ld=lld -L$(llvm-config --libdir) \
 // RUN:   $(llvm-config --libdir)/libclang[A-Z]*.a $(llvm-config --libdir)/libLLVM*.a -lz -l:libzstd.so.1 -l:libz3.so.4 -l:libxml2.so.2

@@ -1,5 +1,5 @@
 // The vectors of other crates as members, and references into the crates of a workspace, in both profiles.
-// The newest nalgebra asks for Rust 1.90, and so this needs: llvm 20
+// needs: llvm 20, as the newest nalgebra asks for Rust 1.90
 
 // RUN: cp -r %S/rust_inputs/vectors/. %S/../../Cargo.lock .
 // RUN: tightpack="tightpack = { path = '$(realpath %S/../../annotate)'"; echo "$tightpack }" >> shapes/Cargo.toml; \

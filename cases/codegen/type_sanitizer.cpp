@@ -1,6 +1,5 @@
 // TypeSanitizer reports nothing about packed records, and still finds a real fault in one.
-// The sanitizer of LLVM 20 has false alarms about this program even when nothing is packed.
-// needs: llvm 21
+// needs: llvm 21, as 19 has no such sanitizer, and that of 20 has false alarms even when nothing is packed
 // RUN: for level in -O0 -O2; do for language in c c++; do \
 // RUN:   tightpack c++ -x $language $level -fsanitize=type %s -o program; \
 // RUN:   ./program 2> log; not grep TypeSanitizer log; \

@@ -1,5 +1,5 @@
 // In C23, two definitions of a struct with the same members are one type. So they must have one layout.
-// needs: llvm 21
+// needs: llvm 21, as an earlier clang refuses the second definition
 
 struct cell {
   [[clang::pack_range(0, 9)]] int level, all[2][2];

@@ -107,13 +107,16 @@ fn build_plugin(workspace: &Path, out: &Path) -> io::Result<(PathBuf, Vec<String
                 names.extend(libraries);
                 served.push(format!("{abi}={}", llvm.bin.display()));
             }
-            Err(error) if abi.is_tested() || all.len() == 1 => {
+            Err(error) if abi.is_tested() => {
                 return Err(io::Error::other(format!("LLVM {abi}: {error}")));
             }
             Err(error) => {
                 println!("cargo::warning=LLVM {abi} is left out: {}", error.to_string().replace('\n', " "))
             }
         }
+    }
+    if served.is_empty() {
+        return Err(io::Error::other(format!("no LLVM is left; set {LIST} to the folder of a tested one")));
     }
     println!("cargo::rustc-env=TIGHTPACK_BUILT_FOR={}", served.join(":"));
     Ok((folder, names))

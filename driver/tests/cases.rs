@@ -11,7 +11,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
-use libtest_mimic::{Arguments, Trial};
+use libtest_mimic::{Arguments, Completion, Trial};
 use support::{Build, DRIVER, Language, command, succeed};
 
 /// The flags of each variant of a case.
@@ -112,12 +112,13 @@ fn substitute(line: &str, case: &Path, folder: &Path) -> Result<String> {
     let mut result = String::new();
     let mut left = line;
     while let Some((before, after)) = left.split_once('%') {
-        let names = ["llvm", "plugin", "rustc", "rustflags", "s", "S", "t", "%"];
+        let names = ["llvms", "llvm", "plugin", "rustc", "rustflags", "s", "S", "t", "%"];
         let name = names.into_iter().find(|name| after.starts_with(name)).unwrap_or_default();
         let flags =
             || support::rust_flags().map(|flags| flags.iter().map(|flag| quote(flag)).collect::<Vec<_>>());
         result += before;
         result += &match name {
+            "llvms" => Vec::from_iter(support::built_for().map(|(_, folder)| quote(folder))).join(" "),
             "llvm" => support::LLVM.0.into(),
             "plugin" => quote(succeed(command(DRIVER).arg("plugin-path"))?.trim_end()),
             "rustc" => format!("tightpack rustc {}", flags()?.join(" ")),
@@ -154,12 +155,14 @@ fn cases(kind: &str) -> Result<Vec<PathBuf>> {
     Ok(cases)
 }
 
-/// Whether a case is about something that the LLVM under test does not have yet.
-fn needs_later_llvm(text: &str) -> Result<bool> {
-    let Some((_, rest)) = text.split_once(" needs: llvm ") else { return Ok(false) };
+/// What a case needs and why, if it is about something that the LLVM under test does not have yet.
+fn reason_to_ignore(text: &str) -> Result<Option<String>> {
+    let Some((_, need)) = text.lines().find_map(|line| line.split_once(" needs: llvm ")) else {
+        return Ok(None);
+    };
     let major =
         |text: &str| text.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default().parse::<u32>();
-    Ok(major(rest)? > major(support::LLVM.0)?)
+    Ok((major(need)? > major(support::LLVM.0)?).then(|| format!("needs LLVM {need}")))
 }
 
 fn main() -> Result<ExitCode> {
@@ -169,10 +172,13 @@ fn main() -> Result<ExitCode> {
         for case in cases(kind)? {
             let name = format!("{kind}/{}", case.file_name().unwrap_or_default().display());
             let text = fs::read_to_string(&case)?;
-            let is_left_out = needs_later_llvm(&text)?;
-            let trial =
-                Trial::test(name, move || check(&case, &text).map_err(|error| format!("{error:#}").into()));
-            trials.push(trial.with_ignored_flag(is_left_out));
+            let reason = reason_to_ignore(&text)?;
+            trials.push(Trial::ignorable_test(name, move || match reason {
+                Some(reason) => Ok(Completion::ignored_with(reason)),
+                None => check(&case, &text)
+                    .map(|()| Completion::Completed)
+                    .map_err(|error| format!("{error:#}").into()),
+            }));
         }
     }
     ensure!(!trials.is_empty(), "found no cases");

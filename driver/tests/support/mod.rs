@@ -16,9 +16,8 @@ use tempfile::TempDir;
 pub const DRIVER: &str = env!("CARGO_BIN_EXE_tightpack");
 /// The major version of the LLVM under test, and the folder of its programs. `TIGHTPACK_TEST_LLVM` picks another than the first.
 pub static LLVM: LazyLock<(&str, &str)> = LazyLock::new(|| {
-    let mut built = env!("TIGHTPACK_BUILT_FOR").split(':').filter_map(|entry| entry.split_once('='));
     let wanted = env::var("TIGHTPACK_TEST_LLVM").ok();
-    built
+    built_for()
         .find(|it| wanted.as_ref().is_none_or(|major| major == it.0))
         .expect("the plugin is built for that LLVM")
 });
@@ -27,6 +26,11 @@ pub const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 
 /// Only there to end a command that hangs.
 const TIME_LIMIT: &str = "300s";
+
+/// Each LLVM that the plugin is built for, and the folder of its programs.
+pub fn built_for() -> impl Iterator<Item = (&'static str, &'static str)> {
+    env!("TIGHTPACK_BUILT_FOR").split(':').filter_map(|entry| entry.split_once('='))
+}
 
 /// The root of the repository.
 pub fn root() -> &'static Path {
@@ -54,7 +58,8 @@ pub fn command(program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new("timeout");
     command.args(["--verbose", "--kill-after=5s", TIME_LIMIT]).arg(program).stdin(Stdio::null());
     command.env("PATH", path).env("XDG_CACHE_HOME", Path::new(SCRATCH).join("cache"));
-    command.env_remove("RUST_BACKTRACE");
+    // The cargo that runs the tests sets `CARGO`, which a user's shell does not have.
+    command.env_remove("RUST_BACKTRACE").env_remove("CARGO");
     if env::var_os("TIGHTPACK_TEST_LLVM").is_some() {
         command.env("TIGHTPACK_CLANG", Path::new(LLVM.1).join("clang"));
     }
@@ -106,16 +111,20 @@ fn build_crates(arguments: &[&str], crates: &[&str]) -> Result<Vec<String>> {
         "build",
         "--package=tightpack",
         "--ignore-rust-version",
+        // An old Rust cannot build all development dependencies, and need only build those in `crates`.
+        "--keep-going",
         "--message-format=json-render-diagnostics",
     ]);
     let built = outcome(cargo.args(arguments))?;
-    ensure!(built.code == Some(0), "the tightpack crate does not build:\n{}", built.stderr);
     let messages: Vec<serde_json::Value> =
         built.stdout.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
     let flag = |name: &&str| {
-        let built = messages.iter().filter(|message| message["target"]["name"] == *name);
-        let library = built.filter_map(|message| message["filenames"][0].as_str()).next_back();
-        Ok(format!("--extern={name}={}", library.with_context(|| format!("cargo built no crate {name}"))?))
+        let named = messages.iter().filter(|message| message["target"]["name"] == *name);
+        let library = named.filter_map(|message| message["filenames"][0].as_str()).next_back();
+        Ok(format!(
+            "--extern={name}={}",
+            library.with_context(|| format!("the crate {name} does not build:\n{}", built.stderr))?
+        ))
     };
     crates.iter().map(flag).collect()
 }
