@@ -22,8 +22,14 @@ const C_API: [(&str, &str); 6] = [
 
 fn output(command: &mut Command) -> io::Result<Vec<u8>> {
     let output = command.output()?;
-    let complaint =
-        || format!("{} fails: {}", command.get_program().display(), String::from_utf8_lossy(&output.stderr));
+    let complaint = || {
+        format!(
+            "{} ends with {}. {}",
+            command.get_program().display(),
+            output.status,
+            String::from_utf8_lossy(&output.stderr)
+        )
+    };
     if output.status.success() { Ok(output.stdout) } else { Err(io::Error::other(complaint())) }
 }
 
