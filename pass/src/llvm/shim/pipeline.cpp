@@ -144,7 +144,7 @@ void tightpack_analyse(LLVMValueRef Owner, FunctionAnalysisManager &Manager, Ana
 // Unlike the C API's way to run passes, this one knows the target.
 bool tightpack_run_passes(LLVMValueRef Owner, FunctionAnalysisManager &Manager, const char *Names) {
   FunctionPassManager Parsed;
-  if (errorToBool(versions::passBuilder(unwrap(Owner)->getContext()).parsePassPipeline(Parsed, Names)))
+  if (errorToBool(versions::parsePasses(unwrap(Owner)->getContext(), Parsed, Names)))
     return false;
   Manager.invalidate(*unwrap<Function>(Owner), PreservedAnalyses::none());
   Parsed.run(*unwrap<Function>(Owner), Manager);

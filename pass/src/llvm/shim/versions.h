@@ -9,6 +9,7 @@
 #include "llvm/MC/MCSubtargetInfo.h"
 #include "llvm/MC/TargetRegistry.h"
 #include "llvm/Passes/PassBuilder.h"
+#include "llvm/Transforms/Scalar/Scalarizer.h"
 #include "llvm/Transforms/Utils/ScalarEvolutionExpander.h"
 
 #if LLVM_VERSION_MAJOR >= 22
@@ -33,6 +34,23 @@ template <class Builder = PassBuilder> Builder passBuilder(LLVMContext &Context)
     return Builder(Context);
   else
     return Builder();
+}
+
+// Reads a pipeline as the latest release does. In LLVM 19, the scalarizer takes no parameters.
+inline Error parsePasses(LLVMContext &Context, FunctionPassManager &To, StringRef Names) {
+  PassBuilder Builder = passBuilder(Context);
+#if LLVM_VERSION_MAJOR < 20
+  Builder.registerPipelineParsingCallback(
+      [](StringRef Name, FunctionPassManager &Passes, ArrayRef<PassBuilder::PipelineElement>) {
+        if (Name != "scalarizer<load-store>")
+          return false;
+        ScalarizerPass Pass;
+        Pass.setScalarizeLoadStore(true);
+        Passes.addPass(std::move(Pass));
+        return true;
+      });
+#endif
+  return Builder.parsePassPipeline(To, Names);
 }
 
 inline LazyValueInfo lazyValues(Function &F, AssumptionCache &Assumptions) {
