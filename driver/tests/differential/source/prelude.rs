@@ -3,6 +3,7 @@
 
 use std::{
     hint::black_box,
+    ops::Range,
     sync::atomic::{AtomicU64, Ordering::Relaxed},
 };
 
@@ -16,6 +17,16 @@ fn random_u64(_k: u64) -> u64 {
 
 fn in_range_or(value: u64, min: u64, count: u64, also: u64) -> u64 {
     if value % 7 == 0 { also } else { min.wrapping_add(value % count) }
+}
+
+/// As `get_disjoint_mut`, which Rust 1.85 lacks.
+fn apart<T>(all: &mut [T], a: Range<usize>, b: Range<usize>) -> [&mut [T]; 2] {
+    let (front, back) = all.split_at_mut(a.start.max(b.start));
+    if a.start < b.start {
+        [&mut front[a], &mut back[..b.len()]]
+    } else {
+        [&mut back[..a.len()], &mut front[b]]
+    }
 }
 
 fn tame(bits: u64) -> f64 {

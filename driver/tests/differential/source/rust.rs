@@ -99,11 +99,7 @@ fn unit(unit: &Unit) -> Vec<String> {
                     (String::new(), format!("&mut pool[{a}..]"))
                 }
                 Access::Slices => (
-                    format!(
-                        "let [a, b] = pool.get_disjoint_mut([{a}..{}, {b}..{}]).unwrap(); ",
-                        a + n.max(1),
-                        b + n.max(1)
-                    ),
+                    format!("let [a, b] = apart(pool, {a}..{}, {b}..{}); ", a + n.max(1), b + n.max(1)),
                     "a, b".into(),
                 ),
                 Access::Offsets => (String::new(), format!("pool, {a}, {b}")),

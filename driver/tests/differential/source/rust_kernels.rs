@@ -334,7 +334,8 @@ impl Writer<'_> {
                 format!("for &x in {}.m{member}.iter() {{ {add} }}", self.object(object))
             }
             Statement::Fill { object, member, source } => {
-                let all = row(self.record, *member, format!("[{}; _]", self.source(*member, source)));
+                let length = self.record.members[*member].elements();
+                let all = row(self.record, *member, format!("[{}; {length}]", self.source(*member, source)));
                 format!("{}.m{member} = {all};", self.object(object))
             }
             Statement::Compare { first, second } => self.accumulate(

@@ -78,7 +78,7 @@ impl Writer<'_> {
             Turn::Rotate => format!("p{id}.rotate_left(1);"),
         };
         let lines = [
-            format!("let mut plain{id}: [{ty}; _] = [{values}];"),
+            format!("let mut plain{id}: [{ty}; {}] = [{values}];", plain.len()),
             format!("let mut p{id} = [{}];", list(targets.iter().map(|it| self.target(pointers, it)))),
             format!(
                 "for _ in 0..{} {{\n{}    {turn}\n}}",
