@@ -9,7 +9,7 @@ fi
 tightpack=$1 prefix=$2
 version=$("$tightpack" --version)
 
-mkdir -p "$prefix"/{bin,include,lib/cmake/tightpack,share/{doc,modulefiles}/tightpack} \
+mkdir -p "$prefix"/{bin,include,lib/cmake/tightpack,share/tightpack/python,share/{doc,modulefiles}/tightpack} \
   "$prefix"/share/{bash-completion/completions,zsh/site-functions,fish/vendor_completions.d}
 
 install -m 755 "$tightpack" "$prefix/bin/tightpack"
@@ -21,6 +21,7 @@ for link in "${links[@]}"; do
   ln -sf tightpack "$prefix/bin/$link"
 done
 cp "$root"/runtime-c/*.h "$prefix/include"
+cp "$root"/python/*.py "$prefix/share/tightpack/python"
 cp "$root"/cmake/*.cmake "$prefix/lib/cmake/tightpack"
 cp "$root/packaging/modulefile" "$prefix/share/modulefiles/tightpack/${version#tightpack }"
 "$tightpack" completions bash >"$prefix/share/bash-completion/completions/tightpack"

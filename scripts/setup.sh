@@ -60,6 +60,10 @@ case "${1:-}" in
       "qemu-user qemu-aarch64"
       "libstdc++-$gcc-dev-arm64-cross /usr/aarch64-linux-gnu/include/c++/$gcc"
       "python3 python3"
+      "python3-h5py /usr/lib/python3/dist-packages/h5py"
+      "python3-numpy /usr/lib/python3/dist-packages/numpy"
+      # Its -dev package would make parallel HDF5 the one that pkg-config finds for every build.
+      "libhdf5-openmpi-103-1 /usr/lib/$(uname -m)-linux-gnu/libhdf5_openmpi.so.103"
       "libmpich-dev /usr/lib/$(uname -m)-linux-gnu/libmpich.so"
       "mpich mpirun.mpich"
       "zlib1g-dev /usr/include/zlib.h"

@@ -23,11 +23,14 @@
 
 #![no_std]
 
-#[cfg(feature = "mpi")]
+#[cfg(any(feature = "hdf5", feature = "mpi"))]
 extern crate std;
 
+mod column;
 mod constants;
 mod describe;
+#[cfg(feature = "hdf5")]
+pub mod hdf5;
 mod literal;
 #[cfg(feature = "mpi")]
 pub mod mpi;
@@ -36,6 +39,7 @@ mod report;
 mod storage;
 mod vectors;
 
+pub use column::Column;
 pub use pack::Pack;
 pub use tightpack_macros::{Pack, constant, is_packed, new, packed, require_packed};
 
@@ -140,6 +144,21 @@ macro_rules! __if_mpi {
 #[cfg(not(feature = "mpi"))]
 macro_rules! __if_mpi {
     ({ $($with:tt)* } { $($without:tt)* }) => { $($without)* };
+}
+
+/// Keeps its items if the feature `hdf5` is on.
+#[doc(hidden)]
+#[macro_export]
+#[cfg(feature = "hdf5")]
+macro_rules! __if_hdf5 {
+    ($($items:tt)*) => { $($items)* };
+}
+
+#[doc(hidden)]
+#[macro_export]
+#[cfg(not(feature = "hdf5"))]
+macro_rules! __if_hdf5 {
+    ($($items:tt)*) => {};
 }
 
 /// What the expansions of the macros refer to. None of it is a stable interface.

@@ -15,6 +15,15 @@ macro_rules! rows {
         unsafe impl<$($generics)*> Pack for $row {
             const SHAPE: Shape = <$number as Pack>::SHAPE.times(size_of::<Self>() / size_of::<$number>());
         }
+        #[cfg(feature = "hdf5")]
+        impl<$($generics)*> crate::hdf5::Stored for $row {
+            fn list<Record: 'static, P: crate::hdf5::__private::Path<Record, Item = Self>>(
+                path: P,
+                at: crate::hdf5::__private::At<'_, Record>,
+            ) {
+                crate::hdf5::__private::row(path, at);
+            }
+        }
         #[cfg(feature = "mpi")]
         // SAFETY: the same.
         unsafe impl<$($generics)*> crate::mpi::__private::Describe for $row {

@@ -26,7 +26,7 @@ const LIBRARIES: [(&str, &str); 3] = [
     ("tightpack-loader", "libtightpack_plugin.so"),
 ];
 
-const SOURCES: [&str; 8] = [
+const SOURCES: [&str; 9] = [
     "Cargo.toml",
     "Cargo.lock",
     "annotate/clang",
@@ -34,6 +34,7 @@ const SOURCES: [&str; 8] = [
     "layout/Cargo.toml",
     "layout/src",
     "pass",
+    "python/tightpack.py",
     "runtime-c",
 ];
 
@@ -124,6 +125,7 @@ fn files(workspace: &Path, (libraries, names): (PathBuf, Vec<String>)) -> io::Re
     let mut files = vec![("rustdoc".to_owned(), workspace.join("driver/src/rust/rustdoc.sh"))];
     files.extend(names.into_iter().map(|name| (name.clone(), libraries.join(name))));
     files.push(("clang.cfg".to_owned(), workspace.join("runtime-c/clang.cfg")));
+    files.push(("python/tightpack.py".to_owned(), workspace.join("python/tightpack.py")));
     for (source, wanted, folder) in [("runtime-c", "h", "include"), ("cmake", "cmake", "cmake")] {
         for entry in fs::read_dir(workspace.join(source))? {
             let entry = entry?;

@@ -123,6 +123,11 @@ impl Bundle {
         self.0.join("cmake")
     }
 
+    /// The folder of the Python module.
+    pub fn python(&self) -> PathBuf {
+        self.0.join("python")
+    }
+
     /// The configuration file that makes stock clang pack.
     pub fn config(&self) -> PathBuf {
         self.0.join("clang.cfg")

@@ -86,6 +86,9 @@ enum Cli {
     /// Print the folder of the CMake package
     #[command(after_help = "Example:\n  cmake -B build -Dtightpack_DIR=\"$(tightpack cmake-path)\"")]
     CmakePath,
+    /// Print the folder of the Python module that reads raw dumps
+    #[command(after_help = "Example:\n  PYTHONPATH=\"$(tightpack python-path)\" python3 plot.py")]
+    PythonPath,
     /// Print the path of a configuration file that makes stock clang pack
     #[command(after_help = "Example:\n  CXX=\"clang++-22 --config=$(tightpack config-path)\" cmake -B build")]
     ConfigPath,
@@ -148,6 +151,7 @@ fn run() -> Result<()> {
         Cli::PluginPath => print_path(&Bundle::unpack()?.plugin()),
         Cli::IncludePath => print_path(&Bundle::unpack()?.include()),
         Cli::CmakePath => print_path(&Bundle::unpack()?.cmake()),
+        Cli::PythonPath => print_path(&Bundle::unpack()?.python()),
         Cli::ConfigPath => print_path(&Bundle::unpack()?.config()),
         Cli::Guard(_) => exec(clang::guard::command(forwarded)?),
         Cli::Completions { shell } => {

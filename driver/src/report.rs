@@ -16,6 +16,10 @@ pub struct Plain {
     pub name: String,
     pub offset: u64,
     pub size: u64,
+    /// The type of its innermost elements, if that is a number or a struct.
+    pub element: Option<String>,
+    #[serde(default)]
+    pub is_base: bool,
 }
 
 /// How the source declares a packed member.

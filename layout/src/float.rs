@@ -150,7 +150,8 @@ impl Float {
         }
     }
 
-    pub(crate) const fn encode(self, native: u128, rounding: Rounding) -> u128 {
+    /// The code of a native value.
+    pub const fn encode(self, native: u128, rounding: Rounding) -> u128 {
         let ((is_negative, magnitude), infinity) = (self.split(native), self.native.infinity());
         let code = if is_negative && !self.is_signed && magnitude <= infinity {
             0
@@ -166,7 +167,8 @@ impl Float {
         code | ((is_negative && self.is_signed) as u128) << self.magnitude_width().0
     }
 
-    pub(crate) const fn decode(self, code: u128) -> u128 {
+    /// The native value of a code.
+    pub const fn decode(self, code: u128) -> u128 {
         let (places, magnitude) = (self.native.mantissa().0, code & self.magnitude_width().mask());
         let wide = magnitude << self.cut().0;
         let wide = if magnitude > self.largest() {

@@ -16,6 +16,7 @@ pub mod descriptor;
 mod error;
 mod float;
 mod grid;
+pub mod hdf5;
 mod logical;
 #[cfg(feature = "alloc")]
 pub mod lto;
@@ -24,6 +25,8 @@ mod member;
 pub mod mpi;
 mod native;
 mod place;
+#[cfg(feature = "alloc")]
+mod reading;
 #[cfg(feature = "alloc")]
 mod record;
 mod rounding;
@@ -41,6 +44,8 @@ pub use meaning::{Declared, Element, Mistake};
 pub use member::{Kind, Member};
 pub use native::FloatFormat;
 pub use place::{Placement, place};
+#[cfg(feature = "alloc")]
+pub use reading::reading;
 #[cfg(feature = "alloc")]
 pub use record::{Record, RecordBuilder};
 pub use rounding::Rounding;

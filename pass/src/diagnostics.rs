@@ -176,7 +176,10 @@ impl Fault {
                 "pass only the record, and name the member in the callee"
             }
             Fault::Held(_) | Fault::Stored if is_rust => "keep its value, or a reference to the record",
-            Fault::Held(_) | Fault::Stored => RECORD,
+            Fault::Held(_) | Fault::Stored => {
+                "keep a reference to the record instead, and name the member at each use; in a table of members, keep a \
+                 TIGHTPACK_COLUMN"
+            }
             Fault::Returned if is_rust => {
                 "return its value; or, if callers name the function and only other crates do, mark it #[inline]"
             }
@@ -184,9 +187,19 @@ impl Fault {
                 "define the function in the header and not virtual, or return the value and add a setter"
             }
             Fault::Atomic => "use a lock or a critical section, or leave the member plain",
-            Fault::Address => "use the address of the record; for MPI, let map_mpi_datatype find the offsets",
+            Fault::Address if is_rust => {
+                "use the address of the record; for MPI, let map_mpi_datatype find the offsets"
+            }
+            Fault::Address => {
+                "use the address of the record; for MPI, let map_mpi_datatype find the offsets; for HDF5, use TIGHTPACK_H5_WRITE; \
+                 in a table of members, keep a TIGHTPACK_COLUMN"
+            }
             Fault::MemberPointer => "keep or pass a function that reads or writes the member",
             Fault::WholeView => "use the record itself, or one member",
+            Fault::Bytes if !is_rust => {
+                "use the bytes of a local copy, and assign it back if it changes; to go from record to record, name the member in \
+                 each, or use TIGHTPACK_COLUMN"
+            }
             Fault::Bytes => {
                 "use the bytes of a local copy, and assign it back if it changes; to go from record to record, name the member in each"
             }

@@ -2,6 +2,9 @@
 
 // NOLINTBEGIN(bugprone-suspicious-include)
 #include "attributes.cpp"
+#include "column_copies.cpp"
+#include "column_members.cpp"
+#include "columns.cpp"
 #include "constants.cpp"
 #include "getters.cpp"
 #include "hazard_divisions.cpp"
@@ -14,6 +17,7 @@
 #include "nodes.cpp"
 #include "operands.cpp"
 #include "outline.cpp"
+#include "parts.cpp"
 #include "places.cpp"
 #include "plugin.cpp"
 #include "positions.cpp"

@@ -1,8 +1,8 @@
 // Describes a type to Rust: its numbers, arrays, bases and members, at the offsets of the physical form.
 
 #include "mpi_parts.h"
+#include "parts.h"
 
-#include "clang/AST/DeclTemplate.h"
 #include "clang/AST/RecordLayout.h"
 
 namespace tightpack::mpi {
@@ -35,18 +35,11 @@ void addBitFields(const ASTRecordLayout &Layout, ArrayRef<const FieldDecl *> Run
 } // namespace
 
 const rust::MpiShape *Shapes::of(QualType Type) {
-  if (Type->isReferenceType())
-    return refused("is a reference");
-  if (Type->hasPointerRepresentation() || Type->isMemberPointerType())
-    return refused("is a pointer");
-  if (const ConstantArrayType *Array = Context.getAsConstantArrayType(Type))
-    return tightpack_mpi_array(of(Array->getElementType()), Array->getZExtSize());
-  if (Type->isArrayType())
-    return refused("is an array without a fixed size");
-  if (const auto *Complex = Type->getAs<ComplexType>())
-    return tightpack_mpi_array(of(Complex->getElementType()), 2);
-  if (const auto *Vector = Type->getAs<VectorType>(); Vector && !Type->isExtVectorBoolType())
-    return tightpack_mpi_array(of(Vector->getElementType()), size(Type) / size(Vector->getElementType()));
+  if (const StringRef Why = whyNoValue(Type); !Why.empty())
+    return refused(Why);
+  // A vector may end in a lane of padding.
+  if (const auto [Element, Count] = rowOf(Context, Type); !Element.isNull())
+    return tightpack_mpi_array(of(Element), Type->isVectorType() ? size(Type) / size(Element) : Count);
   if (const auto *Atomic = Type->getAs<AtomicType>())
     return of(Atomic->getValueType());
   const RecordDecl *Decl = Type->getAsRecordDecl();
@@ -67,11 +60,6 @@ const rust::MpiShape *Shapes::ofNumber(QualType Type) {
 }
 
 const rust::MpiShape *Shapes::ofRecord(QualType Type, const RecordDecl &Decl) {
-  const auto *Instance = dyn_cast<ClassTemplateSpecializationDecl>(&Decl);
-  if (Instance && Decl.isInStdNamespace() && Decl.getName() == "array") {
-    const TemplateArgumentList &Arguments = Instance->getTemplateArgs();
-    return tightpack_mpi_array(of(Arguments[0].getAsType()), Arguments[1].getAsIntegral().getZExtValue());
-  }
   const rust::MpiShape *Shape = Decl.isUnion() ? ofUnion(Decl) : ofStruct(Decl, false);
   // The user knows nothing of the members inside a `std::vector`.
   if (Decl.isInStdNamespace() && !tightpack_mpi_can_send(Shape))
@@ -95,20 +83,8 @@ const rust::MpiShape *Shapes::ofUnion(const RecordDecl &Decl) {
 const rust::MpiShape *Shapes::ofStruct(const RecordDecl &Decl, bool IsBase) {
   const ASTRecordLayout &Layout = Context.getASTRecordLayout(&Decl);
   std::vector<rust::Part> Parts;
-  const auto AddBase = [&](const CXXRecordDecl *Base, CharUnits Offset) {
-    if (!Base->isEmpty())
-      Parts.push_back(
-          {rust::text(Base->getName()), uint64_t(Offset.getQuantity()), ofStruct(*Base, true), 0, true});
-  };
-  if (const auto *Class = dyn_cast<CXXRecordDecl>(&Decl)) {
-    for (const CXXBaseSpecifier &Base : Class->bases())
-      if (const CXXRecordDecl *Direct = Base.getType()->getAsCXXRecordDecl(); !Base.isVirtual())
-        AddBase(Direct, Layout.getBaseClassOffset(Direct));
-    // Only a complete object knows where its virtual bases lie.
-    for (const CXXBaseSpecifier &Base : Class->vbases())
-      if (const CXXRecordDecl *Shared = Base.getType()->getAsCXXRecordDecl(); !IsBase)
-        AddBase(Shared, Layout.getVBaseClassOffset(Shared));
-  }
+  for (const auto [Base, Offset] : basesOf(Decl, IsBase))
+    Parts.push_back({rust::text(Base->getName()), Offset, ofStruct(*Base, true), 0, true});
 
   const auto OffsetOf = [&](const FieldDecl *Field) {
     return Layout.getFieldOffset(Field->getFieldIndex()) / 8;

@@ -1,5 +1,7 @@
 #include "outline.h"
+#include "parts.h"
 #include "records.h"
+#include "shape.h"
 #include "unpacked.h"
 
 #include "clang/AST/RecordLayout.h"
@@ -7,6 +9,8 @@
 
 namespace tightpack {
 namespace {
+
+std::string fullNameOf(const RecordDecl &Decl);
 
 // Owns what a `rust::Outline` borrows.
 struct OutlineBuilder {
@@ -26,18 +30,31 @@ struct OutlineBuilder {
     return Unit.Compiler.getSourceManager().getPresumedLoc(D.getLocation());
   }
 
+  // Says what the member's innermost elements are, unless `Type` is null.
+  void addPlain(rust::Text Name, uint64_t Offset, uint64_t Size, QualType Type = {}, bool IsBase = false) {
+    rust::Plain &Added = PlainMembers.emplace_back();
+    Added.Name = Name, Added.Offset = Offset, Added.Size = Size, Added.IsBase = IsBase;
+    if (Type.isNull() || Size == 0 || Unit.Flags.ReportPath.empty())
+      return;
+    while (!rowOf(Unit.context(), Type).first.isNull())
+      Type = rowOf(Unit.context(), Type).first;
+    if (const RecordDecl *Decl = Type->getAsRecordDecl())
+      Added.RecordName = rust::text(Strings.save(fullNameOf(*Decl)));
+    else if (!Type->isFloat128Type())
+      Added.Number = leafOf(Unit, Type);
+    Added.ElementSize = Unit.context().getTypeSize(Type) / 8;
+  }
+
   void addBases(const CXXRecordDecl &Class, const ASTRecordLayout &Layout) {
     if (Layout.hasOwnVFPtr())
-      PlainMembers.push_back(
-          {rust::text("<vtable pointer>"), 0, Unit.context().getTypeSize(Unit.context().VoidPtrTy) / 8});
+      addPlain(rust::text("<vtable pointer>"), 0, Unit.context().getTypeSize(Unit.context().VoidPtrTy) / 8);
     for (const CXXBaseSpecifier &Base : Class.bases()) {
       const CXXRecordDecl *Decl = Base.getType()->getAsCXXRecordDecl();
       const CharUnits Offset =
           Base.isVirtual() ? Layout.getVBaseClassOffset(Decl) : Layout.getBaseClassOffset(Decl);
       const CharUnits Size = Unit.context().getASTRecordLayout(Decl).getNonVirtualSize();
       if (!Decl->isEmpty())
-        PlainMembers.push_back(
-            {typeName(Base.getType()), uint64_t(Offset.getQuantity()), uint64_t(Size.getQuantity())});
+        addPlain(typeName(Base.getType()), Offset.getQuantity(), Size.getQuantity(), Base.getType(), true);
     }
   }
 
@@ -53,8 +70,8 @@ struct OutlineBuilder {
         PackedMembers.push_back({rust::text(Field->getName()), typeName(Field->getType()),
                                  rust::text(position(*Field).getFilename()), position(*Field).getLine()});
       else
-        PlainMembers.push_back(
-            {rust::text(Field->getName()), Start / 8, llvm::divideCeil((Start % 8) + Bits, 8)});
+        addPlain(rust::text(Field->getName()), Start / 8, llvm::divideCeil((Start % 8) + Bits, 8),
+                 Field->isBitField() ? QualType() : Field->getType());
     }
     return {Packed.Layout,
             rust::text(Strings.save(Name)),

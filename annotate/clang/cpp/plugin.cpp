@@ -1,5 +1,6 @@
 // Joins Clang, and stands between Sema and code generation.
 
+#include "columns.h"
 #include "constants.h"
 #include "hazards.h"
 #include "loading.h"
@@ -85,6 +86,7 @@ public:
       publishLayouts(Unit, Make);
       reportHazards(Unit);
       mpi::finish(Unit, Make);
+      columns::finish(Unit, Make);
       takeErrorsOfPass();
       rewrite(Unit, Make);
     }
@@ -147,7 +149,10 @@ public:
     Unit.Compiler.setASTConsumer(std::make_unique<Gate>(Unit.Compiler.takeASTConsumer(), Unit));
   }
 
-  void DeclarationMarkedUsed(const Decl *Used) override { mpi::markedUsed(Unit, Used); }
+  void DeclarationMarkedUsed(const Decl *Used) override {
+    mpi::markedUsed(Unit, Used);
+    columns::markedUsed(Unit, Used);
+  }
 
   void CompletedTagDefinition(const TagDecl *Tag) override {
     if (const auto *Decl = dyn_cast<RecordDecl>(Tag))

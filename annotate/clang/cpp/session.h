@@ -86,6 +86,8 @@ public:
   std::deque<Record> Records;
   // Once this is set, code generation waits until the whole file is parsed and rewritten.
   bool HoldsCodeGeneration = false;
+  // Whether the file has used TIGHTPACK_COLUMN or an HDF5 macro.
+  bool HasColumns = false;
   // Declarations of our own, which code generation gets before those that it waited for.
   std::vector<Decl *> Synthesized;
   // The static constants that point to a packed member, each with one such member. They are built anew at

@@ -1,4 +1,5 @@
 #include "shape.h"
+#include "parts.h"
 #include "records.h"
 
 #include "clang/AST/DeclTemplate.h"
@@ -9,11 +10,6 @@ namespace {
 
 using rust::Leaf;
 using rust::Obstacle;
-
-const ClassTemplateSpecializationDecl *asStandard(QualType Type, StringRef Name) {
-  const auto *Class = dyn_cast_or_null<ClassTemplateSpecializationDecl>(Type->getAsRecordDecl());
-  return Class && Class->isInStdNamespace() && Class->getName() == Name ? Class : nullptr;
-}
 
 // Finds the one type of which an object is a row.
 struct Flattener {
@@ -114,6 +110,13 @@ Obstacle obstacleInDeclaration(const FieldDecl &Field) {
 }
 
 } // namespace
+
+Leaf leafOf(Session &Unit, QualType Number) {
+  Shape Result;
+  const EnumDecl *Enum = enumOf(Number);
+  describeElement(Unit, Enum ? Enum->getIntegerType() : Number, {}, Result);
+  return Result.Element;
+}
 
 Shape shapeOf(Session &Unit, const FieldDecl &Field) {
   const QualType Type = Field.getType();

@@ -16,5 +16,7 @@ struct Shape {
 };
 
 Shape shapeOf(Session &Unit, const FieldDecl &Field);
+// The kind of a number. An enum counts as its integer type.
+rust::Leaf leafOf(Session &Unit, QualType Number);
 
 } // namespace tightpack

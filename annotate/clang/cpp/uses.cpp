@@ -1,4 +1,5 @@
 #include "uses.h"
+#include "columns.h"
 
 #include "clang/AST/DeclOpenMP.h"
 #include "clang/AST/RecursiveASTVisitor.h"
@@ -77,6 +78,10 @@ struct OffsetFinder : RecursiveASTVisitor<OffsetFinder> {
   bool TraverseDecl(Decl *D) {
     const bool IsLibrary = D && Unit.Compiler.getSourceManager().isInSystemHeader(D->getLocation());
     return IsLibrary || RecursiveASTVisitor::TraverseDecl(D);
+  }
+
+  bool TraverseChooseExpr(ChooseExpr *Choice) {
+    return columns::offsetIn(*Choice) || RecursiveASTVisitor::TraverseChooseExpr(Choice);
   }
 
   bool VisitOffsetOfExpr(OffsetOfExpr *Offset) {

@@ -4,6 +4,7 @@
 //! means, where the bits lie, which uses are allowed, and what to tell the user. `build.rs` declares the calls for it.
 
 mod attribute;
+mod datasets;
 mod hazards;
 mod mpi;
 mod record;

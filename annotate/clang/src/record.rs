@@ -60,6 +60,24 @@ pub struct Field<'a> {
     enumerators: List<'a, Wide>,
 }
 
+impl Leaf {
+    /// `values` are those of an enum, and `bits` those of a bit set.
+    pub fn element(self, values: &[i128], bits: Bits) -> Element<'_> {
+        match self {
+            Leaf::Other => Element::Other,
+            Leaf::Bool => Element::Bool,
+            Leaf::Signed => Element::Signed,
+            Leaf::Unsigned => Element::Unsigned,
+            Leaf::Enum => Element::Enum(values),
+            Leaf::Bitset => Element::Bitset(bits),
+            Leaf::Binary32 => Element::Float(FloatFormat::Binary32),
+            Leaf::Binary64 => Element::Float(FloatFormat::Binary64),
+            Leaf::X87 => Element::Float(FloatFormat::X87),
+            Leaf::Binary128 => Element::Float(FloatFormat::Binary128),
+        }
+    }
+}
+
 impl Obstacle {
     fn check(self) -> Result<(), String> {
         Err(String::from(match self {
@@ -99,18 +117,7 @@ fn push(builder: &mut RecordBuilder, field: &Field<'_>) -> Result<(), (usize, St
     let mut values: Vec<i128> = field.enumerators.items().iter().map(|&value| value.into()).collect();
     values.sort_unstable();
     values.dedup();
-    let element = match field.leaf {
-        Leaf::Other => Element::Other,
-        Leaf::Bool => Element::Bool,
-        Leaf::Signed => Element::Signed,
-        Leaf::Unsigned => Element::Unsigned,
-        Leaf::Enum => Element::Enum(&values),
-        Leaf::Bitset => Element::Bitset(Bits(field.bits)),
-        Leaf::Binary32 => Element::Float(FloatFormat::Binary32),
-        Leaf::Binary64 => Element::Float(FloatFormat::Binary64),
-        Leaf::X87 => Element::Float(FloatFormat::X87),
-        Leaf::Binary128 => Element::Float(FloatFormat::Binary128),
-    };
+    let element = field.leaf.element(&values, Bits(field.bits));
     let declared = Declared { element, size: Bytes(field.size), count: field.count };
     let name = field.name.string();
     let member = Member::new(&name, declared, &written).map_err(|it| (it.index, it.error.to_string()))?;

@@ -3,9 +3,12 @@
 use std::{fs::OpenOptions, io::Write};
 
 use serde_json::json;
-use tightpack_layout::Record;
+use tightpack_layout::{Bits, Bytes, Record};
 
-use crate::text::{List, Text};
+use crate::{
+    record::Leaf,
+    text::{List, Text},
+};
 
 /// A member or a base class that is not packed.
 #[repr(C)]
@@ -13,6 +16,18 @@ pub struct Plain<'a> {
     name: Text<'a>,
     offset: u64,
     size: u64,
+    is_base: bool,
+    /// Its innermost elements are structs of this name, or else such numbers.
+    record_name: Text<'a>,
+    number: Leaf,
+    element_size: u64,
+}
+
+impl Plain<'_> {
+    fn element(&self) -> Option<String> {
+        let number = self.number.element(&[], Bits(0)).name(Bytes(self.element_size));
+        Some(number.unwrap_or_else(|| self.record_name.string().into())).filter(|name| !name.is_empty())
+    }
 }
 
 /// Where a packed member is declared, and as what.
@@ -52,7 +67,7 @@ extern "C" fn tightpack_layout_note(outline: &Outline<'_>, key: Text<'_>) -> Tex
 #[unsafe(no_mangle)]
 extern "C" fn tightpack_report(path: Text<'_>, outline: &Outline<'_>) -> Text<'static> {
     let descriptor = outline.record.map(Record::descriptor).unwrap_or_default();
-    let plain = |it: &Plain<'_>| json!({"name": it.name.string(), "offset": it.offset, "size": it.size});
+    let plain = |it: &Plain<'_>| json!({"name": it.name.string(), "offset": it.offset, "size": it.size, "element": it.element(), "is_base": it.is_base});
     let packed = |it: &Packed<'_>| json!({"name": it.name.string(), "type": it.declared_type.string(), "file": it.file.string(), "line": it.line});
     let line = json!({
         "name": outline.name.string(),

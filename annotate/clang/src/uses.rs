@@ -59,11 +59,15 @@ extern "C" fn tightpack_refusal(misuse: Misuse, name: Text<'_>, declared_type: T
     let (error, remedy) = match misuse {
         Misuse::LastingReference => (
             format!("cannot keep a reference or a pointer to {member}"),
-            "keep a copy of its value, or a reference to the whole struct".into(),
+            "keep a copy of its value, or a reference to the whole struct; in a table of members, keep a \
+             TIGHTPACK_COLUMN"
+                .into(),
         ),
         Misuse::Offset => (
             format!("cannot take the offset of {member}"),
-            "it starts at no byte of its own; for MPI, use map_mpi_datatype".into(),
+            "it starts at no byte of its own; for MPI, use map_mpi_datatype; for HDF5, TIGHTPACK_H5_WRITE and \
+             TIGHTPACK_H5_READ; in a table of members, TIGHTPACK_COLUMN"
+                .into(),
         ),
         Misuse::MemberPointer => (
             format!("cannot keep a member pointer to {member}"),

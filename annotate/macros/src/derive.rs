@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Data, DataEnum, DeriveInput, Error, Fields, Generics, Result, Type, parse_quote};
 
-use crate::{model::last_name, tokens::compile_error};
+use crate::{expand::hdf5, model::last_name, tokens::compile_error};
 
 pub fn pack(input: &DeriveInput) -> TokenStream {
     let (name, mut generics) = (&input.ident, input.generics.clone());
@@ -21,9 +21,11 @@ pub fn pack(input: &DeriveInput) -> TokenStream {
             (Some(compile_error(error)), quote!(const SHAPE: #shape = #shape::enumeration::<()>(&[0]);))
         }
     };
+    let stored = error.is_none().then(|| stored(input, &generics));
     let (generics, arguments, bounds) = generics.split_for_impl();
     quote! {
         #error
+        #stored
         #[automatically_derived]
         #[allow(deprecated, long_running_const_eval)]
         unsafe impl #generics ::tightpack::Pack for #name #arguments #bounds { #items }
@@ -34,6 +36,16 @@ pub fn pack(input: &DeriveInput) -> TokenStream {
             }
         } {});
     }
+}
+
+/// A file has each field of a struct by its name, as it has in C.
+fn stored(input: &DeriveInput, generics: &Generics) -> TokenStream {
+    let Data::Struct(data) = &input.data else {
+        return hdf5::stored(&input.ident, generics, [].into_iter(), hdf5::number());
+    };
+    let types = || data.fields.iter().map(|field| &field.ty);
+    let fields = types().zip(data.fields.members()).map(|(ty, name)| hdf5::field(&name, ty, true, None));
+    hdf5::stored(&input.ident, generics, types(), fields.collect())
 }
 
 fn enumeration(input: &DeriveInput, data: &DataEnum) -> Result<TokenStream> {

@@ -1,7 +1,7 @@
 //! What `tightpack layout` tells about each record. `--json` prints exactly these types.
 
 use serde::Serialize;
-use tightpack_layout::{self as layout, FORMAT_VERSION, Kind};
+use tightpack_layout::{self as layout, Element, FORMAT_VERSION, Kind, Placement, Seen};
 
 use crate::report::{LooseView, Report, Reported, View};
 
@@ -40,6 +40,11 @@ pub struct Member {
     pub name: String,
     #[serde(flatten)]
     pub span: Span,
+    /// The type of its innermost elements, if that is a number or a struct.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub element: Option<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_base: bool,
     pub packed: Option<Packed>,
 }
 
@@ -52,6 +57,11 @@ pub struct Packed {
     pub element_bits: u64,
     #[serde(flatten)]
     pub holds: Holds,
+    /// For the Python module.
+    pub reading: (&'static str, Vec<i128>),
+    /// The bit at which each element starts in the member, unless they lie in a row.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub element_offsets: Option<Vec<u64>>,
 }
 
 #[derive(Serialize)]
@@ -120,6 +130,25 @@ fn holds(member: &layout::Member<'_>) -> Holds {
     }
 }
 
+/// A descriptor does not say whether a range without negative values is of a signed type.
+fn element<'a>(member: &layout::Member<'a>) -> Element<'a> {
+    match member.kind {
+        Kind::Bool => Element::Bool,
+        Kind::Range(..0, ..) | Kind::Range(_, _, Some(..0)) => Element::Signed,
+        Kind::Range(..) | Kind::Bitset(_) => Element::Unsigned,
+        Kind::Enum(values) => Element::Enum(values),
+        Kind::Float(layout::Float { native, .. }) | Kind::Grid(layout::Grid { native, .. }) => {
+            Element::Float(native)
+        }
+    }
+}
+
+fn element_offsets(member: &layout::Member<'_>, placement: Placement) -> Option<Vec<u64>> {
+    let offset = |index| placement.element(member, index).0.0 - placement.offset.0;
+    let last = member.count - 1;
+    (offset(last) != last * member.width().0).then(|| (0..member.count).map(offset).collect())
+}
+
 /// The bits of the first `size` bytes that no member uses.
 fn padding(members: &[Member], size: u64) -> Vec<Span> {
     let (mut gaps, mut end) = (Vec::new(), 0);
@@ -137,6 +166,8 @@ fn record(reported: &Reported) -> Record {
     let plain = sizes.iter().flat_map(|sizes| &sizes.plain).map(|field| Member {
         name: field.name.clone(),
         span: Span { bit_offset: 8 * field.offset, bits: 8 * field.size },
+        element: field.element.clone(),
+        is_base: field.is_base,
         packed: None,
     });
     let (mut members, mut groups): (Vec<_>, _) = (plain.collect(), Vec::new());
@@ -147,12 +178,16 @@ fn record(reported: &Reported) -> Record {
         members.push(Member {
             name: member.name.into(),
             span: Span { bit_offset: 8 * offset + placement.offset.0, bits: member.total_width().0 },
+            element: element(&member).name(member.size),
+            is_base: false,
             packed: Some(Packed {
                 ty: reported.packed[index].ty.clone(),
                 group: member.group.into(),
                 count: member.count,
                 element_bits: member.width().0,
                 holds: holds(&member),
+                reading: layout::reading(&member, Seen::Native),
+                element_offsets: element_offsets(&member, placement),
             }),
         });
         if !groups.contains(&group) {

@@ -6,7 +6,7 @@
 //!
 //! Only a module with debug information that goes into an ELF file gets them. No instruction changes.
 
-use tightpack_layout::{Coding, FloatFormat, Kind, Member, Record, Seen};
+use tightpack_layout::{Member, Record, Seen};
 
 use crate::{llvm::Module, metadata};
 
@@ -41,38 +41,10 @@ fn quoted(text: &str) -> String {
     format!("'{}'", text.chars().map(escape).collect::<String>())
 }
 
-/// The last three arguments of `narrow` in `printer.py`.
-fn native_fields(native: FloatFormat) -> String {
-    format!("{}, {}, {}", native.head().0 - 1, native.mantissa().0, u8::from(native.has_integer_bit()))
-}
-
 /// The name of the function in `printer.py` that reads a code, and its arguments.
 fn reading(member: &Member<'_>, seen: Seen) -> String {
-    if let (Seen::Optional(half), Coding::Integer(extension), Kind::Range(_, _, Some(none))) =
-        (seen, member.coding(), member.kind)
-    {
-        return format!("'optional', ({}, {none}, {})", extension.least(member.width()), half.bits().0);
-    }
-    match member.coding() {
-        Coding::Integer(extension) => format!("'window', ({},)", extension.least(member.width())),
-        Coding::Sentinel { min, max, also, origin } => {
-            format!("'sentinel', ({min}, {max}, {also}, {origin})")
-        }
-        Coding::Table { .. } => {
-            let natives = (0..=member.width().mask()).map(|code| format!("{},", member.decode(code)));
-            format!("'table', ({})", natives.collect::<String>())
-        }
-        Coding::Float(float) => {
-            let (mantissa, exponent, least) =
-                (float.mantissa.0, float.exponent_width().0, float.exponent_range().0);
-            format!("'narrow', ({mantissa}, {exponent}, {least}, {})", native_fields(float.native))
-        }
-        Coding::Grid(grid) => {
-            let [step, origin, least] = [grid.step, grid.origin, grid.least()].map(f64::to_bits);
-            let first = grid.extension().least(grid.width);
-            format!("'grid', ({first}, {step}, {origin}, {least}, {})", native_fields(grid.native))
-        }
-    }
+    let (name, arguments) = tightpack_layout::reading(member, seen);
+    format!("'{name}', ({})", arguments.iter().map(|argument| format!("{argument},")).collect::<String>())
 }
 
 /// Adds one row a member, with the fields of `Layout` in `printer.py`.

@@ -3,6 +3,7 @@
 mod convert;
 mod definition;
 mod derives;
+pub mod hdf5;
 mod layout;
 mod module;
 mod mpi;
@@ -52,6 +53,7 @@ pub fn record(record: &Record, packing: bool) -> TokenStream {
         convert::conversions(record, form, packing),
         derives::implementations(record),
         serde::implementations(record),
+        hdf5::record(record, form),
         report::note(record, form),
     ];
     let mpi = mpi::views(record, form);

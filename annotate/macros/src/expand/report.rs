@@ -2,7 +2,7 @@
 
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
-use syn::{ext::IdentExt, spanned::Spanned};
+use syn::{Type, ext::IdentExt, spanned::Spanned};
 
 use super::{Form, definition::storage_field};
 use crate::model::{Field, Record};
@@ -25,8 +25,20 @@ fn list(key: &str, items: impl Iterator<Item = TokenStream>) -> TokenStream {
     quote!(__Part::Json(#open), #items __Part::Json("]"),)
 }
 
+fn spelled(ty: &Type) -> String {
+    ty.to_token_stream().to_string().replace(" ;", ";").replace(" :: ", "::")
+}
+
+fn innermost(ty: &Type) -> &Type {
+    match ty {
+        Type::Array(array) => innermost(&array.elem),
+        Type::Group(group) => innermost(&group.elem),
+        _ => ty,
+    }
+}
+
 fn packed(member: &Field) -> TokenStream {
-    let ty = member.ty.to_token_stream().to_string().replace(" ;", ";").replace(" :: ", "::");
+    let ty = spelled(&member.ty);
     let position = position(member.packing().map_or(member.ty.span(), |packing| packing.span));
     quote!(__Part::Json("{\"type\":\""), __Part::Text(#ty), __Part::Json("\","), #position __Part::Json("}"),)
 }
@@ -36,9 +48,9 @@ fn sizes(record: &Record) -> TokenStream {
     let Record { name, twin, .. } = record;
     let storage = storage_field(record);
     let plain = record.plain_fields().map(|field @ Field { name: field_name, ty, .. }| {
-        let label = field.label();
+        let (label, element) = (field.label(), spelled(innermost(ty)));
         quote! {
-            __Part::Json("{\"name\":\""), __Part::Text(#label),
+            __Part::Json("{\"name\":\""), __Part::Text(#label), __Part::Json("\",\"element\":\""), __Part::Text(#element),
             __Part::Json("\",\"offset\":"), __Part::Number(::core::mem::offset_of!(#name, #field_name)),
             __Part::Json(",\"size\":"), __Part::Number(::core::mem::size_of::<#ty>()), __Part::Json("}"),
         }

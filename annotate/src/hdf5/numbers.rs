@@ -1,0 +1,150 @@
+//! Converts between native numbers and the elements of datasets.
+//!
+//! HDF5 could do this itself, but takes some fifty times as long for a type that the processor lacks, and drops the
+//! payload of a NaN.
+
+use std::vec::Vec;
+
+use tightpack_layout::{
+    Bits, Float, FloatFormat, Rounding,
+    hdf5::{Column, Stored, rank},
+};
+
+/// How elements lie in bytes.
+#[derive(Clone, Copy)]
+pub enum Packing {
+    /// Each in this many, the least significant first.
+    Bytes(usize),
+    /// As the n-bit filter leaves them: in a row, the most significant bit first.
+    Filtered,
+}
+
+impl Packing {
+    /// Appends codes. Filtered ones must fill whole bytes, unless they are the last.
+    pub fn append(self, codes: &[u64], bits: Bits, bytes: &mut Vec<u8>) {
+        let (mask, bits, start) = (bits.mask() as u64, bits.0 as usize, bytes.len());
+        let length = if let Packing::Bytes(size) = self {
+            codes.len() * size
+        } else {
+            (codes.len() * bits).div_ceil(8)
+        };
+        bytes.resize(start + length + 8, 0);
+        let mut put = |at: usize, word: [u8; 8]| bytes[start + at..][..8].copy_from_slice(&word);
+        if let Packing::Bytes(size) = self {
+            codes.iter().enumerate().for_each(|(index, code)| put(index * size, (code & mask).to_le_bytes()));
+        } else {
+            let (mut word, mut used, mut at) = (0u64, 0, 0);
+            for code in codes.iter().map(|code| code & mask) {
+                if used + bits < 64 {
+                    (word, used) = (word << bits | code, used + bits);
+                } else {
+                    put(at, (word << (64 - used) | code >> (used + bits - 64)).to_be_bytes());
+                    (word, used, at) = (code, used + bits - 64, at + 8);
+                }
+            }
+            put(at, (word << 1 << (63 - used)).to_be_bytes());
+        }
+        bytes.truncate(start + length);
+    }
+
+    /// Fills `codes` from element `first` on. `bytes` has 16 to spare.
+    pub fn load(self, bytes: &[u8], first: usize, bits: Bits, codes: &mut [u64]) {
+        let (mask, bits) = (bits.mask() as u64, bits.0 as usize);
+        let word = |at: usize| *bytes[at..].first_chunk::<16>().expect("there are bytes to spare");
+        for (index, code) in (first..).zip(codes) {
+            *code = mask
+                & match self {
+                    Packing::Bytes(size) => u128::from_le_bytes(word(index * size)),
+                    Packing::Filtered => {
+                        u128::from_be_bytes(word(index * bits / 8)) >> (128 - bits - index * bits % 8)
+                    }
+                } as u64;
+        }
+    }
+}
+
+/// The numbers with which most values convert at once: those that are zero or normal in the narrow format.
+struct Normal {
+    cut: u64,
+    rebias: u64,
+    least: u64,
+    greatest: u64,
+    native_sign: u64,
+    sign: u64,
+}
+
+impl Normal {
+    fn of(float: Float) -> Self {
+        Normal {
+            cut: float.cut().0,
+            rebias: (float.rebias() << float.native.mantissa().0) as u64,
+            least: 1 << float.mantissa.0,
+            greatest: float.largest() as u64,
+            native_sign: float.native.width().0 - 1,
+            sign: float.magnitude_width().0,
+        }
+    }
+}
+
+/// Makes native floats codes of a format that holds them.
+pub fn narrow(float: Float, codes: &mut [u64]) {
+    let Normal { cut, rebias, least, greatest, native_sign, sign } = Normal::of(float);
+    if float.has_native_exponent() {
+        return codes.iter_mut().for_each(|code| *code >>= cut);
+    }
+    for code in codes {
+        let magnitude = *code & !(1 << native_sign);
+        let narrow = magnitude.saturating_sub(rebias) >> cut;
+        *code = match magnitude == 0 || (least..=greatest).contains(&narrow) {
+            true => narrow | *code >> native_sign << sign,
+            false => float.encode((*code).into(), Rounding::Truncate) as u64,
+        };
+    }
+}
+
+fn widen(float: Float, codes: &mut [u64]) {
+    let Normal { cut, rebias, least, greatest, native_sign, sign } = Normal::of(float);
+    if float.has_native_exponent() {
+        return codes.iter_mut().for_each(|code| *code <<= cut);
+    }
+    for code in codes {
+        let magnitude = *code & !(1 << sign);
+        *code = match (least..=greatest).contains(&magnitude) {
+            true => ((magnitude << cut) + rebias) | *code >> sign << native_sign,
+            false => float.decode((*code).into()) as u64,
+        };
+    }
+}
+
+/// Whether each value of a float is one of a native format.
+pub fn is_within(float: Float, native: FloatFormat) -> bool {
+    let (min, max) = float.exponents.unwrap_or(float.exponent_range());
+    float.mantissa <= native.mantissa() && min >= 1 - native.max_exponent() && max <= native.max_exponent()
+}
+
+/// Makes codes of the file's type the column's native bits, or gives the index of the first that it cannot hold.
+pub fn convert(from: Stored, column: &Column<'_>, is_char: bool, codes: &mut [u64]) -> Option<usize> {
+    match (from, column.stored) {
+        (Stored::Float(float), Stored::Float(Float { native, .. })) => {
+            let is_exact = is_within(float, native);
+            widen(if is_exact { Float { native, ..float } } else { float }, codes);
+            codes.iter_mut().position(|code| {
+                if !is_exact {
+                    let wide = f64::from_bits(*code);
+                    if (wide as f32).is_finite() != wide.is_finite() {
+                        return true;
+                    }
+                    *code = (wide as f32).to_bits().into();
+                }
+                !column.admits(rank(native, (*code).into()))
+            })
+        }
+        (Stored::Integer { is_signed, bits }, Stored::Integer { .. }) => codes.iter_mut().position(|code| {
+            let sign = i128::from(is_signed) << (bits.0 - 1);
+            let value = (i128::from(*code) ^ sign) - sign;
+            *code = value as u64;
+            !column.admits(value) || is_char && (0xd800..0xe000).contains(&value)
+        }),
+        _ => Some(0),
+    }
+}
