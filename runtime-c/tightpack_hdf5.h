@@ -394,28 +394,31 @@ __tightpack_inline int __tightpack_h5_read_member(struct __tightpack_h5_job *job
   uint64_t codes[__tightpack_batch];
   hsize_t first, next;
   size_t done, batch, good, size;
+  int is_sure;
   if (type < 0)
     return __tightpack_h5_fail(job, dataset, "has a type in the file that does not convert to its own");
   if (__tightpack_h5_reserve(job, dataset, rows) < 0)
     return -1;
   size = H5Tget_size(type);
+  is_sure = __tightpack_holds_all(facts, format);
   for (first = job->first; first < job->first + job->count; first = next) {
     const int is_filtered = dataset->chunk && __tightpack_h5_read_chunk(job, dataset, first, format.bits);
     const size_t count =
         (size_t)(((next = __tightpack_h5_block_end(job, first, rows)) - first) * facts->elements);
     if (!is_filtered && __tightpack_h5_transfer(dataset, first, next - first, type, job->bytes, 0) < 0)
       return __tightpack_h5_fail(job, dataset, "cannot be read");
-    for (done = 0; done < count; done += batch) {
+    for (done = 0; done < count && (stores || !is_sure); done += batch) {
       good = batch = count - done < __tightpack_batch ? count - done : (size_t)__tightpack_batch;
       if (is_long)
         __tightpack_load_long(codes, batch, job->bytes + done * size);
       else if (is_filtered)
         __tightpack_unpack(codes, batch, job->bytes, first % rows * facts->elements + done, format.bits);
       else
-        __tightpack_load(codes, batch, job->bytes + done * size, size, format.bits);
+        __tightpack_load(codes, batch, job->bytes + done * size, size, 0, format.bits);
       if (!is_long)
         good = __tightpack_convert(facts, format, codes, batch);
-      good = __tightpack_check(facts, dataset->enumerators, codes, good, done);
+      if (!is_sure)
+        good = __tightpack_check(facts, dataset->enumerators, codes, good, done);
       if (good < batch)
         return __tightpack_h5_fail(job, dataset, "cannot hold the value of record %llu in the file",
                                    (unsigned long long)(first + (done + good) / facts->elements));

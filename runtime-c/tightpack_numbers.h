@@ -1,7 +1,7 @@
 /* Converts between plain arrays and the elements of HDF5's datasets. It is a part of tightpack_hdf5.h.
  *
  * HDF5 could do this itself, but takes some fifty times as long for a type that the processor lacks, and
- * drops the payload of a NaN. All is done on integers, so the user's floating-point flags do not matter. */
+ * drops the payload of a NaN. The user's floating-point flags do not matter to any of this. */
 #ifndef TIGHTPACK_NUMBERS_H
 #define TIGHTPACK_NUMBERS_H
 
@@ -65,11 +65,6 @@ __tightpack_inline void __tightpack_narrow(uint64_t *codes, size_t count, struct
   const uint64_t infinity = __tightpack_infinity(from), magnitudes = __tightpack_mask(from.bits - 1);
   const uint64_t normal = (rebias + 1) << from.mantissa;
   size_t i;
-  if (__tightpack_is_cut(to, from)) {
-    for (i = 0; i < count; ++i)
-      codes[i] >>= cut;
-    return;
-  }
   for (i = 0; i < count; ++i) {
     const uint64_t magnitude = codes[i] & magnitudes, exponent = magnitude >> from.mantissa;
     /* Each exponent below the least normal one costs another bit. */
@@ -81,8 +76,42 @@ __tightpack_inline void __tightpack_narrow(uint64_t *codes, size_t count, struct
   }
 }
 
-__tightpack_inline void __tightpack_widen(uint64_t *codes, size_t count, struct __tightpack_format from,
-                                          struct __tightpack_format to) {
+/* The same in a loop that vectorises, from the values themselves. Adding the least normal number of the
+ * smaller format moves a subnormal's bits into place. Says whether it could: all must be finite, and normal
+ * as they are. */
+#define __tightpack_define_narrow(name, real, word)                                                          \
+  __tightpack_inline int name(uint64_t *__restrict codes, size_t count, const unsigned char *values,         \
+                              struct __tightpack_format to) {                                                \
+    const struct __tightpack_format from = __tightpack_ieee(sizeof(real));                                   \
+    const word sign = (word)1 << (from.bits - 1), least = (word)(from.bias - to.bias + 1) << from.mantissa;  \
+    const word cut = (word)(from.mantissa - to.mantissa), shift = (word)(from.bits - to.bits);               \
+    word code, high, low, over = 0;                                                                          \
+    real normal, value, greater, lesser;                                                                     \
+    size_t i;                                                                                                \
+    for (i = 0; i < count; ++i) {                                                                            \
+      memcpy(&code, values + i * sizeof code, sizeof code);                                                  \
+      over |= (code & ~sign) + ((word)1 << from.mantissa);                                                   \
+    }                                                                                                        \
+    if (over & sign || from.bias - to.bias < to.mantissa)                                                    \
+      return 0;                                                                                              \
+    memcpy(&normal, &least, sizeof least);                                                                   \
+    for (i = 0; i < count; ++i) {                                                                            \
+      memcpy(&code, values + i * sizeof code, sizeof code);                                                  \
+      high = code & ~sign;                                                                                   \
+      memcpy(&value, &high, sizeof high);                                                                    \
+      greater = value > normal ? value : normal, lesser = (value < normal ? value : normal) + normal;        \
+      memcpy(&high, &greater, sizeof high);                                                                  \
+      memcpy(&low, &lesser, sizeof low);                                                                     \
+      codes[i] = (word)(high + low - 2 * least) >> cut | (code & sign) >> shift;                             \
+    }                                                                                                        \
+    return 1;                                                                                                \
+  }
+__tightpack_define_narrow(__tightpack_narrow_floats, float, uint32_t)
+    __tightpack_define_narrow(__tightpack_narrow_doubles, double, uint64_t)
+
+        __tightpack_inline
+    void __tightpack_widen(uint64_t *codes, size_t count, struct __tightpack_format from,
+                           struct __tightpack_format to) {
   const uint64_t cut = to.mantissa - from.mantissa, rebias = to.bias - from.bias;
   const uint64_t infinity = __tightpack_infinity(from), magnitudes = __tightpack_mask(from.bits - 1);
   size_t i;
@@ -131,20 +160,23 @@ __tightpack_inline size_t __tightpack_round(uint64_t *codes, size_t count) {
     loop(uint16_t, 2) break;                                                                                 \
   case 4:                                                                                                    \
     loop(uint32_t, 4) break;                                                                                 \
+  case 8:                                                                                                    \
+    loop(uint64_t, 8) break;                                                                                 \
   default:                                                                                                   \
     loop(uint64_t, size) break;                                                                              \
   }
 
-/* These two move numbers of up to 8 bytes, and may touch 7 more behind the last. */
+/* These two move numbers of up to 8 bytes, and may touch 7 more behind the last. The first takes `bits` of
+ * each, from bit `cut` on. */
 __tightpack_inline void __tightpack_load(uint64_t *__restrict codes, size_t count, const unsigned char *bytes,
-                                         size_t size, uint64_t bits) {
+                                         size_t size, uint64_t cut, uint64_t bits) {
   const uint64_t mask = __tightpack_mask(bits);
   size_t i;
 #define __tightpack_loop(type, step)                                                                         \
   for (i = 0; i < count; ++i) {                                                                              \
     type code;                                                                                               \
     memcpy(&code, bytes + i * (step), sizeof code);                                                          \
-    codes[i] = code & mask;                                                                                  \
+    codes[i] = (uint64_t)code >> cut & mask;                                                                 \
   }
   __tightpack_sized(size, __tightpack_loop)
 #undef __tightpack_loop
@@ -164,10 +196,14 @@ __tightpack_inline void __tightpack_store(const uint64_t *__restrict codes, size
 
 /* These two move numbers as HDF5's n-bit filter lays them out: in a row, the most significant bit first. They
  * may touch 8 bytes behind the last. */
-__tightpack_inline void __tightpack_pack(const uint64_t *__restrict codes, size_t count, unsigned char *bytes,
+__tightpack_inline void __tightpack_pack(uint64_t *__restrict codes, size_t count, unsigned char *bytes,
                                          uint64_t bits) {
   uint64_t word = 0, used = 0, swapped;
   size_t i;
+  /* Joining neighbours vectorises, and the loop below does not. */
+  for (; count % 2 == 0 && bits < 32; bits *= 2)
+    for (count /= 2, i = 0; i < count; ++i)
+      codes[i] = codes[2 * i] << bits | codes[2 * i + 1];
   for (i = 0; i < count; ++i) {
     if (used + bits < 64) {
       word = word << bits | codes[i];
@@ -188,7 +224,9 @@ __tightpack_inline void __tightpack_unpack(uint64_t *__restrict codes, size_t co
   size_t i;
   for (i = 0; i < count; ++i, at += bits) {
     memcpy(&word, bytes + at / 8, 8);
-    word = __builtin_bswap64(word) << at % 8 | (uint64_t)bytes[at / 8 + 8] >> (8 - at % 8);
+    word = __builtin_bswap64(word) << at % 8;
+    if (bits > 57)
+      word |= (uint64_t)bytes[at / 8 + 8] >> (8 - at % 8);
     codes[i] = word >> (64 - bits);
   }
 }
@@ -196,15 +234,21 @@ __tightpack_inline void __tightpack_unpack(uint64_t *__restrict codes, size_t co
 /* Writes `count` values as elements of `size` bytes, or for 0 as the n-bit filter would. */
 __tightpack_inline void __tightpack_encode(const struct __tightpack_facts *facts, const unsigned char *values,
                                            size_t count, unsigned char *bytes, size_t size) {
-  const struct __tightpack_format stored = facts->stored;
+  const struct __tightpack_format stored = facts->stored, native = __tightpack_ieee(facts->size);
+  const unsigned char *from;
   uint64_t codes[__tightpack_batch];
   size_t done, batch;
   for (done = 0; done < count; done += batch) {
     batch = count - done < __tightpack_batch ? count - done : (size_t)__tightpack_batch;
-    __tightpack_load(codes, batch, values + done * facts->size, facts->size,
-                     stored.mantissa ? 64 : stored.bits);
-    if (stored.mantissa)
-      __tightpack_narrow(codes, batch, __tightpack_ieee(facts->size), stored);
+    from = values + done * facts->size;
+    if (!stored.mantissa || __tightpack_is_cut(stored, native)) {
+      __tightpack_load(codes, batch, from, facts->size, stored.mantissa ? native.bits - stored.bits : 0,
+                       stored.bits);
+    } else if (!(facts->size == 4 ? __tightpack_narrow_floats : __tightpack_narrow_doubles)(codes, batch,
+                                                                                            from, stored)) {
+      __tightpack_load(codes, batch, from, facts->size, 0, 64);
+      __tightpack_narrow(codes, batch, native, stored);
+    }
     if (size)
       __tightpack_store(codes, batch, bytes + done * size, size);
     else
@@ -264,6 +308,20 @@ __tightpack_inline size_t __tightpack_check(const struct __tightpack_facts *fact
       break;
   }
   return i;
+}
+
+/* Whether the member holds every value of a format, which the ends of that show. */
+__tightpack_inline int __tightpack_holds_all(const struct __tightpack_facts *facts,
+                                             struct __tightpack_format from) {
+  const uint64_t sign = from.is_signed << (from.bits - 1),
+                 most = __tightpack_mask(from.bits - from.is_signed);
+  const uint64_t infinity = from.mantissa ? __tightpack_infinity(from) : 1;
+  uint64_t ends[5];
+  if (facts->size > 8 || facts->enumerators || facts->last_bits || facts->also != facts->least)
+    return 0;
+  ends[0] = most, ends[1] = infinity - 1, ends[2] = sign | (infinity - 1);
+  ends[3] = from.mantissa ? infinity : 0, ends[4] = sign | ends[3];
+  return __tightpack_check(facts, NULL, ends, __tightpack_convert(facts, from, ends, 5), 0) == 5;
 }
 
 /* A `long double` is checked as the nearest `double`, or as the largest. */

@@ -26,7 +26,6 @@
 
 #include <stddef.h>
 #include <stdio.h>
-#include <string.h>
 #ifdef FILES
 #include <tightpack_hdf5.h>
 #endif
@@ -54,8 +53,8 @@ int main(void) {
   struct {
     char *base;
   } addresses[] = {{(char *)&bodies[0].mass}};
-  for (size_t i = 0; i < 2; i++)
-    memcpy(&masses[i], addresses[0].base + i * sizeof(struct body), sizeof(float));
+  void write_table(void *);
+  write_table(addresses);
 #elif defined(OFFSET)
   return offsetof(struct body, mass);
 #endif

@@ -20,21 +20,29 @@ pub enum Packing {
 }
 
 impl Packing {
-    /// Appends codes. Filtered ones must fill whole bytes, unless they are the last.
-    pub fn append(self, codes: &[u64], bits: Bits, bytes: &mut Vec<u8>) {
-        let (mask, bits, start) = (bits.mask() as u64, bits.0 as usize, bytes.len());
+    /// Appends codes, which it uses up. Filtered ones must fill whole bytes, unless they are the last.
+    pub fn append(self, mut codes: &mut [u64], bits: Bits, bytes: &mut Vec<u8>) {
+        let (mask, mut bits, start) = (bits.mask() as u64, bits.0 as usize, bytes.len());
         let length = if let Packing::Bytes(size) = self {
             codes.len() * size
         } else {
             (codes.len() * bits).div_ceil(8)
         };
         bytes.resize(start + length + 8, 0);
-        let mut put = |at: usize, word: [u8; 8]| bytes[start + at..][..8].copy_from_slice(&word);
+        let room = &mut bytes[start..];
+        let mut put = |at: usize, word: [u8; 8]| room[at..at + 8].copy_from_slice(&word);
+        codes.iter_mut().for_each(|code| *code &= mask);
         if let Packing::Bytes(size) = self {
-            codes.iter().enumerate().for_each(|(index, code)| put(index * size, (code & mask).to_le_bytes()));
+            codes.iter().enumerate().for_each(|(index, code)| put(index * size, code.to_le_bytes()));
         } else {
+            // Joining neighbours is cheaper than the loop below.
+            while codes.len() % 2 == 0 && bits < 32 {
+                let half = codes.len() / 2;
+                (0..half).for_each(|index| codes[index] = codes[2 * index] << bits | codes[2 * index + 1]);
+                (codes, bits) = (&mut codes[..half], 2 * bits);
+            }
             let (mut word, mut used, mut at) = (0u64, 0, 0);
-            for code in codes.iter().map(|code| code & mask) {
+            for &code in &*codes {
                 if used + bits < 64 {
                     (word, used) = (word << bits | code, used + bits);
                 } else {
@@ -63,53 +71,45 @@ impl Packing {
     }
 }
 
-/// The numbers with which most values convert at once: those that are zero or normal in the narrow format.
-struct Normal {
-    cut: u64,
-    rebias: u64,
-    least: u64,
-    greatest: u64,
-    native_sign: u64,
-    sign: u64,
-}
-
-impl Normal {
-    fn of(float: Float) -> Self {
-        Normal {
-            cut: float.cut().0,
-            rebias: (float.rebias() << float.native.mantissa().0) as u64,
-            least: 1 << float.mantissa.0,
-            greatest: float.largest() as u64,
-            native_sign: float.native.width().0 - 1,
-            sign: float.magnitude_width().0,
+/// Makes native floats codes of a format that holds them.
+pub fn narrow(float: Float, codes: &mut [u64]) {
+    let (cut, native) = (float.cut().0, float.native);
+    let (sign, shift) = (native.sign() as u64, native.width().0 - float.width().0);
+    let least = (float.rebias() as u64 + 1) << native.mantissa().0;
+    let over = codes.iter().fold(0, |over, code| over | ((code & !sign) + (1 << native.mantissa().0)));
+    // Adding the least normal number of the narrow format moves a subnormal's bits into place.
+    macro_rules! finite {
+        ($real:ty) => {
+            for code in codes {
+                let (value, normal) =
+                    (<$real>::from_bits((*code & !sign) as _), <$real>::from_bits(least as _));
+                let greater = if value > normal { value } else { normal };
+                let lesser = if value < normal { value } else { normal };
+                let sum = u64::from(greater.to_bits()) + u64::from((lesser + normal).to_bits());
+                *code = (sum - 2 * least) >> cut | (*code & sign) >> shift;
+            }
+        };
+    }
+    match native {
+        _ if float.has_native_exponent() => codes.iter_mut().for_each(|code| *code >>= cut),
+        FloatFormat::Binary32 if over & sign == 0 => finite!(f32),
+        FloatFormat::Binary64 if over & sign == 0 => finite!(f64),
+        _ => {
+            codes.iter_mut().for_each(|code| *code = float.encode((*code).into(), Rounding::Truncate) as u64)
         }
     }
 }
 
-/// Makes native floats codes of a format that holds them.
-pub fn narrow(float: Float, codes: &mut [u64]) {
-    let Normal { cut, rebias, least, greatest, native_sign, sign } = Normal::of(float);
-    if float.has_native_exponent() {
-        return codes.iter_mut().for_each(|code| *code >>= cut);
-    }
-    for code in codes {
-        let magnitude = *code & !(1 << native_sign);
-        let narrow = magnitude.saturating_sub(rebias) >> cut;
-        *code = match magnitude == 0 || (least..=greatest).contains(&narrow) {
-            true => narrow | *code >> native_sign << sign,
-            false => float.encode((*code).into(), Rounding::Truncate) as u64,
-        };
-    }
-}
-
 fn widen(float: Float, codes: &mut [u64]) {
-    let Normal { cut, rebias, least, greatest, native_sign, sign } = Normal::of(float);
+    let (cut, sign, native_sign) = (float.cut().0, float.magnitude_width().0, float.native.width().0 - 1);
     if float.has_native_exponent() {
         return codes.iter_mut().for_each(|code| *code <<= cut);
     }
+    let normal = 1 << float.mantissa.0..=float.largest() as u64;
+    let rebias = (float.rebias() << float.native.mantissa().0) as u64;
     for code in codes {
         let magnitude = *code & !(1 << sign);
-        *code = match (least..=greatest).contains(&magnitude) {
+        *code = match normal.contains(&magnitude) {
             true => ((magnitude << cut) + rebias) | *code >> sign << native_sign,
             false => float.decode((*code).into()) as u64,
         };
