@@ -145,8 +145,10 @@ struct __tightpack_element<__Type[__Length]> : __tightpack_element<__Type> {};
 #define __tightpack_null 0
 #ifdef __GNUC__
 #define __tightpack_inline static __inline__ __attribute__((__unused__))
-#define __tightpack_first(e)                                                                                 \
-  (*__builtin_choose_expr(__builtin_types_compatible_p(__typeof__(e), __typeof__((void)0, (e))), &(e), (e)))
+/* Only an array is a pointer by its value, and not by its type. */
+#define __tightpack_is_array(e)                                                                              \
+  (__builtin_classify_type(e) == 5 && !__builtin_types_compatible_p(__typeof__(e), __typeof__((void)0, (e))))
+#define __tightpack_first(e) (*__builtin_choose_expr(__tightpack_is_array(e), (e), &(e)))
 #define __tightpack_element_size(member)                                                                     \
   sizeof(__tightpack_first(__tightpack_first(__tightpack_first(member))))
 #else

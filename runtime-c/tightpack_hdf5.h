@@ -134,15 +134,16 @@ __tightpack_inline int __tightpack_h5_reserve(struct __tightpack_h5_job *job,
   return job->values && job->bytes ? 0 : __tightpack_h5_fail(job, dataset, "does not fit in memory");
 }
 
-__tightpack_inline hid_t __tightpack_h5_type(struct __tightpack_format format, size_t size) {
+__tightpack_inline hid_t __tightpack_h5_type(struct __tightpack_format format, size_t size, size_t offset) {
   const size_t bits = (size_t)format.bits, mantissa = (size_t)format.mantissa;
   hid_t type;
   if (size > 8)
     return H5Tcopy(H5T_NATIVE_LDOUBLE);
   type = H5Tcopy(mantissa ? H5T_IEEE_F64LE : format.is_signed ? H5T_STD_I64LE : H5T_STD_U64LE);
-  if ((mantissa && (H5Tset_fields(type, bits - 1, mantissa, bits - 1 - mantissa, 0, mantissa) < 0 ||
+  if ((mantissa && (H5Tset_fields(type, offset + bits - 1, offset + mantissa, bits - 1 - mantissa, offset,
+                                  mantissa) < 0 ||
                     H5Tset_ebias(type, (size_t)format.bias) < 0)) ||
-      H5Tset_precision(type, bits) < 0 || H5Tset_size(type, size) < 0) {
+      H5Tset_offset(type, offset) < 0 || H5Tset_precision(type, bits) < 0 || H5Tset_size(type, size) < 0) {
     H5Tclose(type);
     return -1;
   }
@@ -165,7 +166,7 @@ __tightpack_inline int __tightpack_h5_format(hid_t type, struct __tightpack_form
   if (H5Tget_size(type) > 8 ||
       (is_float && !(mantissa && __tightpack_is_within(*format, __tightpack_ieee(8)))))
     return 0;
-  same = __tightpack_h5_type(*format, H5Tget_size(type));
+  same = __tightpack_h5_type(*format, H5Tget_size(type), (size_t)H5Tget_offset(type));
   is_same = H5Tequal(type, same) > 0;
   H5Tclose(same);
   return is_same;
@@ -258,7 +259,8 @@ __tightpack_inline int __tightpack_h5_create(struct __tightpack_h5_job *job,
                                              struct __tightpack_h5_dataset *dataset) {
   const struct __tightpack_facts *facts = &dataset->facts;
   const size_t size = (size_t)(job->is_parallel ? facts->unfiltered_size : facts->filtered_size);
-  const hid_t type = __tightpack_h5_type(facts->stored, size), list = H5Pcreate(H5P_DATASET_CREATE);
+  const size_t offset = (size_t)(job->is_parallel ? 0 : facts->filtered_offset);
+  const hid_t type = __tightpack_h5_type(facts->stored, size, offset), list = H5Pcreate(H5P_DATASET_CREATE);
   const int rank = (int)facts->rank + 1;
   hid_t space, made;
   int status = 0;
@@ -298,12 +300,13 @@ __tightpack_inline herr_t __tightpack_h5_write_block(struct __tightpack_h5_job *
       (rows == job->rows || first + rows == job->total)) {
     const size_t whole = (size_t)(job->rows * facts->elements);
     memset(job->values + count * facts->size, 0, (whole - count) * (size_t)facts->size);
-    __tightpack_encode(facts, job->values, whole, job->bytes, 0);
+    __tightpack_encode(facts, job->values, whole, job->bytes, 0, 0);
     start[0] = first;
     return H5Dwrite_chunk(dataset->id, H5P_DEFAULT, 0, start, (size_t)(whole * facts->stored.bits / 8 + 1),
                           job->bytes);
   }
-  __tightpack_encode(facts, job->values, count, job->bytes, H5Tget_size(dataset->type));
+  __tightpack_encode(facts, job->values, count, job->bytes, H5Tget_size(dataset->type),
+                     (uint64_t)H5Tget_offset(dataset->type));
   return __tightpack_h5_transfer(dataset, first, rows, dataset->type, job->bytes, 1);
 }
 
@@ -393,13 +396,13 @@ __tightpack_inline int __tightpack_h5_read_member(struct __tightpack_h5_job *job
   const int is_long = facts->size > 8;
   uint64_t codes[__tightpack_batch];
   hsize_t first, next;
-  size_t done, batch, good, size;
+  size_t done, batch, good, size, offset;
   int is_sure;
   if (type < 0)
     return __tightpack_h5_fail(job, dataset, "has a type in the file that does not convert to its own");
   if (__tightpack_h5_reserve(job, dataset, rows) < 0)
     return -1;
-  size = H5Tget_size(type);
+  size = H5Tget_size(type), offset = (size_t)H5Tget_offset(type);
   is_sure = __tightpack_holds_all(facts, format);
   for (first = job->first; first < job->first + job->count; first = next) {
     const int is_filtered = dataset->chunk && __tightpack_h5_read_chunk(job, dataset, first, format.bits);
@@ -414,7 +417,7 @@ __tightpack_inline int __tightpack_h5_read_member(struct __tightpack_h5_job *job
       else if (is_filtered)
         __tightpack_unpack(codes, batch, job->bytes, first % rows * facts->elements + done, format.bits);
       else
-        __tightpack_load(codes, batch, job->bytes + done * size, size, 0, format.bits);
+        __tightpack_load(codes, batch, job->bytes + done * size, size, offset, format.bits);
       if (!is_long)
         good = __tightpack_convert(facts, format, codes, batch);
       if (!is_sure)
@@ -423,7 +426,7 @@ __tightpack_inline int __tightpack_h5_read_member(struct __tightpack_h5_job *job
         return __tightpack_h5_fail(job, dataset, "cannot hold the value of record %llu in the file",
                                    (unsigned long long)(first + (done + good) / facts->elements));
       if (stores && !is_long)
-        __tightpack_store(codes, batch, job->values + done * facts->size, (size_t)facts->size);
+        __tightpack_store(codes, batch, job->values + done * facts->size, (size_t)facts->size, 0);
     }
     if (stores)
       dataset->member->copy(job->records + (first - job->first) * job->record_size, (size_t)(next - first),

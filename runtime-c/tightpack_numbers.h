@@ -13,7 +13,7 @@
 
 /* NOLINTBEGIN(bugprone-reserved-identifier) */
 
-/* An integer, or a float if it has a mantissa. Its bits start at bit 0. */
+/* An integer, or a float if it has a mantissa. */
 struct __tightpack_format {
   uint64_t is_signed, bits, mantissa, bias;
 };
@@ -23,7 +23,7 @@ struct __tightpack_format {
 struct __tightpack_facts {
   uint64_t size, is_signed, elements, rank;
   struct __tightpack_format stored;
-  uint64_t filtered_size, unfiltered_size;
+  uint64_t filtered_size, filtered_offset, unfiltered_size;
   uint64_t least, greatest, also, has_nan;
   /* Of a bit set: its words, and the bits of the last if that is not full. */
   uint64_t words, last_bits;
@@ -166,28 +166,28 @@ __tightpack_inline size_t __tightpack_round(uint64_t *codes, size_t count) {
     loop(uint64_t, size) break;                                                                              \
   }
 
-/* These two move numbers of up to 8 bytes, and may touch 7 more behind the last. The first takes `bits` of
- * each, from bit `cut` on. */
+/* These two move numbers that start at bit `offset` of up to 8 bytes, and may touch 7 more behind the last.
+ */
 __tightpack_inline void __tightpack_load(uint64_t *__restrict codes, size_t count, const unsigned char *bytes,
-                                         size_t size, uint64_t cut, uint64_t bits) {
+                                         size_t size, uint64_t offset, uint64_t bits) {
   const uint64_t mask = __tightpack_mask(bits);
   size_t i;
 #define __tightpack_loop(type, step)                                                                         \
   for (i = 0; i < count; ++i) {                                                                              \
     type code;                                                                                               \
     memcpy(&code, bytes + i * (step), sizeof code);                                                          \
-    codes[i] = (uint64_t)code >> cut & mask;                                                                 \
+    codes[i] = (uint64_t)code >> offset & mask;                                                              \
   }
   __tightpack_sized(size, __tightpack_loop)
 #undef __tightpack_loop
 }
 
 __tightpack_inline void __tightpack_store(const uint64_t *__restrict codes, size_t count,
-                                          unsigned char *bytes, size_t size) {
+                                          unsigned char *bytes, size_t size, uint64_t offset) {
   size_t i;
 #define __tightpack_loop(type, step)                                                                         \
   for (i = 0; i < count; ++i) {                                                                              \
-    const type code = (type)codes[i];                                                                        \
+    const type code = (type)(codes[i] << offset);                                                            \
     memcpy(bytes + i * (step), &code, sizeof code);                                                          \
   }
   __tightpack_sized(size, __tightpack_loop)
@@ -233,7 +233,7 @@ __tightpack_inline void __tightpack_unpack(uint64_t *__restrict codes, size_t co
 
 /* Writes `count` values as elements of `size` bytes, or for 0 as the n-bit filter would. */
 __tightpack_inline void __tightpack_encode(const struct __tightpack_facts *facts, const unsigned char *values,
-                                           size_t count, unsigned char *bytes, size_t size) {
+                                           size_t count, unsigned char *bytes, size_t size, uint64_t offset) {
   const struct __tightpack_format stored = facts->stored, native = __tightpack_ieee(facts->size);
   const unsigned char *from;
   uint64_t codes[__tightpack_batch];
@@ -250,7 +250,7 @@ __tightpack_inline void __tightpack_encode(const struct __tightpack_facts *facts
       __tightpack_narrow(codes, batch, native, stored);
     }
     if (size)
-      __tightpack_store(codes, batch, bytes + done * size, size);
+      __tightpack_store(codes, batch, bytes + done * size, size, offset);
     else
       __tightpack_pack(codes, batch, bytes + done / 8 * stored.bits, stored.bits);
   }

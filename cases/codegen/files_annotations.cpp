@@ -6,6 +6,10 @@
 // RUN:   "./a${build%% *}" read %S/files_inputs/golden.h5; done
 // RUN: ./a-DBITS=23 write new.h5 && /usr/bin/python3 %S/files_inputs/same.py new.h5 %S/files_inputs/golden.h5 | FileCheck %s
 
+// The module for raw dumps finds the same members in the bytes of the records.
+// RUN: tightpack layout --json %s -DBITS=23 $(pkg-config --cflags hdf5-serial) > body.json
+// RUN: PYTHONPATH=$(tightpack python-path) /usr/bin/python3 -B %S/files_inputs/dump.py body.json body.raw new.h5
+
 // The other way round, and through the hands of h5py: big-endian, compressed, and with its own bools.
 // RUN: ./a-DPLAIN write plain.h5 && ./a-DBITS=12 read plain.h5
 // RUN: /usr/bin/python3 %S/files_inputs/rewrite.py new.h5 foreign.h5 && ./a-DBITS=23 read foreign.h5
@@ -48,6 +52,8 @@ int main(int, char **arguments) {
     CHECK(TIGHTPACK_H5_WRITE(file, "step/gas", all.data(), all.size(), x, inner, cells.mass) == 0);
     CHECK(TIGHTPACK_H5_WRITE(file, "step/gas", all.data(), all.size(), Named::id, parent, cells.open, v, h,
                              level, phase) == 0);
+    FILE *dump = fopen("body.raw", "wb");
+    CHECK(fwrite(all.data(), sizeof(Body), all.size(), dump) == all.size() && fclose(dump) == 0);
   } else if (mode == "range") {
     const int first = atoi(arguments[3]), count = atoi(arguments[4]);
     CHECK(TIGHTPACK_H5_WRITE_RANGE(file, "step/gas", 70001, first, bodies(first, count).data(), count) == 0);

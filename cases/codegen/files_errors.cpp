@@ -70,7 +70,8 @@ static void errors(bool is_loud) {
   // CHECK-NEXT: member 'x' of 'g' has another shape in the file
   // CHECK-NEXT: member 'large' of 'g' has a type in the file that does not convert to its own
   FAILS(double x[2])
-  FAILS(double x) FAILS(long large)
+  FAILS(double x)
+  FAILS(long large)
       // CHECK-NEXT: member 'count' of 'g' cannot hold the value of record 39999 in the file
       // CHECK-NEXT: member 'count' of 'g' cannot hold
       // CHECK-NEXT: member 'count' of 'g' cannot hold

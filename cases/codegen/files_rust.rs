@@ -10,6 +10,11 @@
 // RUN: /usr/bin/python3 %S/files_inputs/same.py new.h5 %S/files_inputs/golden.h5
 // RUN: /usr/bin/python3 %S/files_inputs/same.py parts.h5 whole.h5
 // RUN: /usr/bin/python3 %S/files_inputs/rewrite.py new.h5 foreign.h5 && ./packed foreign.h5
+// RUN: tightpack layout --json %s $(cat flags) --crate-type=bin > cell.json
+// RUN: PYTHONPATH=$(tightpack python-path) /usr/bin/python3 -B -c 'import tightpack; \
+// RUN:   c = tightpack.Layouts.from_file("cell.json")["Dumped"].from_file("dumped.raw"); \
+// RUN:   print(*(c[name].tolist() for name in ("id", "cell.mass", "cell.open", "parent")))' \
+// RUN:   | grep -Fx '[[7, 8]] [0.5] [[False, True]] [1023]'
 // RUN: rustc @flags -Dwarnings %s -o unpacked && ./unpacked %S/files_inputs/golden.h5
 
 use hdf5_metno::{File, Result};
@@ -180,7 +185,28 @@ struct Coarse {
     x: [f32; 3],
 }
 
+#[tightpack::packed]
+#[repr(C)]
+struct Dumped {
+    id: [u8; 2],
+    cell: Cell,
+    #[pack_range(0, 1022)]
+    parent: Option<u32>,
+}
+
+fn dump() {
+    let record =
+        new!(Dumped { id: [7, 8], cell: new!(Cell { mass: 0.5, open: [false, true] }), parent: None });
+    if tightpack::is_packed!() {
+        // SAFETY: the packed record is all bytes, and has no padding.
+        let bytes =
+            unsafe { std::slice::from_raw_parts((&raw const record).cast::<u8>(), size_of::<Dumped>()) };
+        std::fs::write("dumped.raw", bytes).expect("the folder is ours");
+    }
+}
+
 fn main() -> Result<()> {
+    dump();
     let golden = File::open(std::env::args().nth(1).expect("a file to read"))?;
     let mut all = vec![Body::default(); hdf5::count(&golden, "step/gas")?];
     hdf5::read(&golden, "step/gas", &mut all)?;

@@ -3,7 +3,7 @@
 
 use crate::{Bits, Bytes, Coding, Element, Float, FloatFormat, Grid, Kind, Member, Rounding};
 
-/// The type of a dataset's elements. Their bits start at bit 0 of a little-endian number.
+/// The type of a dataset's elements. They are little-endian.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stored {
     /// An integer of this precision.
@@ -99,6 +99,12 @@ impl Stored {
             Stored::Integer { bits, .. } => bits,
             Stored::Float(float) => float.width(),
         }
+    }
+
+    /// Where they start in an element of this size. From 1.14.4 on, HDF5 takes a file for corrupt if they end in
+    /// the lower half of an element that has several bytes.
+    pub fn offset(self, size: Bytes) -> Bits {
+        Bits(if size.0 > 1 && 2 * self.bits().0 < size.bits().0 { size.bits().0 - self.bits().0 } else { 0 })
     }
 }
 

@@ -100,6 +100,7 @@ impl<'a> Candidate<'a> {
             mantissa,
             bias,
             column.filtered_size().0,
+            column.stored.offset(column.filtered_size()).0,
             column.unfiltered_size().0,
             key(column.range.0),
             key(column.range.1),

@@ -14,7 +14,7 @@ use hdf5_metno_sys::{
     h5s::{H5S_seloper_t::H5S_SELECT_SET, H5Sselect_hyperslab},
     h5t::*,
 };
-use tightpack_layout::{Bits, Float, FloatFormat, hdf5::Stored};
+use tightpack_layout::{Bits, Bytes, Float, FloatFormat, hdf5::Stored};
 
 use super::{Job, MAX_ELEMENTS, members::Numbers, numbers};
 
@@ -34,7 +34,7 @@ pub fn is_parallel(group: &Group) -> Result<bool> {
 
 /// HDF5's type for such numbers in `size` bytes.
 pub fn datatype(stored: Stored, size: usize) -> Result<Datatype> {
-    let bits = stored.bits().0 as usize;
+    let (bits, offset) = (stored.bits().0 as usize, stored.offset(Bytes(size as u64)).0 as usize);
     // SAFETY: these take only handles and numbers, and the copy's handle is ours.
     sync(|| unsafe {
         let ty: Datatype = from_id(h5check(H5Tcopy(match stored {
@@ -44,9 +44,17 @@ pub fn datatype(stored: Stored, size: usize) -> Result<Datatype> {
         }))?)?;
         if let Stored::Float(float) = stored {
             let mantissa = float.mantissa.0 as usize;
-            h5check(H5Tset_fields(ty.id(), bits - 1, mantissa, bits - 1 - mantissa, 0, mantissa))?;
+            h5check(H5Tset_fields(
+                ty.id(),
+                offset + bits - 1,
+                offset + mantissa,
+                bits - 1 - mantissa,
+                offset,
+                mantissa,
+            ))?;
             h5check(H5Tset_ebias(ty.id(), (1 - float.exponent_range().0) as usize))?;
         }
+        h5check(H5Tset_offset(ty.id(), offset))?;
         h5check(H5Tset_precision(ty.id(), bits))?;
         h5check(H5Tset_size(ty.id(), size))?;
         Ok(ty)

@@ -6,7 +6,7 @@
 use std::vec::Vec;
 
 use tightpack_layout::{
-    Bits, Float, FloatFormat, Rounding,
+    Bytes, Float, FloatFormat, Rounding,
     hdf5::{Column, Stored, rank},
 };
 
@@ -21,8 +21,8 @@ pub enum Packing {
 
 impl Packing {
     /// Appends codes, which it uses up. Filtered ones must fill whole bytes, unless they are the last.
-    pub fn append(self, mut codes: &mut [u64], bits: Bits, bytes: &mut Vec<u8>) {
-        let (mask, mut bits, start) = (bits.mask() as u64, bits.0 as usize, bytes.len());
+    pub fn append(self, mut codes: &mut [u64], stored: Stored, bytes: &mut Vec<u8>) {
+        let (mask, mut bits, start) = (stored.bits().mask() as u64, stored.bits().0 as usize, bytes.len());
         let length = if let Packing::Bytes(size) = self {
             codes.len() * size
         } else {
@@ -33,7 +33,11 @@ impl Packing {
         let mut put = |at: usize, word: [u8; 8]| room[at..at + 8].copy_from_slice(&word);
         codes.iter_mut().for_each(|code| *code &= mask);
         if let Packing::Bytes(size) = self {
-            codes.iter().enumerate().for_each(|(index, code)| put(index * size, code.to_le_bytes()));
+            let offset = stored.offset(Bytes(size as u64)).0;
+            codes
+                .iter()
+                .enumerate()
+                .for_each(|(index, code)| put(index * size, (code << offset).to_le_bytes()));
         } else {
             // Joining neighbours is cheaper than the loop below.
             while codes.len() % 2 == 0 && bits < 32 {
@@ -56,17 +60,19 @@ impl Packing {
     }
 
     /// Fills `codes` from element `first` on. `bytes` has 16 to spare.
-    pub fn load(self, bytes: &[u8], first: usize, bits: Bits, codes: &mut [u64]) {
-        let (mask, bits) = (bits.mask() as u64, bits.0 as usize);
+    pub fn load(self, bytes: &[u8], first: usize, stored: Stored, codes: &mut [u64]) {
+        let (mask, bits, codes) =
+            (stored.bits().mask() as u64, stored.bits().0 as usize, (first..).zip(codes));
         let word = |at: usize| *bytes[at..].first_chunk::<16>().expect("there are bytes to spare");
-        for (index, code) in (first..).zip(codes) {
-            *code = mask
-                & match self {
-                    Packing::Bytes(size) => u128::from_le_bytes(word(index * size)),
-                    Packing::Filtered => {
-                        u128::from_be_bytes(word(index * bits / 8)) >> (128 - bits - index * bits % 8)
-                    }
-                } as u64;
+        if let Packing::Bytes(size) = self {
+            let offset = stored.offset(Bytes(size as u64)).0;
+            codes.for_each(|(index, code)| {
+                *code = u128::from_le_bytes(word(index * size)) as u64 >> offset & mask
+            });
+        } else {
+            for (at, code) in codes.map(|(index, code)| (index * bits, code)) {
+                *code = (u128::from_be_bytes(word(at / 8)) >> (128 - bits - at % 8)) as u64 & mask;
+            }
         }
     }
 }

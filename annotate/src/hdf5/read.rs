@@ -62,7 +62,7 @@ impl Source {
             for first in block.clone().step_by(BATCH) {
                 let count = BATCH.min(block.end - first);
                 codes.resize(count * elements, 0);
-                packing.load(&bytes, (first - start) * elements, bits, &mut codes);
+                packing.load(&bytes, (first - start) * elements, self.stored, &mut codes);
                 if let Some(index) = numbers::convert(self.stored, &member.column, member.is_char, &mut codes)
                 {
                     let record = first + index / elements;

@@ -63,7 +63,7 @@ impl Buffers {
             if let Stored::Float(float) = stored {
                 numbers::narrow(float, &mut self.codes);
             }
-            packing.append(&mut self.codes, stored.bits(), &mut self.bytes);
+            packing.append(&mut self.codes, stored, &mut self.bytes);
         }
         let Some(rows) = chunk else { return dataset.write(block, &self.bytes) };
         self.bytes.resize(rows * member.elements() * stored.bits().0 as usize / 8 + 1, 0);

@@ -11,4 +11,8 @@ for name, dataset in first.items():
     assert stored == other.id.get_type() and dataset.shape == other.shape, name
     assert (dataset[...] == other[...]).all(), name
     bits = stored.get_precision()
+    # HDF5 refuses any other type from 1.14.4 on.
+    size = stored.get_size()
+    offset = stored.get_offset()
+    assert size == 1 or 2 * (offset + bits) >= 8 * size, name
     print(name, dataset.dtype, dataset.shape, bits, "bits", dataset[-1:].reshape(-1))

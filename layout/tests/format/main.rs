@@ -9,6 +9,7 @@ mod exact;
 mod floats;
 mod golden;
 mod grids;
+mod hdf5;
 #[path = "../model/mod.rs"]
 mod model;
 mod records;

@@ -34,7 +34,9 @@ type Writer = Box<dyn Fn(&File) -> Result<()>>;
 fn plain<T: H5Type + Clone + Default>(column: Column<Body, T>, bodies: &[Body]) -> Writer {
     let mut values = vec![T::default(); bodies.len()];
     column.gather(bodies, &mut values);
-    Box::new(move |file| file.new_dataset::<T>().shape(values.len()).create(column.name())?.write_raw(&values))
+    Box::new(move |file| {
+        file.new_dataset::<T>().shape(values.len()).create(column.name())?.write_raw(&values)
+    })
 }
 
 fn nanoseconds(work: impl FnOnce() -> Result<()>) -> Result<f64> {
