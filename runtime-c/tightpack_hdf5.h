@@ -63,8 +63,13 @@ __attribute__((__error__(
     "add -fno-hpc-language-extensions to leave the members unpacked"))) const struct __tightpack_member *
 __tightpack_members(size_t, const char *);
 
-/* The most records, and elements of one member, that are in memory at a time. */
-enum { __tightpack_h5_rows = 1 << 15, __tightpack_h5_elements = 1 << 17 };
+/* The most that is in memory at a time, unless one record has more: records, elements of one member, and of
+ * all. */
+enum {
+  __tightpack_h5_rows = 1 << 15,
+  __tightpack_h5_elements = 1 << 17,
+  __tightpack_h5_all_elements = 1 << 21
+};
 
 struct __tightpack_h5_dataset {
   const struct __tightpack_member *member;
@@ -75,6 +80,9 @@ struct __tightpack_h5_dataset {
   hid_t id, type;
   /* The records in a chunk, if we can do the work of its filter. */
   hsize_t chunk;
+  /* For writing: the size of an element and its first bit, and the elements of some records. */
+  size_t size, offset;
+  unsigned char *block;
 };
 
 struct __tightpack_h5_job {
@@ -264,6 +272,7 @@ __tightpack_inline int __tightpack_h5_create(struct __tightpack_h5_job *job,
   const int rank = (int)facts->rank + 1;
   hid_t space, made;
   int status = 0;
+  dataset->size = size, dataset->offset = offset;
   dataset->shape[0] = job->rows;
   if (!job->is_parallel && job->total > 0 && size <= 8 && facts->stored.bits < 8 * size) {
     H5Pset_chunk(list, rank, dataset->shape);
@@ -287,30 +296,55 @@ __tightpack_inline int __tightpack_h5_create(struct __tightpack_h5_job *job,
   return status;
 }
 
-__tightpack_inline herr_t __tightpack_h5_write_block(struct __tightpack_h5_job *job,
-                                                     const struct __tightpack_h5_dataset *dataset,
-                                                     hsize_t first, hsize_t rows) {
-  const struct __tightpack_facts *facts = &dataset->facts;
-  const size_t count = (size_t)(rows * facts->elements);
-  hsize_t start[H5S_MAX_RANK] = {0};
-  dataset->member->copy(job->records + (first - job->first) * job->record_size, (size_t)rows, job->values, 0);
-  if (facts->size > 8 || facts->stored.bits == 8 * facts->size)
-    return __tightpack_h5_transfer(dataset, first, rows, dataset->type, job->values, 1);
-  if (dataset->chunk == job->rows && first % job->rows == 0 &&
-      (rows == job->rows || first + rows == job->total)) {
-    const size_t whole = (size_t)(job->rows * facts->elements);
-    memset(job->values + count * facts->size, 0, (whole - count) * (size_t)facts->size);
-    __tightpack_encode(facts, job->values, whole, job->bytes, 0, 0);
-    start[0] = first;
-    return H5Dwrite_chunk(dataset->id, H5P_DEFAULT, 0, start, (size_t)(whole * facts->stored.bits / 8 + 1),
-                          job->bytes);
-  }
-  __tightpack_encode(facts, job->values, count, job->bytes, H5Tget_size(dataset->type),
-                     (uint64_t)H5Tget_offset(dataset->type));
-  return __tightpack_h5_transfer(dataset, first, rows, dataset->type, job->bytes, 1);
+/* The size of an element on its way to the file, or 0 if the block is a chunk, which we filter ourselves. */
+__tightpack_inline size_t __tightpack_h5_size_in_block(const struct __tightpack_h5_job *job,
+                                                       const struct __tightpack_h5_dataset *dataset,
+                                                       hsize_t first, hsize_t rows) {
+  const int is_whole = first % job->rows == 0 && (rows == job->rows || first + rows == job->total);
+  return is_whole && dataset->chunk == job->rows ? 0 : dataset->size;
 }
 
-/* All members of a block are written in turn, so that its records come from memory once. */
+/* Adds `count` records to a dataset's block, which has `done` already. */
+__tightpack_inline void __tightpack_h5_fill(const struct __tightpack_h5_job *job,
+                                            const struct __tightpack_h5_dataset *dataset, const char *records,
+                                            size_t count, size_t done, size_t size) {
+  const struct __tightpack_facts *facts = &dataset->facts;
+  unsigned char *end = dataset->block + done * facts->elements * (size ? 8 * size : facts->stored.bits) / 8;
+  const int is_native = facts->size > 8 || facts->stored.bits == 8 * facts->size;
+  dataset->member->copy(records, count, is_native ? end : job->values, 0);
+  if (!is_native)
+    __tightpack_encode(facts, job->values, count * (size_t)facts->elements, end, size, dataset->offset);
+}
+
+/* All members of a few records are taken in turn, so that those come from memory once. */
+__tightpack_inline int __tightpack_h5_write_block(struct __tightpack_h5_job *job, hsize_t first,
+                                                  size_t rows) {
+  struct __tightpack_h5_dataset *dataset, *const end = job->datasets + job->dataset_count;
+  const char *records = job->records + (first - job->first) * job->record_size;
+  hsize_t start[H5S_MAX_RANK] = {0};
+  size_t done, batch;
+  for (done = 0; done < rows; done += batch) {
+    batch = rows - done < __tightpack_batch ? rows - done : (size_t)__tightpack_batch;
+    for (dataset = job->datasets; dataset != end; ++dataset)
+      __tightpack_h5_fill(job, dataset, records + done * job->record_size, batch, done,
+                          __tightpack_h5_size_in_block(job, dataset, first, rows));
+  }
+  for (start[0] = first, dataset = job->datasets; dataset != end; ++dataset) {
+    const size_t bits = (size_t)(dataset->facts.elements * dataset->facts.stored.bits);
+    const size_t used = (rows * bits + 7) / 8, whole = (size_t)job->rows * bits / 8 + 1;
+    herr_t status;
+    if (__tightpack_h5_size_in_block(job, dataset, first, rows)) {
+      status = __tightpack_h5_transfer(dataset, first, rows, dataset->type, dataset->block, 1);
+    } else {
+      memset(dataset->block + used, 0, whole - used);
+      status = H5Dwrite_chunk(dataset->id, H5P_DEFAULT, 0, start, whole, dataset->block);
+    }
+    if (status < 0)
+      return __tightpack_h5_fail(job, dataset, "cannot be written");
+  }
+  return 0;
+}
+
 __tightpack_inline int __tightpack_h5_write(struct __tightpack_h5_job *job) {
   struct __tightpack_h5_dataset *dataset, *const end = job->datasets + job->dataset_count;
   hsize_t first, next;
@@ -336,14 +370,20 @@ __tightpack_inline int __tightpack_h5_write(struct __tightpack_h5_job *job) {
   /* Only now may one rank fail alone, since all make the datasets together. */
   if (__tightpack_h5_check_range(job) < 0)
     return -1;
-  for (first = job->first; first < job->first + job->count; first = next)
-    for (next = __tightpack_h5_block_end(job, first, job->rows), dataset = job->datasets; dataset != end;
-         ++dataset) {
-      if (__tightpack_h5_reserve(job, dataset, job->rows) < 0)
-        return -1;
-      if (__tightpack_h5_write_block(job, dataset, first, next - first) < 0)
-        return __tightpack_h5_fail(job, dataset, "cannot be written");
-    }
+  for (dataset = job->datasets; dataset != end; ++dataset) {
+    if (__tightpack_h5_reserve(job, dataset,
+                               job->rows < __tightpack_batch ? job->rows : (hsize_t)__tightpack_batch) < 0)
+      return -1;
+    dataset->block =
+        (unsigned char *)malloc((size_t)(job->rows * dataset->facts.elements) * dataset->size + 16);
+    if (!dataset->block)
+      return __tightpack_h5_fail(job, dataset, "does not fit in memory");
+  }
+  for (first = job->first; first < job->first + job->count; first = next) {
+    next = __tightpack_h5_block_end(job, first, job->rows);
+    if (__tightpack_h5_write_block(job, first, (size_t)(next - first)) < 0)
+      return -1;
+  }
   return 0;
 }
 
@@ -461,6 +501,7 @@ __tightpack_inline int __tightpack_h5_read(struct __tightpack_h5_job *job) {
 __tightpack_inline int __tightpack_h5_begin(struct __tightpack_h5_job *job,
                                             const struct __tightpack_member *members) {
   size_t count = 0, axis;
+  uint64_t all = 0;
   while (members[count].name)
     ++count;
   job->datasets = (struct __tightpack_h5_dataset *)calloc(count, sizeof *job->datasets);
@@ -475,7 +516,9 @@ __tightpack_inline int __tightpack_h5_begin(struct __tightpack_h5_job *job,
     for (axis = 0; axis < dataset->facts.rank; ++axis)
       dataset->shape[axis + 1] = shape[axis];
     dataset->enumerators = shape + dataset->facts.rank;
-    while (job->rows > 1 && job->rows * dataset->facts.elements > __tightpack_h5_elements)
+    all += dataset->facts.elements;
+    while (job->rows > 1 && (job->rows * dataset->facts.elements > __tightpack_h5_elements ||
+                             job->rows * all > __tightpack_h5_all_elements))
       job->rows /= 2;
   }
   job->is_parallel = __tightpack_h5_is_parallel(job->location);
@@ -488,6 +531,7 @@ __tightpack_inline int __tightpack_h5_end(struct __tightpack_h5_job *job, int st
   size_t index;
   for (index = 0; index < job->dataset_count; ++index) {
     const struct __tightpack_h5_dataset *dataset = &job->datasets[index];
+    free(dataset->block);
     if (dataset->type >= 0)
       H5Tclose(dataset->type);
     if (dataset->id >= 0 && H5Dclose(dataset->id) < 0 && status >= 0)

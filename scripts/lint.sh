@@ -44,7 +44,8 @@ check "clang-tidy of the plugin" each annotate/clang/cpp/all.cpp 'pass/*.cpp' --
 # The cases in cases/codegen are left out: most need the flags and the files that their RUN lines make.
 # clang-tidy does not load the plugin, so these stand in for it.
 read -ra mpi <<<"$(mpicc.mpich -show | grep -o -e '-I[^ ]*' | sed 's/^-I/-isystem/' | xargs)"
-programs=(-w -fopenmp -Iruntime-c "${mpi[@]}" -DMPICH_SKIP_MPICXX
+read -ra hdf5 <<<"$(pkg-config --cflags hdf5-serial | sed 's/-I/-isystem/g')"
+programs=(-w -fopenmp -Iruntime-c "${mpi[@]}" "${hdf5[@]}" -DMPICH_SKIP_MPICXX
   -D__MPI_ATTRIBUTES_LANGUAGE_EXTENSION__ '-Dmap_mpi_datatype(...)=unused')
 skipped=(':!cases/codegen' ':!cases/mpi/refused.*' ':!cases/mpi/bodies.cpp')
 check "clang-tidy of C programs" each 'cases/*.c' 'examples/*.c' 'driver/*.c' "${skipped[@]}" -- "${tidy[@]}" -std=c23 "${programs[@]}"

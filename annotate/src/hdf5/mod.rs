@@ -30,9 +30,10 @@ use tightpack_layout::hdf5::selects;
 pub use self::members::Stored;
 use self::members::{At, Numbers};
 
-/// The most records, and elements of one member, that are in memory at a time.
+/// The most that is in memory at a time, unless one record has more: records, elements of one member, and of all.
 const MAX_ROWS: usize = 1 << 15;
 const MAX_ELEMENTS: usize = 1 << 17;
+const MAX_ALL_ELEMENTS: usize = 1 << 21;
 
 /// Writes all members to new datasets in the group `name`, which it makes if it is missing.
 pub fn write<R: Stored>(parent: &Group, name: &str, records: &[R]) -> Result<()> {
@@ -124,7 +125,9 @@ impl<'a> Members<'a> {
         });
         let members: Vec<_> = members.collect::<Result<_, _>>()?;
         let widest = members.iter().map(Numbers::elements).max().ok_or("there is no member to take")?;
-        let rows = (MAX_ELEMENTS / widest.next_power_of_two()).clamp(1, MAX_ROWS);
+        let all: usize = members.iter().map(Numbers::elements).sum();
+        let rows = (MAX_ELEMENTS / widest).min(MAX_ALL_ELEMENTS / all).clamp(1, MAX_ROWS);
+        let rows = 1 << rows.ilog2();
         Ok(Job { group, members, total, first, count, rows })
     }
 }

@@ -1,7 +1,7 @@
 //! Makes or opens the datasets of a job, and writes its records.
 
 use core::ops::Range;
-use std::{format, vec::Vec};
+use std::{format, vec, vec::Vec};
 
 use hdf5_metno::{Group, Result};
 use tightpack_layout::hdf5::Stored;
@@ -34,40 +34,44 @@ fn open<R>(group: &Group, job: &Job<'_, R>, member: &Numbers<R>, total: usize, r
     Ok(open)
 }
 
-#[derive(Default)]
-struct Buffers {
-    codes: Vec<u64>,
+/// A member's dataset, and the elements of the block that is to go there.
+struct Sink<'a, R> {
+    member: &'a Numbers<R>,
+    dataset: Open,
+    packing: Packing,
     bytes: Vec<u8>,
 }
 
-impl Buffers {
-    fn write<R>(
-        &mut self,
-        member: &Numbers<R>,
-        dataset: &Open,
-        block: Range<usize>,
-        records: &[R],
-    ) -> Result<()> {
-        let is_whole = |rows: &usize| {
-            block.start % rows == 0
-                && (block.len() == *rows || block.len() < *rows && block.end == dataset.total())
-        };
-        let (chunk, stored) = (dataset.chunk.filter(is_whole), member.column.stored);
-        let packing = if chunk.is_some() { Packing::Filtered } else { Packing::Bytes(dataset.ty.size()) };
+impl<R> Sink<'_, R> {
+    fn begin(&mut self, block: &Range<usize>) {
+        let is_last = block.end == self.dataset.total();
+        let is_whole =
+            |rows| block.start % rows == 0 && (block.len() == rows || block.len() < rows && is_last);
+        let is_chunk = self.dataset.chunk.is_some_and(is_whole);
+        self.packing = if is_chunk { Packing::Filtered } else { Packing::Bytes(self.dataset.ty.size()) };
         self.bytes.clear();
-        for batch in records.chunks(BATCH) {
-            self.codes.resize(batch.len() * member.elements(), 0);
-            if !(member.gather)(batch, &mut self.codes) {
-                return Err("an Option in a file holds no value above i64::MAX".into());
-            }
-            if let Stored::Float(float) = stored {
-                numbers::narrow(float, &mut self.codes);
-            }
-            packing.append(&mut self.codes, stored, &mut self.bytes);
+    }
+
+    fn add(&mut self, records: &[R], codes: &mut [u64]) -> Result<()> {
+        let (stored, codes) =
+            (self.member.column.stored, &mut codes[..records.len() * self.member.elements()]);
+        if !(self.member.gather)(records, codes) {
+            return Err("an Option in a file holds no value above i64::MAX".into());
         }
-        let Some(rows) = chunk else { return dataset.write(block, &self.bytes) };
-        self.bytes.resize(rows * member.elements() * stored.bits().0 as usize / 8 + 1, 0);
-        dataset.write_chunk(block.start, &self.bytes)
+        if let Stored::Float(float) = stored {
+            numbers::narrow(float, codes);
+        }
+        self.packing.append(codes, stored, &mut self.bytes);
+        Ok(())
+    }
+
+    fn finish(&mut self, block: Range<usize>) -> Result<()> {
+        let (Packing::Filtered, Some(rows)) = (self.packing, self.dataset.chunk) else {
+            return self.dataset.write(block, &self.bytes);
+        };
+        let bits = self.member.elements() * self.member.column.stored.bits().0 as usize;
+        self.bytes.resize(rows * bits / 8 + 1, 0);
+        self.dataset.write_chunk(block.start, &self.bytes)
     }
 }
 
@@ -80,20 +84,23 @@ pub fn run<R>(parent: &Group, job: &Job<'_, R>, records: &[R]) -> Result<()> {
     // The last chunk takes as much room as the others, so all are made equally full.
     let total = job.total.unwrap_or(job.count);
     let rows = total.div_ceil(total.div_ceil(job.rows).max(1)).max(1);
-    let datasets: Vec<_> =
-        job.members.iter().map(|it| open(&group, job, it, total, rows)).collect::<Result<_>>()?;
+    let mut sinks = Vec::new();
+    for member in &job.members {
+        let dataset = open(&group, job, member, total, rows)?;
+        sinks.push(Sink { member, dataset, packing: Packing::Filtered, bytes: Vec::new() });
+    }
     // Only now may one rank fail alone, since all make the datasets together.
     job.check_range(total)?;
-    let mut buffers = Buffers::default();
-    // All members of a block are written in turn, so that its records come from memory once.
+    let failed = |member| move |error| job.error(member, format!("cannot be written: {error}"));
+    let mut codes =
+        vec![0; BATCH.min(rows) * job.members.iter().map(Numbers::elements).max().unwrap_or_default()];
     for block in job.blocks(rows) {
-        let records = &records[block.start - job.first..block.end - job.first];
-        for (member, dataset) in job.members.iter().zip(&datasets) {
-            let written = buffers.write(member, dataset, block.clone(), records);
-            written.map_err(|error| job.error(member, format!("cannot be written: {error}")))?;
+        sinks.iter_mut().for_each(|sink| sink.begin(&block));
+        // All members of a few records are taken in turn, so that those come from memory once.
+        for batch in records[block.start - job.first..block.end - job.first].chunks(BATCH) {
+            sinks.iter_mut().try_for_each(|sink| sink.add(batch, &mut codes).map_err(failed(sink.member)))?;
         }
+        sinks.iter_mut().try_for_each(|sink| sink.finish(block.clone()).map_err(failed(sink.member)))?;
     }
-    job.members.iter().zip(datasets).try_for_each(|(member, dataset)| {
-        dataset.close().map_err(|error| job.error(member, format!("cannot be written: {error}")))
-    })
+    sinks.into_iter().try_for_each(|sink| sink.dataset.close().map_err(failed(sink.member)))
 }
