@@ -23,13 +23,16 @@
 
 #![no_std]
 
-#[cfg(feature = "mpi")]
+#[cfg(any(feature = "hdf5", feature = "mpi"))]
 extern crate std;
 
 #[cfg(target_has_atomic = "64")]
 mod atomic;
+mod column;
 mod constants;
 mod describe;
+#[cfg(feature = "hdf5")]
+pub mod hdf5;
 mod literal;
 #[cfg(feature = "mpi")]
 pub mod mpi;
@@ -40,6 +43,7 @@ mod vectors;
 
 #[cfg(target_has_atomic = "64")]
 pub use atomic::Atomic;
+pub use column::Column;
 pub use pack::Pack;
 pub use tightpack_macros::{Pack, constant, is_packed, new, packed, require_packed};
 
@@ -148,6 +152,21 @@ macro_rules! __if_mpi {
 #[cfg(not(feature = "mpi"))]
 macro_rules! __if_mpi {
     ({ $($with:tt)* } { $($without:tt)* }) => { $($without)* };
+}
+
+/// Keeps its items if the feature `hdf5` is on.
+#[doc(hidden)]
+#[macro_export]
+#[cfg(feature = "hdf5")]
+macro_rules! __if_hdf5 {
+    ($($items:tt)*) => { $($items)* };
+}
+
+#[doc(hidden)]
+#[macro_export]
+#[cfg(not(feature = "hdf5"))]
+macro_rules! __if_hdf5 {
+    ($($items:tt)*) => {};
 }
 
 /// What the expansions of the macros refer to. None of it is a stable interface.

@@ -190,7 +190,10 @@ impl Fault {
                 "pass only the record, and name the member in the callee"
             }
             Fault::Held(_) | Fault::Stored if is_rust => "keep its value, or a reference to the record",
-            Fault::Held(_) | Fault::Stored => RECORD,
+            Fault::Held(_) | Fault::Stored => {
+                "keep a reference to the record instead, and name the member at each use; in a table of members, keep a \
+                 TIGHTPACK_COLUMN"
+            }
             Fault::Returned if is_rust => {
                 "return its value; or, if callers name the function and only other crates do, mark it #[inline]"
             }
@@ -203,9 +206,19 @@ impl Fault {
             Fault::AtomicLoan(_) => {
                 "define that function in the header, or build both files with -flto, or pass the record"
             }
-            Fault::Address => "use the address of the record; for MPI, let map_mpi_datatype find the offsets",
+            Fault::Address if is_rust => {
+                "use the address of the record; for MPI, let map_mpi_datatype find the offsets"
+            }
+            Fault::Address => {
+                "use the address of the record; for MPI, let map_mpi_datatype find the offsets; for HDF5, use TIGHTPACK_H5_WRITE; \
+                 in a table of members, keep a TIGHTPACK_COLUMN"
+            }
             Fault::MemberPointer => "keep or pass a function that reads or writes the member",
             Fault::WholeView => "use the record itself, or one member",
+            Fault::Bytes if !is_rust => {
+                "use the bytes of a local copy, and assign it back if it changes; to go from record to record, name the member in \
+                 each, or use TIGHTPACK_COLUMN"
+            }
             Fault::Bytes => {
                 "use the bytes of a local copy, and assign it back if it changes; to go from record to record, name the member in each"
             }
