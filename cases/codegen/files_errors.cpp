@@ -72,10 +72,11 @@ static void errors(bool is_loud) {
   FAILS(double x[2])
   FAILS(double x)
   FAILS(long large)
-      // CHECK-NEXT: member 'count' of 'g' cannot hold the value of record 39999 in the file
-      // CHECK-NEXT: member 'count' of 'g' cannot hold
-      // CHECK-NEXT: member 'count' of 'g' cannot hold
-      FAILS(TIGHTPACK_RANGE(0, 5) int count) FAILS(bool count) FAILS(int count : 3)
+  // CHECK-NEXT: member 'count' of 'g' cannot hold the value of record 39999 in the file
+  // CHECK-NEXT: member 'count' of 'g' cannot hold
+  // CHECK-NEXT: member 'count' of 'g' cannot hold
+  FAILS(TIGHTPACK_RANGE(0, 5) int count)
+  FAILS(bool count) FAILS(int count : 3)
       // CHECK-NEXT: member 'kind' of 'g' cannot hold
       // CHECK-NEXT: member 'negative' of 'g' cannot hold
       // CHECK-NEXT: member 'huge' of 'g' cannot hold

@@ -41,6 +41,20 @@ template <class T> void races(T *all, int which) {
 
 template void races(Grid *, int);
 
+void classic(Grid copy) {
+  int thread;
+#pragma omp parallel private(thread)
+  {
+    thread = omp_get_thread_num();
+    global.flags[thread] = true; // expected-warning {{several threads}}
+    if (thread == 0)
+      global.flags[thread] = false;
+  }
+#pragma omp parallel for default(firstprivate)
+  for (int i = 0; i < 64; ++i)
+    copy.flags[i] = true;
+}
+
 void orphaned(Grid *own) {
 #pragma omp for
   for (int i = 0; i < 64; ++i) {

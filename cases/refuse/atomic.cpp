@@ -40,3 +40,15 @@ void by_operator(Cell &c) { c.pair += {1, 2}; } // error: would change a copy, a
 void whole(Cell &c, Pair &to) { __atomic_load(&c.pair, &to, 0); } // error: not on exactly one of its elements
 
 void part(Cell &c) { __sync_fetch_and_add((short *)&c.shared, 1); } // error: not on exactly one of its elements
+
+struct Waiter {
+  virtual void wait(const int &flag) { while (!__atomic_load_n(&flag, __ATOMIC_ACQUIRE)) {} }
+} waiter;
+
+void waits(Waiter &w, Cell &c) { w.wait(c.shared); } // error: may reach 'Waiter::wait'
+
+void lock();
+
+inline void under_lock(char *bytes) { lock(), ++bytes[1]; }
+
+void as_bytes(Cell &c) { under_lock((char *)&c.shared); } // error: accessed as raw bytes

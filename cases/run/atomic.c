@@ -9,6 +9,8 @@
 
 enum phase { SOLID = -3, FLUID = 4, GAS = 90 };
 
+typedef int lanes __attribute__((vector_size(16)));
+
 struct all {
   char plain;
   [[clang::pack_range(0, 7)]] int beside;
@@ -18,6 +20,7 @@ struct all {
   [[clang::pack_range(0, 1022), tightpack::also(-1), tightpack::atomic]] int parent;
   [[clang::pack_range(5, 5), tightpack::atomic]] short five;
   [[clang::pack_range(0, 1 << 20), tightpack::atomic]] long counts[7];
+  [[clang::pack_range(0, 9999), tightpack::atomic]] lanes lanes;
   [[clang::mantissa(10), tightpack::atomic]] double cut;
   [[clang::mantissa(20), tightpack::atomic]] long double wide;
   [[clang::mantissa(17), tightpack::exponent(-4, 20), tightpack::nonnegative, tightpack::atomic]] double sum;
@@ -122,6 +125,9 @@ static void contend(struct all *a) {
       raise_to(&a->wake, (signed char)((round + thread) % 50));
       // Each of these has one writer, which needs no atomic operation.
       ++a->counts[thread];
+#ifdef __PACKED_ATTRIBUTES_LANGUAGE_EXTENSION__
+      a->lanes[thread] += 1;
+#endif
       a->flags[60 + thread] = !a->flags[60 + thread];
       if (thread == 0)
         a->beside = (a->beside + 1) % 3;
@@ -131,6 +137,7 @@ static void contend(struct all *a) {
   CHECK(a->sum == all && a->counts[6] == all / 2 && ordinary == all / 2 && a->whole == all && a->wake == 49);
   for (int thread = 0; thread < THREADS; ++thread)
     CHECK(a->counts[thread] == ROUNDS && !a->flags[60 + thread]);
+  CHECK_PACKED(a->lanes[0] + a->lanes[1] + a->lanes[2] + a->lanes[3] == all);
   CHECK(a->beside == ROUNDS % 3 && a->phase == FLUID && a->five == 5);
 }
 

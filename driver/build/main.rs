@@ -20,13 +20,14 @@ use tightpack_llvm_config::{ARCHIVES, Installation, LIST};
 const PROFILE: &str = "plugin";
 
 /// Each package, and its library.
-const LIBRARIES: [(&str, &str); 3] = [
+const LIBRARIES: [(&str, &str); 4] = [
     ("tightpack-pass", "libtightpack_pass.so"),
     ("tightpack-clang", "libtightpack_clang.so"),
     ("tightpack-loader", "libtightpack_plugin.so"),
+    ("tightpack-probe", "libtightpack_probe.so"),
 ];
 
-const SOURCES: [&str; 9] = [
+const SOURCES: [&str; 10] = [
     "Cargo.toml",
     "Cargo.lock",
     "annotate/clang",
@@ -34,6 +35,7 @@ const SOURCES: [&str; 9] = [
     "layout/Cargo.toml",
     "layout/src",
     "pass",
+    "probe",
     "python/tightpack.py",
     "runtime-c",
 ];

@@ -113,6 +113,11 @@ impl Bundle {
         self.0.join(PLUGIN)
     }
 
+    /// The library that `tightpack advise` preloads.
+    pub fn probe(&self) -> PathBuf {
+        self.0.join("libtightpack_probe.so")
+    }
+
     /// The folder of the C headers.
     pub fn include(&self) -> PathBuf {
         self.0.join("include")

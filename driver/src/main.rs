@@ -1,5 +1,6 @@
 //! The `tightpack` command: reads the command line, and becomes the compiler or runs the tool that it names.
 
+mod advise;
 mod bundle;
 mod clang;
 mod doctor;
@@ -9,8 +10,10 @@ mod link;
 mod llvm;
 mod mode;
 mod opt;
+mod patch;
 mod report;
 mod rust;
+mod search;
 mod table;
 mod tools;
 mod tune;
@@ -36,6 +39,7 @@ Examples:
   tightpack cargo run --release
   tightpack fix
   tightpack layout particles.cpp
+  tightpack advise --build make --test './particles --check' --patch pack.patch
   tightpack tune --build 'make -B' --test './particles --check'
 
 Flags of cc and c++, beside those of clang:
@@ -72,6 +76,9 @@ enum Cli {
     /// Show the bits, offsets, padding and MPI views of each record
     #[command(after_help = layout::EXAMPLES)]
     Layout(layout::Options),
+    /// Find what to pack in an unannotated project and how, and write a patch
+    #[command(after_help = advise::EXAMPLES)]
+    Advise(advise::Options),
     /// Find the fewest mantissa bits with which a test passes
     #[command(after_help = tune::EXAMPLES)]
     Tune(tune::Options),
@@ -149,6 +156,7 @@ fn run() -> Result<()> {
         Cli::Fix(options) => fix::run(options),
         Cli::Opt(_) => opt::run(forwarded),
         Cli::Layout(options) => layout::run(options),
+        Cli::Advise(options) => advise::run(options),
         Cli::Tune(options) => tune::run(options),
         Cli::CompileCommands(folders) => clang::database::run(folders),
         Cli::Doctor => doctor::run(),

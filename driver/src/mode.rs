@@ -1,12 +1,13 @@
 //! The modes of the pass, which reach it through the environment, where build caches do not look.
 
 use std::{
+    env,
     hash::{DefaultHasher, Hash, Hasher},
     process::Command,
 };
 
 use anyhow::{Result, bail};
-use tightpack_layout::tuning;
+use tightpack_layout::{survey, tuning};
 
 use crate::tools::setting;
 
@@ -15,7 +16,19 @@ pub const CHECKING: &str = "TIGHTPACK_CHECKING";
 /// The file to which the front ends append what they know of each record.
 pub const REPORT: &str = "TIGHTPACK_REPORT";
 /// The user's choice for Rust. The `tightpack` crate reads it too, so that cargo tracks it.
-const CHECK: &str = "TIGHTPACK_CHECK";
+pub const CHECK: &str = "TIGHTPACK_CHECK";
+
+/// The flags that go behind the user's in a build for a census. Cargo compiles a downloaded crate in another folder.
+pub fn census_flags(rustc: &mut Command) -> &'static [&'static str] {
+    if setting(survey::CENSUS)
+        .zip(env::current_dir().ok())
+        .is_some_and(|(project, here)| here.starts_with(project))
+    {
+        return &["-Cdebuginfo=2"];
+    }
+    rustc.env_remove(survey::CENSUS);
+    &[]
+}
 
 /// Sets the mode of one rustc process.
 pub fn apply_to_rustc(rustc: &mut Command, has_debug_assertions: bool) -> Result<()> {

@@ -30,6 +30,7 @@ mod reading;
 #[cfg(feature = "alloc")]
 mod record;
 mod rounding;
+pub mod survey;
 #[cfg(feature = "alloc")]
 pub mod tuning;
 mod units;

@@ -202,7 +202,9 @@ impl Fault {
             }
             Fault::Atomic if is_rust => "add #[atomic] to the member, and use its own methods",
             Fault::Atomic => "add [[tightpack::atomic]] or TIGHTPACK_ATOMIC to the member",
-            Fault::AtomicSize => "update one element at a time, in its declared type",
+            Fault::AtomicSize => {
+                "update one element at a time, in its declared type; declare a vector_size member as an array"
+            }
             Fault::AtomicLoan(_) => {
                 "define that function in the header, or build both files with -flto, or pass the record"
             }

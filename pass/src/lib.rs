@@ -6,6 +6,7 @@
 
 mod atomics;
 mod author;
+mod census;
 mod codec;
 mod diagnostics;
 mod flow;

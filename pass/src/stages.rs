@@ -3,7 +3,7 @@
 //! Each is the module of its name, which opens with an example. `opt -passes=tightpack-NAME` runs one alone.
 
 use crate::{
-    follow, inspect, layout_check,
+    census, follow, inspect, layout_check,
     llvm::{Point::*, Position},
     lower, lto, markers, mpi,
     optimise::{self, *},
@@ -20,6 +20,8 @@ pub const GROUPS: &[Group] = &[
     Group { at: start, stages: OnModules { only_if: |_| true, list: &[
         ("retype",       retype::run),
         ("report",       inspect::report::run),
+        ("census",       census::run),
+        ("sharing",      census::sharing::run),
         ("debug-types",  inspect::debug_types::run),
         ("precision",    precision::prepare),
         ("layout-check", layout_check::run),
@@ -60,6 +62,7 @@ pub const GROUPS: &[Group] = &[
     ]}},
     Group { at: end, stages: OnModules { only_if: |_| true, list: &[
         ("finish",       finish::run),
+        ("thin-census",  census::thin::run),
     ]}},
     Group { at: end, stages: OnModules { only_if: optimise::has_records, list: &[
         ("lanes",        lanes::run),

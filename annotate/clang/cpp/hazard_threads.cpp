@@ -55,8 +55,17 @@ public:
       for (const Decl *Each : Declarations->decls())
         if (const auto *Variable = dyn_cast<VarDecl>(Each); Variable && Variable->hasLocalStorage())
           declare(*Variable);
-    if (const Expr *Target = storedTo(*Node))
+    // As in `if (thread == 0)`.
+    if (const auto *Choice = dyn_cast<IfStmt>(Node); Choice && Choice->getCond())
+      if (const auto *Test = dyn_cast<BinaryOperator>(Choice->getCond()->IgnoreParenImpCasts());
+          Test && Test->getOpcode() == BO_EQ &&
+          Varying.contains(variableOf(*Test->getLHS()->IgnoreParenImpCasts())))
+        return search(Choice->getElse());
+    if (const Expr *Target = storedTo(*Node)) {
       check(*Target);
+      if (const VarDecl *Variable = variableOf(*Target); Variable && varies(cast<Expr>(Node)))
+        Varying.insert(Variable);
+    }
     for (const Stmt *Child : Node->children())
       search(Child);
   }
@@ -69,9 +78,11 @@ private:
         {OMPD_critical, OMPD_ordered, OMPD_atomic, OMPD_single, OMPD_master, OMPD_masked}, Kind);
     if (IsOneAtATime || !Directive.hasAssociatedStmt())
       return;
+    const auto *Default = Directive.getSingleClause<OMPDefaultClause>();
+    const bool CopiesAll = Default && Default->getDefaultKind() == DefaultKind::OMP_DEFAULT_firstprivate;
     for (const OMPClause *Clause : Directive.clauses())
       if (isa<OMPPrivateClause, OMPLastprivateClause, OMPReductionClause, OMPLinearClause>(Clause) ||
-          (isa<OMPFirstprivateClause>(Clause) && !Clause->isImplicit()))
+          (isa<OMPFirstprivateClause>(Clause) && (CopiesAll || !Clause->isImplicit())))
         for (const Stmt *Item : Clause->children())
           // The copies of a pointer lead to one object.
           if (const VarDecl *Variable = Item ? variableOf(*Item) : nullptr;

@@ -2,6 +2,7 @@
 #include "columns.h"
 
 #include "clang/AST/DeclOpenMP.h"
+#include "clang/AST/RecordLayout.h"
 #include "clang/AST/RecursiveASTVisitor.h"
 #include "clang/AST/StmtOpenMP.h"
 
@@ -42,6 +43,29 @@ Stmt *&mostDerived(Stmt *&Slot) {
       (Cast && Cast->getSubExpr()->isGLValue() == Cast->isGLValue() &&
        llvm::is_contained({CK_NoOp, CK_DerivedToBase, CK_UncheckedDerivedToBase}, Cast->getCastKind()));
   return IsSameObject ? mostDerived(*Slot->child_begin()) : Slot;
+}
+
+// An atomic member of the record inside a type whose storage needs the most alignment.
+const Member *alignedInside(Session &Unit, QualType Type) {
+  const RecordDecl *Decl =
+      Unit.packedInside(Type) ? Type->getBaseElementTypeUnsafe()->getAsRecordDecl() : nullptr;
+  const Member *Found = nullptr;
+  const auto Consider = [&](const Member *Next) {
+    const auto Alignment = [](const Member *Each) {
+      return Each ? tightpack_storage_alignment(Each->Owner->Layout) : 1;
+    };
+    Found = Alignment(Next) > Alignment(Found) ? Next : Found;
+  };
+  if (!Decl)
+    return nullptr;
+  for (const FieldDecl *Field : Decl->fields()) {
+    const Member *Own = Unit.member(Field);
+    Consider(Own && Own->isAtomic() ? Own : alignedInside(Unit, Field->getType()));
+  }
+  if (const auto *Class = dyn_cast<CXXRecordDecl>(Decl))
+    for (const CXXBaseSpecifier &Base : Class->bases())
+      Consider(alignedInside(Unit, Base.getType()));
+  return Found;
 }
 
 struct OffsetFinder : RecursiveASTVisitor<OffsetFinder> {
@@ -225,7 +249,27 @@ void Uses::checkDirective(OMPExecutableDirective &Directive) {
   }
 }
 
+// `packed` and `#pragma pack` on a struct around a record would misalign its atomic words.
+void Uses::checkAlignment(const RecordDecl &Decl) {
+  const ASTContext &Context = Unit.context();
+  if (!Decl.isThisDeclarationADefinition() || !Unit.packedInside(declaredType(&Decl)))
+    return;
+  const ASTRecordLayout &Layout = Context.getASTRecordLayout(&Decl);
+  const auto Check = [&](QualType Part, uint64_t Offset, SourceLocation At) {
+    const Member *Atomic = alignedInside(Unit, Part);
+    const uint64_t Needed = Atomic ? tightpack_storage_alignment(Atomic->Owner->Layout) : 1;
+    if (Offset % Needed != 0 || uint64_t(Layout.getAlignment().getQuantity()) < Needed)
+      Unit.refuse(At, Misuse::Misaligned, *Atomic);
+  };
+  for (const FieldDecl *Field : Decl.fields())
+    Check(Field->getType(), Layout.getFieldOffset(Field->getFieldIndex()) / 8, Field->getLocation());
+  if (const auto *Class = dyn_cast<CXXRecordDecl>(&Decl))
+    for (const CXXBaseSpecifier &Base : Class->bases())
+      Check(Base.getType(), 0, Base.getBeginLoc());
+}
+
 void Uses::check(const RecordDecl &Decl) {
+  checkAlignment(Decl);
   for (const FieldDecl *Field : Decl.fields())
     if (const Member *Count = Unit.member(counterOf(*Field)))
       Unit.refuse(Field->getLocation(), Misuse::Count, *Count);

@@ -24,6 +24,7 @@ public:
 
 private:
   void refuseIfPacked(const Expr *Value, rust::Misuse Kind);
+  void checkAlignment(const RecordDecl &Decl);
   void checkOverlay(QualType Struct, QualType Other, SourceLocation At);
   void checkCall(Expr &Call, const FunctionDecl *Callee, QualType CalleeType,
                  MutableArrayRef<Stmt *> Arguments);

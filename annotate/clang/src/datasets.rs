@@ -75,7 +75,15 @@ impl<'a> Candidate<'a> {
             (None, bits) if plain.is_signed => Kind::Range(-1 << (bits - 1), (1 << (bits - 1)) - 1, None),
             (None, bits) => Kind::Range(0, Bits(bits).mask() as i128, None),
         };
-        Some(plain.packed(&Member { name: "", group: "", kind, size, count: 1, stated_rounding: None }))
+        Some(plain.packed(&Member {
+            name: "",
+            group: "",
+            kind,
+            size,
+            count: 1,
+            stated_rounding: None,
+            is_atomic: false,
+        }))
     }
 
     /// The fields of `struct __tightpack_facts` in `tightpack_numbers.h`, then the shape and the enumerators.

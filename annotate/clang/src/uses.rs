@@ -36,6 +36,7 @@ pub enum Misuse {
     MemberPointer,
     Assembly,
     Atomic,
+    Misaligned,
     Clause,
     ImplicitMap,
     Count,
@@ -78,6 +79,10 @@ extern "C" fn tightpack_refusal(misuse: Misuse, name: Text<'_>, declared_type: T
         Misuse::Atomic => (
             format!("cannot access {member} atomically"),
             "add [[tightpack::atomic]] or TIGHTPACK_ATOMIC to the member".into(),
+        ),
+        Misuse::Misaligned => (
+            format!("the word of atomic {member} would not be aligned in this struct"),
+            "remove 'packed' or '#pragma pack' from it".into(),
         ),
         Misuse::Clause => (format!("cannot list {member} in an OpenMP clause"), copy),
         Misuse::ImplicitMap => (

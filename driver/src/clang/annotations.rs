@@ -10,7 +10,7 @@ pub struct Token<'a> {
 }
 
 /// The length of the token that `text` starts with.
-fn token_length(text: &str) -> usize {
+pub fn token_length(text: &str) -> usize {
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let Some(first) = text.chars().next() else { return 0 };
     if first == '"' || first == '\'' {

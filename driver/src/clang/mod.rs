@@ -1,6 +1,6 @@
 //! `tightpack cc` and `tightpack c++`: clang with the plugin, and the few flags that are ours.
 
-mod annotations;
+pub mod annotations;
 pub mod database;
 mod declarations;
 pub mod guard;

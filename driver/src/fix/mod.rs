@@ -5,7 +5,7 @@
 
 mod blame;
 mod borrow;
-mod draft;
+pub mod draft;
 mod effects;
 mod files;
 mod generics;

@@ -150,7 +150,8 @@ fn compile(
             command.env(BOOTSTRAP, arguments.crate_name.as_deref().unwrap_or("1")).arg("-Zallow-features=");
         }
     }
-    command.args(&arguments.rest);
+    let census = mode::census_flags(&mut command);
+    command.args(&arguments.rest).args(census);
     Ok(Compilation { command, arguments, sees_records })
 }
 

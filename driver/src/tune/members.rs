@@ -1,10 +1,12 @@
 //! The float members under search, and the table of results.
 
 use anyhow::Result;
-use tightpack_layout::{Bits, Float, Kind, Member, RecordBuilder, tuning::Key};
+use tightpack_layout::{Bits, Element, Kind, Member, RecordBuilder, tuning::Key};
 
 use crate::{
+    patch,
     report::{Report, Reported},
+    search::format::{Format, Scalar, Style, spell},
     table,
 };
 
@@ -12,15 +14,35 @@ use crate::{
 pub struct Tunable {
     pub key: Key,
     pub name: String,
-    pub declared: u64,
+    pub declared: Format,
+    pub scalar: Scalar,
     pub count: u64,
 }
 
-fn floats(reported: &Reported) -> impl Iterator<Item = (usize, Tunable)> {
+/// What a search has made of a member.
+#[derive(Clone, Copy)]
+pub struct Tuned {
+    pub key: Key,
+    /// The bits with which the test passes. The format has the margin too.
+    pub needed: u64,
+    pub format: Format,
+}
+
+pub fn floats(reported: &Reported) -> impl Iterator<Item = (usize, Tunable)> {
     reported.record.members().enumerate().filter_map(|(index, member)| {
-        let Kind::Float(float) = member.kind else { return None };
+        let is_wide_grid = matches!(member.kind, Kind::Grid(grid) if grid.native.width() > Bits(64));
+        let declared = Format::of(&member).filter(|_| !is_wide_grid)?;
         let (key, name) = (Key::new(&reported.record, index), format!("{}::{}", reported.name, member.name));
-        Some((index, Tunable { key, name, declared: float.mantissa.0, count: member.count }))
+        Some((
+            index,
+            Tunable {
+                key,
+                name,
+                declared,
+                scalar: Scalar::Float { size: member.size.0 },
+                count: member.count,
+            },
+        ))
     })
 }
 
@@ -34,16 +56,21 @@ pub fn all(report: &Report) -> Vec<Tunable> {
     members
 }
 
+pub fn find(all: &[Tuned], reported: &Reported, index: usize) -> Option<Tuned> {
+    all.iter().copied().find(|it| it.key == Key::new(&reported.record, index))
+}
+
+/// A member of a record, in the format that it is to have.
+pub fn changed<'a>(all: &[Tuned], reported: &'a Reported, index: usize) -> Member<'a> {
+    let member = reported.record.member(index);
+    let new = || find(all, reported, index)?.format.on(Element::Float(member.kind.native()?), member.size);
+    new().map_or(member, |new| Member { kind: new.kind, ..member })
+}
+
 /// The sizes of a record before and after the choice.
-fn total(reported: &Reported, chosen: &impl Fn(Key) -> Option<u64>) -> Result<String> {
+fn total(reported: &Reported, all: &[Tuned]) -> Result<String> {
     let mut builder = RecordBuilder::default();
-    for (index, member) in reported.record.members().enumerate() {
-        let kind = match (member.kind, chosen(Key::new(&reported.record, index))) {
-            (Kind::Float(float), Some(bits)) => Kind::Float(Float { mantissa: Bits(bits), ..float }),
-            (kind, _) => kind,
-        };
-        builder.push(&Member { kind, ..member })?;
-    }
+    (0..reported.packed.len()).try_for_each(|index| builder.push(&changed(all, reported, index)))?;
     let (name, storage) = (&reported.name, builder.finish("")?.storage().0);
     Ok(match &reported.sizes {
         Some(sizes) => {
@@ -54,40 +81,33 @@ fn total(reported: &Reported, chosen: &impl Fn(Key) -> Option<u64>) -> Result<St
     })
 }
 
-/// What to write for a member. The exponents are spelled out, since a name such as `binary16` implies a mantissa.
-fn attribute(member: Member<'_>, bits: u64, is_rust: bool) -> String {
-    match (member.kind, is_rust) {
-        (Kind::Float(Float { exponents: Some((min, max)), .. }), true) => {
-            format!("#[mantissa({bits})] #[exponent({min}, {max})]")
-        }
-        (Kind::Float(Float { exponents: Some((min, max)), .. }), false) => {
-            format!("[[clang::mantissa({bits}), tightpack::exponent({min}, {max})]]")
-        }
-        (_, true) => format!("#[mantissa({bits})]"),
-        (_, false) => format!("[[clang::mantissa({bits})]]"),
-    }
-}
-
-/// One line for each member and for each record that the test uses. `chosen` has nothing for an unused member.
-pub fn results(report: &Report, chosen: impl Fn(Key) -> Option<u64>) -> Result<String> {
+/// One line for each member and for each record that the test uses. `all` has nothing for an unused member.
+pub fn results(report: &Report, all: &[Tuned]) -> Result<String> {
     let (mut rows, mut totals, mut unused) = (Vec::new(), String::new(), Vec::new());
     for reported in &report.records {
-        if floats(reported).all(|(_, member)| chosen(member.key).is_none()) {
+        if floats(reported).all(|(index, _)| find(all, reported, index).is_none()) {
             unused.extend(floats(reported).next().map(|_| reported.name.as_str()));
             continue;
         }
-        for (index, Tunable { key, name, declared, count }) in floats(reported) {
-            let (source, bits) = (&reported.packed[index], chosen(key));
-            let attribute = match bits {
-                None => "(the test does not use it)".into(),
-                Some(bits) => attribute(reported.record.member(index), bits, source.file.ends_with(".rs")),
-            };
-            let bits = bits.unwrap_or(declared);
-            let saved = ((declared - bits) * count) as f64 / 8.0;
-            let place = format!("{}:{}", source.file, source.line);
-            rows.push([name, declared.to_string(), bits.to_string(), saved.to_string(), attribute, place]);
+        for (index, Tunable { name, declared, .. }) in floats(reported) {
+            let (source, tuned) = (&reported.packed[index], find(all, reported, index));
+            let style = if patch::is_rust(source.file.as_ref()) { Style::Rust } else { Style::Brackets };
+            let attribute =
+                tuned.map_or("(the test does not use it)".into(), |it| spell(&it.format.attributes(), style));
+            let [old, new] = [reported.record.member(index), changed(all, reported, index)]
+                .map(|it| it.total_width().0 as f64 / 8.0);
+            let (needed, place) =
+                (tuned.map_or(declared.bits(), |it| it.needed), format!("{}:{}", source.file, source.line));
+            rows.push([
+                name,
+                declared.bits().to_string(),
+                needed.to_string(),
+                (old - new).to_string(),
+                attribute,
+                place,
+            ]);
         }
-        totals += &total(reported, &chosen)?;
+        totals += &total(reported, all)?;
     }
     if !unused.is_empty() {
         totals += &format!("The test uses no float of: {}\n", unused.join(", "));

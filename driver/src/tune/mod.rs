@@ -1,42 +1,46 @@
-//! `tightpack tune`: finds the fewest mantissa bits with which the user's test passes.
+//! `tightpack tune`: finds the fewest bits with which the user's test passes, for members that are packed already.
 //!
 //! One tuning build serves all trials: each run of it reads the bits of every member from the environment.
 
 mod members;
+mod patch;
 mod search;
-mod shell;
-mod state;
 
 use std::{
     ffi::{OsStr, OsString},
     fs::File,
     io::{self, Write},
-    time::{Duration, Instant},
+    path::PathBuf,
+    time::Duration,
 };
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use clap::Args;
 use tightpack_layout::tuning;
 
-use self::{
-    members::Tunable,
-    shell::{Ending, Shell},
-    state::State,
-};
+use self::members::{Tunable, Tuned};
 use crate::{
     mode,
     report::{Report, ReportFile},
+    search::{
+        format::Format,
+        lab::Variables,
+        observed::{self, Observed},
+        real::{self, Outcome, Real},
+        seconds,
+        shell::{Ending, Shell},
+        state::State,
+        time_limit,
+    },
 };
 
 pub const EXAMPLES: &str = "\
 Examples:
   tightpack tune --build 'make -B CXX=\"tightpack c++\"' --test './solver --check'
-  tightpack tune --build 'tightpack cargo build --release' --test target/release/solver --timeout 60";
+  tightpack tune --build 'tightpack cargo build --release' --test target/release/solver --timeout 60
+  tightpack tune --build 'make -B' --test './solver --check' --formats --margin 2 --patch tuned.patch";
 
-/// Without `--timeout`, a trial may take this many times as long as the first run, plus the slack.
-const TIME_FACTOR: u32 = 10;
-const TIME_SLACK: Duration = Duration::from_secs(5);
-
+const STATE: &str = ".tightpack-tune.json";
 const REBUILD: &str = "make --build compile every file with tightpack (for make, add -B)";
 
 #[derive(Args)]
@@ -47,6 +51,15 @@ pub struct Options {
     /// A shell command that exits with 0 if the results are good enough
     #[arg(long, value_name = "CMD")]
     test: OsString,
+    /// Observe what each float holds, and choose its exponents, its sign or even steps too; takes fewer trials
+    #[arg(long)]
+    formats: bool,
+    /// How many more bits a float gets than the test needs [default: 0, or 2 with --formats]
+    #[arg(long, value_name = "BITS", value_parser = clap::value_parser!(u64).range(..113))]
+    margin: Option<u64>,
+    /// Write the choice as a patch for `patch -p1`, once that has passed the test in a copy of this folder
+    #[arg(long, value_name = "FILE")]
+    patch: Option<PathBuf>,
     /// A test that takes longer has failed [default: 10 times the first run, plus 5]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
@@ -55,31 +68,38 @@ pub struct Options {
     restart: bool,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds")
-}
-
 struct Runner {
     shell: Shell,
     report: ReportFile,
     limit: Option<Duration>,
+    observes: bool,
 }
 
 impl Runner {
     /// The test gets the build's variables too: it may be `cargo test` or `make check`.
-    fn run(&self, line: &OsStr, mut variables: Vec<(String, OsString)>) -> Result<Ending> {
+    fn run(&self, line: &OsStr, mut variables: Variables) -> Result<Ending> {
         variables.push((tuning::BUILD.into(), "1".into()));
+        variables.extend(self.observes.then(|| (tuning::OBSERVING.into(), "1".into())));
         variables.push((mode::REPORT.into(), self.report.path().into()));
         // ccache does not see that the environment changes the code.
         variables.push(("CCACHE_DISABLE".into(), "1".into()));
         self.shell.run(line, &variables, self.limit)
     }
 
-    fn trial(&self, test: &OsStr, members: &[Tunable], bits: &[u64]) -> Result<Ending> {
-        let variables =
-            members.iter().zip(bits).map(|(member, bits)| (member.key.bits(), bits.to_string().into()));
-        self.run(test, variables.collect())
+    /// What is wrong with these formats, if anything.
+    fn trial(
+        &self,
+        test: &OsStr,
+        members: &[(Tunable, Real)],
+        formats: impl Iterator<Item = Format>,
+    ) -> Result<Option<String>> {
+        let variables = members
+            .iter()
+            .zip(formats)
+            .flat_map(|((member, real), format)| real.variables(format, member.key));
+        Ok(Some(self.run(test, variables.collect())?)
+            .filter(|&it| it != Ending::Passed)
+            .map(|it| it.to_string()))
     }
 
     /// Builds, and returns the records of the program.
@@ -98,74 +118,118 @@ impl Runner {
         Ok(new)
     }
 
-    /// Runs the test with the declared bits, and returns the members that it uses.
-    fn first_run(&self, test: &OsStr, mut members: Vec<Tunable>) -> Result<Vec<Tunable>> {
+    /// Runs the test with the declared bits, and returns the members that it uses, with what they hold.
+    fn first_run(&self, test: &OsStr, mut members: Vec<Tunable>) -> Result<Vec<(Tunable, Real)>> {
         eprintln!("testing with the declared bits");
         let flag = |member: &Tunable| self.report.beside(&member.key.unused());
         members.iter().try_for_each(|member| File::create(flag(member)).map(drop))?;
         let variables = members.iter().map(|member| (member.key.unused(), flag(member).into()));
-        let ending = self.run(test, variables.collect())?;
+        let folder = self.report.beside("");
+        let ending = self.run(
+            test,
+            variables.chain(members.iter().map(|it| observed::request(it.key, &folder))).collect(),
+        )?;
         ensure!(ending == Ending::Passed, "the test {ending} with the declared bits{}", self.shell.tail());
         members.retain(|member| !flag(member).exists());
         ensure!(
             !members.is_empty(),
             "the test uses no packed float of a tuning build; {REBUILD}, and let --test pass its environment on"
         );
-        Ok(members)
-    }
-}
-
-fn search(runner: &Runner, test: &OsStr, members: &[Tunable], state: &mut State) -> Result<Vec<u64>> {
-    let known = state.focus(members.iter().map(|member| member.key.bits()).collect());
-    state.save()?;
-    if known > 0 {
-        eprintln!("resuming after trial {known}; --restart would start afresh");
-    }
-    let (declared, weights): (Vec<_>, Vec<_>) =
-        members.iter().map(|member| (member.declared, member.count)).unzip();
-    search::minimise(&declared, &weights, |bits, lowered| {
-        if let Some(passed) = state.verdict(bits) {
-            return Ok(passed);
-        }
-        let ending = runner.trial(test, members, bits)?;
-        let number = state.note(bits, ending == Ending::Passed)?;
-        let what = match lowered {
-            Some(member) => format!("{} at {}", members[member].name, bits[member]),
-            None => format!("all {} members at up to {}", members.len(), bits.iter().max().unwrap_or(&0)),
+        let with_values = |it: Tunable| {
+            let real = Real::new(it.scalar, it.declared, it.count, &Observed::take(&[it.key], &folder)?);
+            Ok((it, real))
         };
-        eprintln!("trial {number}: {what} bits {ending}");
-        Ok(ending == Ending::Passed)
-    })
+        members.into_iter().map(with_values).collect()
+    }
 }
 
-pub fn run(Options { build, test, timeout, restart }: Options) -> Result<()> {
-    let commands = [&build, &test].map(|line| line.to_string_lossy().into_owned());
-    let mut state = if restart { State::new(commands) } else { State::load(commands)? };
+fn search(
+    runner: &Runner,
+    options: &Options,
+    members: &[(Tunable, Real)],
+    state: &mut State,
+) -> Result<Vec<Tuned>> {
+    state.focus(
+        members.iter().map(|it| if options.formats { it.0.key.step() } else { it.0.key.bits() }).collect(),
+    )?;
+    let format = |(member, real): &(Tunable, Real), bits: u64| match options.formats {
+        true => real.at(bits),
+        false => member.declared.with_bits(bits.min(member.declared.bits())),
+    };
+    let passes = |bits: &[u64], lowered: Option<usize>| {
+        let formats = members.iter().zip(bits).map(|(member, &bits)| format(member, bits));
+        state.trial(bits, lowered.map(|it| (it, &*members[it].0.name)), || {
+            runner.trial(&options.test, members, formats)
+        })
+    };
+    let (needed, chosen) = if options.formats {
+        let reals = Vec::from_iter(members.iter().map(|it| it.1.clone()));
+        match real::search(&reals, options.margin.unwrap_or(real::MARGIN), passes)? {
+            Outcome::Found { needed, chosen } => (needed, chosen),
+            Outcome::Blind => bail!(
+                "the test passes even with one bit for every float, so it cannot tell what is good enough"
+            ),
+        }
+    } else {
+        let (declared, weights): (Vec<_>, Vec<_>) =
+            members.iter().map(|(it, _)| (it.declared.bits(), it.count)).unzip();
+        let needed = search::minimise(&declared, &weights, passes)?;
+        (needed.clone(), Vec::from_iter(needed.iter().map(|bits| bits + options.margin.unwrap_or(0))))
+    };
+    let tuned = |(member, (needed, bits)): (&(Tunable, Real), (u64, u64))| Tuned {
+        key: member.0.key,
+        needed: needed.min(member.0.declared.bits()),
+        format: format(member, bits),
+    };
+    Ok(members.iter().zip(needed.into_iter().zip(chosen)).map(tuned).collect())
+}
+
+pub fn run(options: Options) -> Result<()> {
+    let Options { build, test, timeout, .. } = &options;
+    options.patch.iter().try_for_each(|it| crate::patch::check_output(it))?;
+    let commands = [build, test].map(|line| line.to_string_lossy().into_owned());
+    let mut state = if options.restart { State::new(STATE, commands) } else { State::load(STATE, commands)? };
     let report = ReportFile::new()?;
-    let mut runner = Runner { shell: Shell::new(report.beside("log"))?, report, limit: None };
+    let mut runner = Runner {
+        shell: Shell::new(report.beside("log"), None)?,
+        report,
+        limit: None,
+        observes: options.formats,
+    };
 
-    let report = runner.build(&build, &mut state)?;
+    let report = runner.build(build, &mut state)?;
     let members = members::all(&report);
-    ensure!(!members.is_empty(), "the build compiled no member with a mantissa attribute; {REBUILD}");
-    runner.limit = timeout;
-    let start = Instant::now();
-    let members = runner.first_run(&test, members)?;
-    runner.limit = timeout.or(Some(start.elapsed() * TIME_FACTOR + TIME_SLACK));
-
-    let choice = search(&runner, &test, &members, &mut state)?;
-    eprintln!("testing the final choice");
-    let ending = runner.trial(&test, &members, &choice)?;
-    state.remove()?;
     ensure!(
-        ending == Ending::Passed,
-        "the test {ending} with bits that passed before; either it has changed since the search began, or it is \
-         not deterministic. Tune again, which starts afresh{}",
-        runner.shell.tail()
+        !members.is_empty(),
+        "the build compiled no member with a mantissa attribute or another format for floats; {REBUILD}"
     );
-    let chosen = |key| members.iter().position(|member| member.key == key).map(|index| choice[index]);
-    io::stdout().write_all(members::results(&report, chosen)?.as_bytes())?;
-    eprintln!(
-        "The tuning build is slower than an ordinary one. Write the attributes, and rebuild all files."
-    );
+    runner.limit = *timeout;
+    let members = runner.first_run(test, members)?;
+    runner.limit = timeout.or(Some(time_limit(runner.shell.usage().time)));
+
+    let choice = search(&runner, &options, &members, &mut state)?;
+    eprintln!("testing the final choice");
+    let failure = runner.trial(test, &members, choice.iter().map(|it| it.format))?;
+    state.remove()?;
+    match failure {
+        Some(failure) if !options.formats && options.margin > Some(0) => {
+            bail!(
+                "the test {failure} with the margin, though it has passed without; try another{}",
+                runner.shell.tail()
+            )
+        }
+        Some(failure) => bail!(
+            "the test {failure} with bits that passed before; either it has changed since the search began, or it is \
+             not deterministic. Tune again, which starts afresh{}",
+            runner.shell.tail()
+        ),
+        None => io::stdout().write_all(members::results(&report, &choice)?.as_bytes())?,
+    }
+    options
+        .patch
+        .iter()
+        .try_for_each(|path| patch::write(path, [build, test], runner.limit, &report, &choice))?;
+    let edit = if options.patch.is_some() { "Apply the patch" } else { "Write the attributes" };
+    eprintln!("The tuning build is slower than an ordinary one. {edit}, and rebuild all files.");
     Ok(())
 }

@@ -5,6 +5,7 @@
 
 pub mod authors;
 pub mod formatting;
+pub mod surveys;
 pub mod symbols;
 mod table;
 

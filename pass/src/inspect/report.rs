@@ -9,48 +9,39 @@
 
 use std::{env, fs::OpenOptions, io::Write};
 
+use serde_json::json;
 use tightpack_layout::mpi::View;
 
 use crate::{llvm::Module, mpi};
 
+const REPORT: &str = "TIGHTPACK_REPORT";
 /// Part of the symbol of each note.
 const NOTE: &str = "__TIGHTPACK_REPORT";
 
-fn quoted(text: &str) -> String {
-    let escape =
-        |c: char| if c < ' ' || c == '"' || c == '\\' { format!("\\u{:04x}", c as u32) } else { c.into() };
-    format!("\"{}\"", text.chars().map(escape).collect::<String>())
-}
-
 fn view_line(view: &View) -> String {
-    let unnamed: Vec<_> = view.unnamed.iter().map(|name| quoted(name)).collect();
-    format!(
-        "{{\"record\":{},\"extent\":{},\"name\":{},\"size\":{},\"unnamed\":[{}]}}\n",
-        quoted(&view.record),
-        view.datatype.extent.0,
-        quoted(&view.name),
-        view.datatype.size().0,
-        unnamed.join(",")
-    )
+    let View { record, name, datatype, unnamed } = view;
+    let line = json!({"record": record, "extent": datatype.extent.0, "name": name, "size": datatype.size().0, "unnamed": unnamed});
+    format!("{line}\n")
 }
 
-fn append(module: Module) {
-    let Some(path) = env::var_os("TIGHTPACK_REPORT").filter(|path| !path.is_empty()) else { return };
-    let notes = module.globals().filter(|global| global.name().contains(NOTE));
-    let mut lines: Vec<u8> =
-        notes.filter_map(|note| note.constant_contents()?.bytes(module)).flatten().collect();
-    lines.extend(mpi::views(module).iter().flat_map(|view| view_line(view).into_bytes()));
-    if lines.is_empty() {
+/// Appends to the file that a variable names, in one write, because other compilers append at the same time.
+pub fn append(module: Module, variable: &str, lines: &[u8]) {
+    let Some(path) = env::var_os(variable).filter(|path| !path.is_empty() && !lines.is_empty()) else {
         return;
-    }
-    // One write, because other compilers append at the same time.
+    };
     let file = OpenOptions::new().append(true).create(true).open(&path);
-    if let Err(error) = file.and_then(|mut file| file.write_all(&lines)) {
+    if let Err(error) = file.and_then(|mut file| file.write_all(lines)) {
         module.error(&format!("tightpack: cannot write the report '{}': {error}", path.display()));
     }
 }
 
 pub fn run(module: Module) -> bool {
-    append(module);
+    if env::var_os(REPORT).is_some() {
+        let notes = module.globals().filter(|global| global.name().contains(NOTE));
+        let mut lines: Vec<u8> =
+            notes.filter_map(|note| note.constant_contents()?.bytes(module)).flatten().collect();
+        lines.extend(mpi::views(module).iter().flat_map(|view| view_line(view).into_bytes()));
+        append(module, REPORT, &lines);
+    }
     false
 }

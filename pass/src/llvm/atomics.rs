@@ -44,6 +44,10 @@ impl Order {
         Order { writing: strongest, reading: strongest, ..Order::relaxed(false) }
     }
 
+    pub fn is_relaxed(self) -> bool {
+        [self.writing, self.reading] == [LLVMAtomicOrderingMonotonic; 2]
+    }
+
     /// That of an atomic instruction.
     pub fn of(access: Value) -> Order {
         assert!(access.is_atomic());

@@ -27,11 +27,15 @@ unsafe extern "C" {
 
 /// A type in debug information, or an element of one: a field, a base class, a method and so on.
 #[derive(Clone, Copy)]
-pub struct DebugNode(Module, LLVMMetadataRef);
+pub struct DebugNode(Module, pub(super) LLVMMetadataRef);
 
 impl DebugNode {
-    fn related(self, raw: LLVMMetadataRef) -> Option<DebugNode> {
-        (!raw.is_null()).then_some(DebugNode(self.0, raw))
+    pub(super) fn new(module: Module, raw: LLVMMetadataRef) -> Option<DebugNode> {
+        (!raw.is_null()).then_some(DebugNode(module, raw))
+    }
+
+    pub(super) fn related(self, raw: LLVMMetadataRef) -> Option<DebugNode> {
+        DebugNode::new(self.0, raw)
     }
 
     /// The name of a type or of a field.
@@ -134,7 +138,7 @@ impl Module {
         }
     }
 
-    fn debug_list(self, list: LLVMMetadataRef) -> Vec<DebugNode> {
+    pub(super) fn debug_list(self, list: LLVMMetadataRef) -> Vec<DebugNode> {
         if list.is_null() {
             return Vec::new();
         }

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     codec,
-    llvm::{Builder, Node, Type, Value},
+    llvm::{Builder, IntPredicate, Node, Opcode, Type, Value},
     words::AccessFlags,
 };
 
@@ -69,6 +69,28 @@ pub fn load(places: &Places<'_>, load: Value) -> Option<Value> {
     })
 }
 
+/// The load of the vector that a store only changes some lanes of. That is Clang's code for `v[i] = x`.
+fn vector_before(store: Value) -> Option<Value> {
+    let is_change =
+        |it: &Value| matches!(it.opcode(), Some(Opcode::LLVMInsertElement | Opcode::LLVMShuffleVector));
+    let change = Some(store.operand(0)).filter(is_change)?;
+    change.operands().find(|it| {
+        it.has_opcode(Opcode::LLVMLoad) && it.ty() == change.ty() && it.operand(0) == store.operand(1)
+    })
+}
+
+/// Other threads may own the other lanes of an atomic member.
+fn store_changed_lanes(b: &Builder, flags: AccessFlags, first: Element<'_>, store: Value) {
+    let vectors = [vector_before(store).expect("the caller has found it"), store.operand(0)];
+    let [old, new] =
+        vectors.map(|it| b.bit_cast(b.freeze(it), b.module.int(b.module.stored_size(it.ty()).bits())));
+    let width = codec::native_width(&first.member);
+    for lane in 0..vectors[0].ty().lane_count().unwrap_or(0) as u64 {
+        let [old, new] = [old, new].map(|it| b.resize(b.lshr(it, Bits(lane * width.0)), width));
+        b.when(b.compare(IntPredicate::NE, old, new), || first.after(b, b.index(lane)).write(b, flags, new));
+    }
+}
+
 pub fn store(places: &Places<'_>, store: Value, joined: Option<Joined>) -> Option<Value> {
     let b = &Builder::before(store);
     let (flags, value) = (flags(b, store), store.operand(0));
@@ -87,6 +109,9 @@ pub fn store(places: &Places<'_>, store: Value, joined: Option<Joined>) -> Optio
                     flags,
                     b.bit_cast(value, b.module.int(codec::native_width(&element.member))),
                 );
+            }
+            (Pointee::Packed(first), _) if first.member.is_atomic && vector_before(store).is_some() => {
+                store_changed_lanes(b, flags, first, store);
             }
             (Pointee::Packed(element), _) => {
                 let (slot, count) = staging(b, &element, value.ty());

@@ -21,7 +21,7 @@ use crate::{
     atomics::{Action, Request},
     codec::{self, Shortcut},
     llvm::{Builder, IntPredicate, Order, Type, Use, Value},
-    precision,
+    precision::{self, observing},
     words::AccessFlags,
 };
 
@@ -73,6 +73,9 @@ impl Access<'_> {
 
     fn encode(&self, native: Value) -> Value {
         let (b, native) = (self.b, self.element.checked(self.b, native));
+        if observing::is_on() {
+            observing::note(self.element.program, b, &self.element.member, native);
+        }
         let long = || self.element.encode(b, AccessFlags::default(), native);
         self.shortcut().map_or_else(long, |it| it.encode(self.element.program, b, native, long))
     }

@@ -1,12 +1,13 @@
 //! One element of a packed member: where its bits lie, and how to read and write them.
 
-use tightpack_layout::{Bits, Bytes, Member, Placement};
+use tightpack_layout::{Bits, Bytes, Member, Placement, Seen};
 
 use super::{atomic_word::AtomicWord, optional::Optional};
 use crate::{
+    census::sharing,
     codec,
     llvm::{Builder, IntPredicate, Order, Value},
-    precision,
+    precision::{self, observing},
     program::{Program, Target},
     words::{self, AccessFlags, Run, Words},
 };
@@ -104,7 +105,16 @@ impl<'a> Element<'a> {
         if let Some(option) = Optional::of(builder, self) {
             return option.read_half(builder, flags);
         }
-        self.decode(builder, self.read_code(builder, flags))
+        let native = self.decode(builder, self.read_code(builder, flags));
+        if self.is_observed() {
+            sharing::access(self.program, builder, self.target, self.storage, false);
+            observing::note(self.program, builder, &self.member, native);
+        }
+        native
+    }
+
+    fn is_observed(&self) -> bool {
+        observing::is_on() && !self.target.in_copy && self.program.seen(self.target) == Seen::Native
     }
 
     pub fn decode(&self, b: &Builder, code: Value) -> Value {
@@ -143,6 +153,11 @@ impl<'a> Element<'a> {
     }
 
     pub fn write_unchecked(&self, b: &Builder, flags: AccessFlags, native: Value) {
+        if self.is_observed() {
+            sharing::access(self.program, b, self.target, self.storage, true);
+            let old = || codec::decode(self.program, b, &self.member, self.read_code(b, flags));
+            observing::note_store(self.program, b, &self.member, native, old);
+        }
         let code = self.encode(b, flags, native);
         // Fast-math makes a NaN poison, which must not spread to the neighbours in a word.
         let may_spread =

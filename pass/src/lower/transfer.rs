@@ -10,6 +10,7 @@ use super::{
 use crate::{
     codec,
     llvm::{Builder, IntPredicate, Value},
+    precision,
     words::AccessFlags,
 };
 
@@ -32,7 +33,8 @@ fn packed_member<'a>(to: Pointee<'a>, from: Pointee<'a>) -> Option<Member<'a>> {
 pub fn elements(b: &Builder, flags: AccessFlags, to: Pointee<'_>, from: Pointee<'_>, count: Value) {
     let Some(member) = packed_member(to, from).filter(|member| member.size.0 > 0) else { return };
     // Between members of one kind, the stored bits need no conversion.
-    let same_code = matches!((to, from), (Pointee::Packed(a), Pointee::Packed(b)) if a.member.kind == b.member.kind && !a.is_half && !b.is_half);
+    let same_code = matches!((to, from), (Pointee::Packed(a), Pointee::Packed(b)) if a.member.kind == b.member.kind && !a.is_half && !b.is_half)
+        && !precision::is_tuning();
     let address = |start, index| b.advance(start, b.mul_no_wrap(index, member.size));
     let read = |index| match from {
         Pointee::Packed(first) if same_code => first.after(b, index).read_code(b, flags),

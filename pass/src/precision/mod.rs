@@ -11,6 +11,7 @@
 mod check;
 pub mod drift;
 pub mod noise;
+pub mod observing;
 pub mod runtime;
 mod tuning;
 
@@ -25,7 +26,7 @@ use crate::{
 };
 
 /// Whether the driver or the Clang front end has switched a mode on.
-fn is_on(variable: &str) -> bool {
+pub fn is_on(variable: &str) -> bool {
     env::var_os(variable).is_some_and(|value| value == "1")
 }
 
@@ -79,6 +80,9 @@ pub fn encode(
 ) -> Value {
     match member.kind {
         Kind::Float(float) if is_tuning() => tuning::encode(program, b, member, float, native, noise),
+        Kind::Grid(grid) if is_tuning() => {
+            codec::encode(program, b, member, tuning::coarsened(program, b, member, grid, native), noise)
+        }
         _ => codec::encode(program, b, member, native, noise),
     }
 }
@@ -90,6 +94,9 @@ pub fn decode(program: &Program, b: &Builder, member: &Member<'_>, code: Value) 
         // A constant was stored by the compiler, with all declared bits. What a store has rounded stays as it is.
         Kind::Float(float) if is_tuning() => {
             codec::decode(program, b, member, tuning::encode(program, b, member, float, native, None))
+        }
+        Kind::Grid(_) if is_tuning() => {
+            codec::decode(program, b, member, encode(program, b, member, native, None))
         }
         _ => native,
     }

@@ -8,10 +8,11 @@ use crate::{
 };
 
 const RANDOM: &str = include_str!("random.ll");
+const PROBE: &str = include_str!("../census/probe.ll");
 /// What `TIGHTPACK_SEED` and `tightpack::seed!` call.
 const SEED: &str = "__tightpack_seed";
 
-/// A function in one of the IR files of this folder.
+/// A function in one of the IR files of this folder, or in that of the census.
 #[derive(Clone, Copy)]
 pub enum Helper {
     Random,
@@ -20,6 +21,13 @@ pub enum Helper {
     KeptBits,
     OpenCopy,
     CloseCopy,
+    Observe,
+    Sample,
+    Touch,
+    Expect,
+    Raw,
+    Access,
+    Sync,
 }
 
 /// Whether the target has the POSIX functions and the thread-local storage that the helpers use.
@@ -42,6 +50,13 @@ impl Helper {
         let (name, source, purpose) = match self {
             Helper::Random => ("__tightpack_random", RANDOM, "stochastic rounding"),
             Helper::KeptBits => ("__tightpack_kept_bits", include_str!("tuning.ll"), "tuning"),
+            Helper::Observe => ("__tightpack_observe", include_str!("observing.ll"), "tuning"),
+            Helper::Sample => ("__tightpack_sample", include_str!("observing.ll"), "tuning"),
+            Helper::Touch => ("__tightpack_touch", PROBE, ""),
+            Helper::Expect => ("__tightpack_expect", PROBE, ""),
+            Helper::Raw => ("__tightpack_raw", PROBE, ""),
+            Helper::Access => ("__tightpack_access", PROBE, ""),
+            Helper::Sync => ("__tightpack_sync", PROBE, ""),
             Helper::OpenCopy => ("__tightpack_open_copy", include_str!("copies.ll"), ""),
             Helper::CloseCopy => ("__tightpack_close_copy", include_str!("copies.ll"), ""),
             Helper::Check if is_hosted(b.module) => ("__tightpack_check", include_str!("check.ll"), ""),

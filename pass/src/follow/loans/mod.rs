@@ -160,8 +160,8 @@ impl Chooser<'_> {
         let (trace, arguments) = (self.trace, self.arguments(frame, call, target));
         let summary = call.callee().and_then(|callee| self.summaries.of(trace, callee, &arguments));
         summary.is_none_or(|it| match trace.program.is_atomic(target) {
-            // What it passes on could be updated out of sight.
-            true => !(it.is_atomic || it.writes && it.leaves),
+            // A copy would be stored back outside any lock that the callee takes.
+            true => !(it.is_atomic || it.writes),
             false => !it.updates_atomically,
         })
     }

@@ -80,7 +80,9 @@ fn telling_callee(
         let reach = trace.bodies.reach(program, function);
         let copies_record =
             |target| reach.copies.iter().any(|&it| it >= program.record(target).storage().0 && it != size);
-        summaries.of(trace, function, &[argument]).is_none_or(|it| it.keeps)
+        summaries
+            .of(trace, function, &[argument])
+            .is_none_or(|it| it.keeps || it.is_atomic && member.is_atomic)
             || is_written && targets().any(|target| reach.names(target) || copies_record(target))
     };
     likely_callees(argument)

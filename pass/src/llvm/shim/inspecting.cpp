@@ -9,6 +9,14 @@
 
 using namespace llvm;
 
+static LLVMMetadataRef typesOf(Module &Owner, function_ref<bool(const DIType *)> IsWanted) {
+  DebugInfoFinder Finder;
+  Finder.processModule(Owner);
+  SmallVector<Metadata *> Found;
+  copy_if(Finder.types(), std::back_inserter(Found), IsWanted);
+  return wrap(MDTuple::get(Owner.getContext(), Found));
+}
+
 extern "C" {
 
 // The C API has no one function for this in all releases. Prints what is wrong, if it returns null.
@@ -27,11 +35,39 @@ void tightpack_retain(LLVMValueRef Global) {
 
 // The list of the module's types that have members.
 LLVMMetadataRef tightpack_debug_composites(LLVMModuleRef Owner) {
-  DebugInfoFinder Finder;
-  Finder.processModule(*unwrap(Owner));
-  SmallVector<Metadata *> Found;
-  copy_if(Finder.types(), std::back_inserter(Found), IsaPred<DICompositeType>);
-  return wrap(MDTuple::get(unwrap(Owner)->getContext(), Found));
+  return typesOf(*unwrap(Owner), IsaPred<DICompositeType>);
+}
+
+LLVMMetadataRef tightpack_debug_typedefs(LLVMModuleRef Owner) {
+  return typesOf(*unwrap(Owner), [](const DIType *Type) { return Type->getTag() == dwarf::DW_TAG_typedef; });
+}
+
+unsigned tightpack_debug_encoding(LLVMMetadataRef Node) {
+  const auto *Basic = dyn_cast<DIBasicType>(unwrap(Node));
+  return Basic ? Basic->getEncoding() : 0;
+}
+
+// The scope around a node, and its name.
+LLVMMetadataRef tightpack_debug_scope(LLVMMetadataRef Node, const char **Name, size_t *Length) {
+  DIScope *Outer = unwrap<DIScope>(Node)->getScope();
+  const StringRef Text = Outer ? Outer->getName() : "";
+  *Name = Text.begin();
+  *Length = Text.size();
+  return wrap(Outer);
+}
+
+LLVMMetadataRef tightpack_debug_type_argument_at(LLVMValueRef Position) {
+  for (const DILocation *At = unwrap<Instruction>(Position)->getDebugLoc(); At; At = At->getInlinedAt())
+    for (const DITemplateParameter *Argument : At->getScope()->getSubprogram()->getTemplateParams())
+      if (Argument->getName() == "T")
+        return wrap(Argument->getType());
+  return nullptr;
+}
+
+LLVMMetadataRef tightpack_debug_type_of(LLVMValueRef Global) {
+  SmallVector<DIGlobalVariableExpression *> Variables;
+  unwrap<GlobalVariable>(Global)->getDebugInfo(Variables);
+  return Variables.empty() ? nullptr : wrap(Variables.front()->getVariable()->getType());
 }
 
 LLVMMetadataRef tightpack_debug_elements(LLVMMetadataRef Node) {

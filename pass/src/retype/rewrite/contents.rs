@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use tightpack_layout::{Bits, Bytes};
+use tightpack_layout::Bytes;
 
 use crate::{
     llvm::{Module, Node, Type, Value},

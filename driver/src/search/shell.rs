@@ -1,12 +1,15 @@
 //! Runs the user's commands, and ends them with all their children when time is up or we are interrupted.
 
 use std::{
+    cell::Cell,
     ffi::{OsStr, OsString},
     fmt,
     fs::{self, File},
+    io,
+    mem::MaybeUninit,
     os::unix::process::{CommandExt, ExitStatusExt},
     path::PathBuf,
-    process::{Child, Command, Stdio},
+    process::{Child, Command, ExitStatus, Stdio},
     sync::{
         Arc,
         atomic::{AtomicBool, Ordering},
@@ -17,6 +20,7 @@ use std::{
 
 use anyhow::{Context, Result, bail};
 use rustix::process::{Pid, Signal, kill_process_group, test_kill_process_group};
+use serde::{Deserialize, Serialize};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 const POLL: Duration = Duration::from_millis(5);
@@ -44,7 +48,18 @@ impl fmt::Display for Ending {
     }
 }
 
+/// What a command has taken.
+#[derive(Clone, Copy, Default, Deserialize, Serialize)]
+pub struct Usage {
+    pub time: Duration,
+    /// The peak of the largest process, in bytes.
+    pub memory: u64,
+}
+
 pub struct Shell {
+    /// Where commands run, if not here.
+    folder: Option<PathBuf>,
+    usage: Cell<Usage>,
     /// The output of the last command.
     log: PathBuf,
     interrupted: Arc<AtomicBool>,
@@ -83,14 +98,27 @@ fn end(child: &mut Child) {
     _ = child.wait();
 }
 
+/// The status of a child that has ended, and the peak memory of the largest process in it.
+fn try_wait(child: &Child) -> io::Result<(Option<ExitStatus>, u64)> {
+    let (mut status, mut usage) = (0, MaybeUninit::<libc::rusage>::zeroed());
+    // SAFETY: both pointers are valid, and zeros are a valid `rusage`.
+    let (ended, usage) = unsafe {
+        (libc::wait4(child.id() as i32, &mut status, libc::WNOHANG, usage.as_mut_ptr()), usage.assume_init())
+    };
+    match ended {
+        ..0 => Err(io::Error::last_os_error()),
+        _ => Ok(((ended > 0).then(|| ExitStatus::from_raw(status)), 1024 * usage.ru_maxrss as u64)),
+    }
+}
+
 impl Shell {
-    pub fn new(log: PathBuf) -> Result<Shell> {
+    pub fn new(log: PathBuf, folder: Option<PathBuf>) -> Result<Shell> {
         let interrupted = Arc::<AtomicBool>::default();
         // A command has a process group of its own, which the terminal's signals do not reach.
         for signal in [SIGINT, SIGTERM, SIGHUP] {
             signal_hook::flag::register(signal, interrupted.clone())?;
         }
-        Ok(Shell { log, interrupted })
+        Ok(Shell { folder, usage: Cell::default(), log, interrupted })
     }
 
     pub fn run(
@@ -103,11 +131,17 @@ impl Shell {
         let mut command = Command::new("/bin/sh");
         command.arg("-c").arg(line).envs(variables.iter().cloned()).process_group(0);
         command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log);
+        if let Some(folder) = &self.folder {
+            command.current_dir(folder).env("PWD", folder);
+        }
+        // SAFETY: it does nothing. It makes the child a fork, whose peak memory does not start at ours.
+        unsafe { command.pre_exec(|| Ok(())) };
         let (mut child, start) = (command.spawn().context("cannot run /bin/sh")?, Instant::now());
         loop {
-            let status = child.try_wait()?;
+            let (status, memory) = try_wait(&child)?;
+            self.usage.set(Usage { time: start.elapsed(), memory });
             // Checked after the status: a command that the same signal ended has not failed.
-            if self.interrupted.load(Ordering::SeqCst) {
+            if self.is_interrupted() {
                 end(&mut child);
                 bail!("interrupted; the same command resumes the search");
             }
@@ -124,9 +158,23 @@ impl Shell {
         }
     }
 
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::SeqCst)
+    }
+
+    /// What the last command has taken.
+    pub fn usage(&self) -> Usage {
+        self.usage.get()
+    }
+
+    /// The output of the last command.
+    pub fn log(&self) -> String {
+        String::from_utf8_lossy(&fs::read(&self.log).unwrap_or_default()).into_owned()
+    }
+
     /// The last lines of the last command's output, each on a new line and indented.
     pub fn tail(&self) -> String {
-        let text = String::from_utf8_lossy(&fs::read(&self.log).unwrap_or_default()).into_owned();
+        let text = self.log();
         let lines: Vec<_> = text.lines().collect();
         lines[lines.len().saturating_sub(SHOWN_LINES)..].iter().map(|line| format!("\n  | {line}")).collect()
     }
