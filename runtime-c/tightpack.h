@@ -170,7 +170,10 @@ void __tightpack_column(const void *, __tightpack_size, const void *, int);
 #define __tightpack_place(record, member) __tightpack_offsetof(record, member), __tightpack_null
 #endif
 
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): a type takes none. */
 #define __tightpack_member_of(record, member) (__tightpack_cast(record *, __tightpack_null)->member)
+/* The sum keeps linters from taking this for a mistaken count of an array. */
+#define __tightpack_element_count(member) (sizeof(member) / (0 + __tightpack_element_size(member)))
 
 /* A constant initialiser. The member may be a path, such as `inner.x` or `v[2]`. */
 #define TIGHTPACK_COLUMN(record, member)                                                                     \
@@ -178,8 +181,7 @@ void __tightpack_column(const void *, __tightpack_size, const void *, int);
    sizeof(record),                                                                                           \
    sizeof(__tightpack_member_of(record, member)),                                                            \
    __tightpack_element_size(__tightpack_member_of(record, member)),                                          \
-   sizeof(__tightpack_member_of(record, member)) /                                                           \
-       (__tightpack_element_size(__tightpack_member_of(record, member))),                                    \
+   __tightpack_element_count(__tightpack_member_of(record, member)),                                         \
    __tightpack_place(record, member)}
 
 __tightpack_inline void __tightpack_stride(char *__to, __tightpack_size __to_step, const char *__from,

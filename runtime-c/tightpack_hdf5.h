@@ -205,8 +205,9 @@ __tightpack_inline int __tightpack_h5_open(struct __tightpack_h5_job *job,
   if (H5Lexists(job->group, dataset->member->name, H5P_DEFAULT) == 0)
     return __tightpack_h5_fail(job, dataset, "is missing in the file");
   dataset->id = H5Dopen2(job->group, dataset->member->name, H5P_DEFAULT);
-  if (dataset->id < 0 || (dataset->type = H5Dget_type(dataset->id)) < 0 ||
-      (space = H5Dget_space(dataset->id)) < 0)
+  dataset->type = dataset->id < 0 ? -1 : H5Dget_type(dataset->id);
+  space = dataset->type < 0 ? -1 : H5Dget_space(dataset->id);
+  if (space < 0)
     return __tightpack_h5_fail(job, dataset, "cannot be opened as a dataset");
   rank = H5Sget_simple_extent_dims(space, shape, NULL);
   H5Sclose(space);

@@ -5,8 +5,6 @@
 //   speed    the CPU time of writing and reading, over that for the same columns as plain arrays
 //   gather   runs `by_column` and `by_hand` once each, for callgrind to count their instructions
 
-#define _POSIX_C_SOURCE 200809L
-
 #include <sys/resource.h>
 #include <tightpack_hdf5.h>
 #include <time.h>

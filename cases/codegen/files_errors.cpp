@@ -63,40 +63,46 @@ static void errors(bool is_loud) {
   CHECK(TIGHTPACK_H5_WRITE(file, "g", written.data(), COUNT) == 0);
 
   // CHECK: member 'absent' of 'g' is missing in the file
-  FAILS(int absent)
+  FAILS(int absent);
   if (is_loud)
     exit(1);
   // CHECK-NEXT: member 'x' of 'g' has another shape in the file
   // CHECK-NEXT: member 'x' of 'g' has another shape in the file
   // CHECK-NEXT: member 'large' of 'g' has a type in the file that does not convert to its own
-  FAILS(double x[2])
-  FAILS(double x)
-  FAILS(long large)
-      // CHECK-NEXT: member 'count' of 'g' cannot hold the value of record 39999 in the file
-      // CHECK-NEXT: member 'count' of 'g' cannot hold
-      // CHECK-NEXT: member 'count' of 'g' cannot hold
-      FAILS(TIGHTPACK_RANGE(0, 5) int count) FAILS(bool count) FAILS(int count : 3)
-      // CHECK-NEXT: member 'kind' of 'g' cannot hold
-      // CHECK-NEXT: member 'negative' of 'g' cannot hold
-      // CHECK-NEXT: member 'huge' of 'g' cannot hold
-      FAILS(TIGHTPACK_PACK Kind kind) FAILS(uint64_t negative) FAILS(int64_t huge)
-      // CHECK-NEXT: member 'large' of 'g' cannot hold
-      // CHECK-NEXT: member 'large' of 'g' cannot hold
-      // CHECK-NEXT: member 'vast' of 'g' cannot hold
-      FAILS(TIGHTPACK_BINARY16 double large) FAILS(TIGHTPACK_FIXED(0, 10, 8) long double large)
-          FAILS(float vast)
-      // CHECK-NEXT: member 'below' of 'g' cannot hold
-      // CHECK-NEXT: member 'nan' of 'g' cannot hold
-      // CHECK-NEXT: member 'set' of 'g' cannot hold
-      FAILS(TIGHTPACK_MANTISSA(9) TIGHTPACK_NONNEGATIVE float below)
-          FAILS(TIGHTPACK_PERIODIC(0, 2, 8) double nan) FAILS(TIGHTPACK_PACK std::bitset<69> set)
+  FAILS(double x[2]);
+  FAILS(double x);
+  FAILS(long large);
+  // CHECK-NEXT: member 'count' of 'g' cannot hold the value of record 39999 in the file
+  // CHECK-NEXT: member 'count' of 'g' cannot hold
+  // CHECK-NEXT: member 'count' of 'g' cannot hold
+  FAILS(TIGHTPACK_RANGE(0, 5) int count);
+  FAILS(bool count);
+  FAILS(int count : 3);
+  // CHECK-NEXT: member 'kind' of 'g' cannot hold
+  // CHECK-NEXT: member 'negative' of 'g' cannot hold
+  // CHECK-NEXT: member 'huge' of 'g' cannot hold
+  FAILS(TIGHTPACK_PACK Kind kind);
+  FAILS(uint64_t negative);
+  FAILS(int64_t huge);
+  // CHECK-NEXT: member 'large' of 'g' cannot hold
+  // CHECK-NEXT: member 'large' of 'g' cannot hold
+  // CHECK-NEXT: member 'vast' of 'g' cannot hold
+  FAILS(TIGHTPACK_BINARY16 double large);
+  FAILS(TIGHTPACK_FIXED(0, 10, 8) long double large);
+  FAILS(float vast);
+  // CHECK-NEXT: member 'below' of 'g' cannot hold
+  // CHECK-NEXT: member 'nan' of 'g' cannot hold
+  // CHECK-NEXT: member 'set' of 'g' cannot hold
+  FAILS(TIGHTPACK_MANTISSA(9) TIGHTPACK_NONNEGATIVE float below);
+  FAILS(TIGHTPACK_PERIODIC(0, 2, 8) double nan);
+  FAILS(TIGHTPACK_PACK std::bitset<69> set);
 
-      // CHECK-NEXT: member 'first' of 'g' has 40000 records in the file, not 39999
-      // CHECK-NEXT: group 'h' cannot be opened
-      // CHECK-NEXT: member 'first' of 'g' has 40000 records in the file, too few for 2 from record 39999 on
-      // CHECK-NEXT: member 'first' of 'g' is in the file already
-      // CHECK-NEXT: member 'first' of 'r' has 3 records in the file, too few for 2 from record 2 on
-      fails<First>(file, COUNT - 1);
+  // CHECK-NEXT: member 'first' of 'g' has 40000 records in the file, not 39999
+  // CHECK-NEXT: group 'h' cannot be opened
+  // CHECK-NEXT: member 'first' of 'g' has 40000 records in the file, too few for 2 from record 39999 on
+  // CHECK-NEXT: member 'first' of 'g' is in the file already
+  // CHECK-NEXT: member 'first' of 'r' has 3 records in the file, too few for 2 from record 2 on
+  fails<First>(file, COUNT - 1);
   fails<First>(file, COUNT, "h");
   First two[2] = {};
   const bool failed = TIGHTPACK_H5_READ_RANGE(file, "g", COUNT - 1, two, 2) < 0 &&

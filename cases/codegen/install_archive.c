@@ -1,6 +1,7 @@
 // The release archive, unpacked to a path with spaces, builds the examples. scripts/check-install.sh does the
 // same after `cargo install`.
 // RUN: mkdir 'a b' && tar -xf "$(TIGHTPACK=$(command -v tightpack) %S/../../scripts/release.sh .)" -C 'a b' --strip-components=1
+// RUN: ls 'a b'/include/tightpack_{hdf5,numbers}.h 'a b/share/tightpack/python/tightpack.py'
 // RUN: cp -r 'a b/share/doc/tightpack/examples' 'my code'
 // RUN: make -j -C 'my code/make' TIGHTPACK="$PWD/a b/bin/tightpack"
 // RUN: 'my code/make/particles' | grep -x '16 bytes, x = 3, level = 4'

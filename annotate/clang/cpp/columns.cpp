@@ -11,6 +11,7 @@
 #include "walk.h"
 
 #include "clang/AST/RecordLayout.h"
+#include "llvm/ADT/Sequence.h"
 #include "llvm/ADT/SetVector.h"
 
 namespace tightpack::columns {

@@ -146,8 +146,8 @@ pub fn row<R: 'static, T: Pack, P: Path<R, Item = T>>(path: P, mut at: At<'_, R>
     let scatter = move |records: &mut [R], codes: &[u64]| {
         let mut rows = codes.chunks_exact(const { T::SHAPE.declared.count as usize });
         for record in records {
-            // SAFETY: the column admits only valid values.
             path.write(record, |row| {
+                // SAFETY: the column admits only valid values.
                 *row = unsafe { from_elements(rows.next().expect("there is one for each")) }
             });
         }
