@@ -1,5 +1,4 @@
 // Rust reads the golden file of C++ and writes the same one, packed and unpacked, and refuses what does not fit.
-// hdf5-metno asks for Rust 1.85.1, and so this needs: llvm 20
 
 // RUN: CARGO_PROFILE_DEV_DEBUG=false cargo build --locked --quiet --manifest-path %S/../../Cargo.toml -p tightpack \
 // RUN:   --features hdf5 --target-dir %t/../hdf5-%llvm --message-format=json-render-diagnostics > built
