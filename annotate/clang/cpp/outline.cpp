@@ -3,6 +3,7 @@
 #include "records.h"
 #include "shape.h"
 #include "unpacked.h"
+#include "walk.h"
 
 #include "clang/AST/RecordLayout.h"
 #include "llvm/Support/StringSaver.h"
@@ -104,12 +105,32 @@ bool isShared(const RecordDecl &Decl) {
   return !Language.CPlusPlus || Decl.isExternallyVisible();
 }
 
+// Finds the structs whose layout a file needs. C copies one without asking for its definition.
+struct NeededLayouts : Walk {
+  using Walk::Walk;
+  llvm::DenseSet<const Decl *> OfExpressions;
+
+  void visitDecl(Decl & /*D*/) override {}
+  void visitStmt(Stmt *&Slot, Stmt * /*Parent*/) override {
+    if (const auto *Value = dyn_cast<Expr>(Slot); Value && !Value->getType().isNull())
+      if (const RecordDecl *Struct = Value->getType()->getBaseElementTypeUnsafe()->getAsRecordDecl())
+        OfExpressions.insert(Struct->getCanonicalDecl());
+  }
+
+  bool has(const RecordDecl &Struct) const {
+    return Struct.isCompleteDefinitionRequired() || OfExpressions.contains(Struct.getCanonicalDecl());
+  }
+};
+
 } // namespace
 
 void publishLayouts(Session &Unit, Nodes &Make) {
   ASTContext &Context = Unit.context();
   llvm::StringSet<> Noted;
   Unpacked Before(Context);
+  NeededLayouts Needed(Unit);
+  if (Unit.Flags.OnlyCompares)
+    Needed.walkDecl(Context.getTranslationUnitDecl());
   for (const Record &Packed : Unit.Records) {
     OutlineBuilder Builder(Unit);
     const bool IsReported = Packed.Layout && !Unit.Flags.ReportPath.empty();
@@ -118,7 +139,9 @@ void publishLayouts(Session &Unit, Nodes &Make) {
         Builder.build(Packed, Name, IsReported ? Before.size(declaredType(Packed.Decl)) : 0);
     // In C, a tag and a typedef of one name may be different structs.
     const std::string Key = Name == Packed.Name ? Name : Name + " (typedef)";
-    if (Unit.Flags.LayoutCheck && isShared(*Packed.Decl) && Noted.insert(Key).second) {
+    // A file that nobody asked to pack may include a struct that it never looks into.
+    const bool Matters = !Unit.Flags.OnlyCompares || Needed.has(*Packed.Decl);
+    if (Unit.Flags.LayoutCheck && Matters && isShared(*Packed.Decl) && Noted.insert(Key).second) {
       Make.Position = Packed.Decl->getLocation();
       VarDecl *Note = Make.global(rust::string(tightpack_layout_note(&Whole, rust::text(Key))),
                                   Make.integer(0, Context.CharTy));
