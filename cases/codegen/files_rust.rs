@@ -55,6 +55,7 @@ struct Body<Id> {
     inner: Cell,
     cells: [Cell; 2],
     #[mantissa(23)]
+    #[atomic]
     x: [f64; 3],
     #[fixed(-4.0, 4.0, 20)]
     v: Vec2<f64>,
@@ -212,7 +213,10 @@ fn main() -> Result<()> {
     assert_eq!(all, bodies(0..100));
     let mut coarse = vec![Coarse::default(); 100];
     hdf5::read(&golden, "step/gas", &mut coarse)?;
-    assert_eq!(coarse[99].x[0], if tightpack::is_packed!() { 5461.0 / 16384.0 } else { all[0].x[0] as f32 });
+    assert_eq!(
+        coarse[99].x[0],
+        if tightpack::is_packed!() { 5461.0 / 16384.0 } else { all[0].x[0].get() as f32 }
+    );
 
     hdf5::write(&*File::create("new.h5")?, "step/gas", &all)?;
     ranges()?;

@@ -44,7 +44,9 @@ fn stored(input: &DeriveInput, generics: &Generics) -> TokenStream {
         return hdf5::stored(&input.ident, generics, [].into_iter(), hdf5::number());
     };
     let types = || data.fields.iter().map(|field| &field.ty);
-    let fields = types().zip(data.fields.members()).map(|(ty, name)| hdf5::field(&name, ty, true, None));
+    let fields = types()
+        .zip(data.fields.members())
+        .map(|(ty, name)| hdf5::field(&name, ty, hdf5::Reach::Copied, None));
     hdf5::stored(&input.ident, generics, types(), fields.collect())
 }
 

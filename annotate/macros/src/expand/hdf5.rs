@@ -40,15 +40,27 @@ pub fn stored<'a>(
     }
 }
 
+/// How a field is read and written.
+pub enum Reach {
+    Borrowed,
+    Copied,
+    Atomic,
+}
+
 /// The statement that lists a field. `row` is that of a packed member.
-pub fn field(name: &Member, ty: &Type, is_copied: bool, row: Option<TokenStream>) -> TokenStream {
+pub fn field(name: &Member, ty: &Type, reach: Reach, row: Option<TokenStream>) -> TokenStream {
     let label = match name {
         Member::Named(name) => name.unraw().to_string(),
         Member::Unnamed(index) => index.index.to_string(),
     };
-    let path = match is_copied {
-        true => quote!(__hdf5::copied(__path, |__it| __it.#name, |__it, __value| __it.#name = __value)),
-        false => quote!(__hdf5::borrowed(__path, |__it| &__it.#name, |__it| &mut __it.#name)),
+    let path = match reach {
+        Reach::Atomic => {
+            quote!(__hdf5::copied(__path, |__it| __it.#name.get(), |__it, __value| __it.#name.set(__value)))
+        }
+        Reach::Copied => {
+            quote!(__hdf5::copied(__path, |__it| __it.#name, |__it, __value| __it.#name = __value))
+        }
+        Reach::Borrowed => quote!(__hdf5::borrowed(__path, |__it| &__it.#name, |__it| &mut __it.#name)),
     };
     let row =
         row.map_or(quote!(::core::option::Option::None), |row| quote!(::core::option::Option::Some(&#row)));
@@ -65,7 +77,12 @@ pub(super) fn record(record: &Record, form: Form) -> TokenStream {
     let fields = record.fields.iter().map(|it| {
         // An unpacked member holds any value of its type.
         let index = (it.is_packed() && form == Form::Packed).then(|| members.next()).flatten();
-        field(&it.name, &it.ty, it.is_packed(), index.map(|index| quote!(#view::LAYOUT.rows[#index])))
+        let reach = match it {
+            _ if it.is_atomic() => Reach::Atomic,
+            _ if it.is_packed() => Reach::Copied,
+            _ => Reach::Borrowed,
+        };
+        field(&it.name, &it.ty, reach, index.map(|index| quote!(#view::LAYOUT.rows[#index])))
     });
     stored(&record.name, &record.generics, record.fields.iter().map(|it| &it.ty), fields.collect())
 }
