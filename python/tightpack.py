@@ -6,6 +6,7 @@
 
 from __future__ import annotations
 
+import collections
 import json
 import os
 import struct
@@ -113,18 +114,25 @@ class Columns(Mapping[str, Array]):
 
 
 class Record:
-    """The layout of one struct."""
+    """The layout of one struct. As a base class it has an `end`, since its virtual bases lie elsewhere."""
 
-    def __init__(self, layouts: Layouts, layout: Json) -> None:
+    def __init__(self, layouts: Layouts, layout: Json, end: int | None = None) -> None:
         if layout["size"] is None or not layout["members"]:
             raise ValueError(f"'{layout['name']}' is generic or has no packed members, so its layout is not known")
         self.size: int = layout["size"]
         self._readers: dict[str, Callable[[Array], Array]] = {}
-        # A member of the struct itself hides one of a base class.
-        for member in sorted(layout["members"], key=lambda member: not member.get("is_base")):
-            self._add(layouts, member)
+        members = [member for member in layout["members"] if member["bit_offset"] < 8 * (end or self.size)]
+        found = [
+            (member, path, read)
+            for member in members
+            for path, read in self._columns(layouts, member, layout["file"].endswith(".rs")).items()
+        ]
+        uses = collections.Counter(path for _, path, _ in found)
+        for member, path, read in found:
+            self._readers[f"{member['name']}::{path}" if member.get("is_base") and uses[path] > 1 else path] = read
 
-    def _add(self, layouts: Layouts, member: Json) -> None:
+    @staticmethod
+    def _columns(layouts: Layouts, member: Json, is_rust: bool) -> dict[str, Callable[[Array], Array]]:
         name, element = member["name"], member.get("element", "")
         start, size = member["bit_offset"] // 8, member["bits"] // 8
 
@@ -142,12 +150,15 @@ class Record:
             return each
 
         if member["packed"]:
-            self._readers[name] = lambda rows: squeezed(_unpack(rows, member))
-        elif element not in _NUMBERS and size and len(layouts._matches(element)) == 1:
-            inner, prefix = layouts[element], "" if member.get("is_base") or not name else name + "."
-            self._readers.update({prefix + path: nested(inner, read) for path, read in inner._readers.items()})
-        else:
-            self._readers[name] = lambda rows: squeezed(own(rows).copy().view(_NUMBERS.get(element, "u1")))
+            return {name: lambda rows: squeezed(_unpack(rows, member))}
+        # Rust gives a type as it is written, and Clang in full.
+        alike = [it for it in layouts._matches(element) if is_rust or it["name"] == element]
+        is_base = member.get("is_base")
+        if element not in _NUMBERS and size and len(alike) == 1 and (is_base or size % (alike[0]["size"] or 1) == 0):
+            inner = Record(layouts, alike[0], size if is_base else None)
+            prefix = "" if is_base or not name else name + "."
+            return {prefix + path: nested(inner, read) for path, read in inner._readers.items()}
+        return {name or f"@{start}": lambda rows: squeezed(own(rows).copy().view(_NUMBERS.get(element, "u1")))}
 
     def from_buffer(self, data: Any) -> Columns:
         """The records in `bytes`, an array of bytes or the like."""

@@ -419,6 +419,11 @@ __tightpack_inline hid_t __tightpack_h5_choose_type(struct __tightpack_h5_datase
   if (is_ours && !is_long && is_float == (kind == H5T_FLOAT))
     return dataset->type;
   dataset->chunk = 0;
+  /* By way of a `double`, an integer would be rounded twice. */
+  if (is_float && kind == H5T_INTEGER && dataset->facts.size == 4) {
+    *format = __tightpack_ieee(4);
+    return H5T_NATIVE_FLOAT;
+  }
   if (is_float) {
     *format = __tightpack_ieee(8);
     return is_long ? H5T_NATIVE_LDOUBLE : H5T_NATIVE_DOUBLE;

@@ -94,6 +94,12 @@ std::string fullNameOf(const RecordDecl &Decl) {
     for (const FieldDecl *Field : Outer->fields())
       if (Field->getIdentifier() && Field->getType()->getBaseElementTypeUnsafe()->getAsRecordDecl() == &Decl)
         return fullNameOf(*Outer) + "." + Field->getName().str();
+  // Anonymous members would all have one name.
+  unsigned Number = 0;
+  if (Outer && Decl.isAnonymousStructOrUnion())
+    for (const FieldDecl *Field : Outer->fields())
+      if (Field->isAnonymousStructOrUnion() && ++Number > 1 && Field->getType()->getAsRecordDecl() == &Decl)
+        return nameOf(Decl) + " " + std::to_string(Number);
   return nameOf(Decl);
 }
 
