@@ -3,6 +3,7 @@
 // RUN: cp %s main.c && tightpack advise --build 'mpicc.mpich -O1 -fopenmp main.c -o main' --compare 'mpirun.mpich -n 2 ./main' \
 // RUN:   --patch pack.patch | FileCheck %s
 // RUN: grep '^+  TIGHTPACK_.*;' pack.patch | grep -oE '\w+;' | xargs | grep -Fx 'speed; kind; is_alive;'
+// RUN: grep 'GROUP(speed) double speed' pack.patch && grep 'GROUP(kind) int kind' pack.patch
 
 // CHECK: particle (main.c): {{.*}}, about 16000 of them
 // CHECK: speed double 1 to 2.9e4
@@ -15,11 +16,14 @@
 // CHECK-DAG: particle::left
 // CHECK-DAG: particle::right
 // CHECK-DAG: threads write it while others use its record
+// CHECK: the program has threads, so each member gets bytes of its own
+// CHECK: the program calls MPI_Type_create_struct
 
 #include <mpi.h>
 #include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { COUNT = 8000 };
 
@@ -64,7 +68,9 @@ int main(void) {
     else
       all[i].right = i / 7.0;
   }
-  fwrite(saved, sizeof *saved, COUNT, tmpfile());
+  char *buffer = calloc(COUNT + 1, sizeof *saved);
+  memcpy(buffer + 20, saved, COUNT * sizeof *saved);
+  fwrite(buffer, sizeof *saved, COUNT + 1, tmpfile());
 
   MPI_Datatype type;
   MPI_Type_create_struct(2, (int[]){1, 1}, (MPI_Aint[]){0, 8}, (MPI_Datatype[]){MPI_DOUBLE, MPI_INT}, &type);

@@ -4,8 +4,12 @@ use core::ffi::CStr;
 
 /// Set for a compiler, it makes a build for the census of structs. It names the folder whose structs count.
 pub const CENSUS: &str = "TIGHTPACK_CENSUS";
-/// The file to which such a build appends a line of JSON for each struct.
+/// The file to which such a build appends a line of JSON for each struct, and the lines below.
 pub const CATALOGUE: &str = "TIGHTPACK_CATALOGUE";
+/// The program has threads. The probe writes this line too, when it sees a second one.
+pub const THREADS: &str = "threads";
+/// Starts the line for a function with which the program may count on a layout where no test shows it.
+pub const CALLS: &str = "calls ";
 /// Set to 1 in a tuning build, it lets the probe see which threads use a record.
 pub const SHARING: &str = "TIGHTPACK_SHARING";
 /// The file to which the probe appends lines that start with one of the words below. Kinds and masks are in hexadecimal.

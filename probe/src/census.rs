@@ -172,16 +172,36 @@ pub fn raw(start: usize, length: usize, local_kind: u64, call: *const c_char) {
     } else if start == 0 || is_on_own_stack(start) {
         return;
     }
-    let held = slot(shadow::tag(start));
-    match (held.size.load(Relaxed), length) {
-        (0, survey::ANY_LENGTH) => {}
-        // What a file has filled may turn out to be records.
-        (0, _) => {
-            let own = tag_of(call as u64, 0);
-            shadow::make(start).inspect(|tag| tag.store(own, Relaxed));
+    let size_at = |address| slot(shadow::tag(address)).size.load(Relaxed);
+    if length == survey::ANY_LENGTH {
+        return kind_at(start).map_or((), |_| report_raw(slot(shadow::tag(start)), call));
+    }
+    let own = tag_of(call as u64, 0);
+    for address in shadow::granules(start, length) {
+        match size_at(address) {
+            // What a file has filled may turn out to be records.
+            0 => _ = shadow::make(address).inspect(|tag| tag.store(own, Relaxed)),
+            // Less than a record is one of its members.
+            size if length < size => return,
+            _ => report_raw(slot(shadow::tag(address)), call),
         }
-        // Less than a record is one of its members.
-        (size, _) if length < size => {}
-        _ => report_raw(held, call),
+    }
+}
+
+/// Records stay what they are in a buffer or in a vector's next block, and a file's bytes stay a file's.
+pub fn copied(to: usize, from: usize, length: usize) {
+    let [source, target] = [from, to].map(shadow::tag);
+    if source == 0 || source == target || is_on_own_stack(from) || is_on_own_stack(to) {
+        return;
+    }
+    match (kind_at(from), kind_at(to)) {
+        (Some((kind, size)), None) if length >= size => claim(to, length, kind, size),
+        (None, Some((_, size))) if length >= size => {
+            report_raw(slot(target), slot(source).key.load(Relaxed) as *const c_char)
+        }
+        (None, None) => shadow::granules(to, length)
+            .map_while(shadow::make)
+            .for_each(|tag| _ = tag.compare_exchange(0, source, Relaxed, Relaxed)),
+        _ => {}
     }
 }

@@ -23,6 +23,12 @@ extern "C" fn __tightpack_probe_expect(kind: u64, size: usize) {
     heap::expect(kind, size);
 }
 
+/// Bytes are copied, which may be records.
+#[unsafe(no_mangle)]
+extern "C" fn __tightpack_probe_copy(to: usize, from: usize, length: usize) {
+    census::copied(to, from, length);
+}
+
 /// Raw bytes go between memory and a file or MPI. `kind` is that of a local variable, or 0. `call` is a C string.
 #[unsafe(no_mangle)]
 extern "C" fn __tightpack_probe_raw(start: usize, length: usize, kind: u64, call: *const c_char) {

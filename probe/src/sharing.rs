@@ -4,7 +4,7 @@
 //! the members share bytes. The reverse does not hold: a program that synchronises all the time can hide one.
 
 use std::sync::{
-    Mutex,
+    Mutex, Once, OnceLock,
     atomic::{AtomicU64, Ordering::SeqCst},
 };
 
@@ -44,12 +44,22 @@ fn report(record: u64, written: u64) {
     }
 }
 
+/// A library may start threads without a word in the program's own code.
+fn note_thread(thread: usize) {
+    static FIRST: OnceLock<usize> = OnceLock::new();
+    static SECOND: Once = Once::new();
+    if *FIRST.get_or_init(|| thread) != thread {
+        SECOND.call_once(|| log::line(format_args!("{}", survey::THREADS)));
+    }
+}
+
 pub fn access(storage: usize, record: u64, written: u64) {
+    // SAFETY: it cannot fail.
+    let thread = unsafe { libc::pthread_self() } as usize;
+    note_thread(thread);
     let place = (storage as u64).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> (64 - ENTRIES.ilog2());
     let Ok(mut entry) = RECENT[place as usize].try_lock() else { return };
-    // SAFETY: it cannot fail.
-    let (epoch, thread) = (EPOCH.load(SeqCst), unsafe { libc::pthread_self() } as usize);
-    let old = *entry;
+    let (epoch, old) = (EPOCH.load(SeqCst), *entry);
     if (old.storage, old.record, old.epoch) != (storage, record, epoch) {
         // In a long epoch, the first records stay, so that a thread that comes later still finds some.
         if old.epoch != epoch || old.storage == 0 {

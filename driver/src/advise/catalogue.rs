@@ -51,7 +51,7 @@ pub struct Entry {
 
 /// Each key once. A crate may be compiled more than once.
 pub fn parse(text: &str) -> Result<Vec<Entry>> {
-    let lines = text.lines().filter(|it| !it.is_empty());
+    let lines = text.lines().filter(|it| it.starts_with('{'));
     let mut all = lines
         .map(serde_json::from_str)
         .collect::<Result<Vec<Entry>, _>>()
@@ -221,7 +221,7 @@ impl<'a> Project<'a> {
         {
             // Another instance of a template shares its text.
             Some(known) => {
-                known.count += values;
+                known.count += values * ty.size / known.size;
                 let is_same =
                     |old: &&mut Field| fields.iter().any(|it| (&it.name, &it.role) == (&old.name, &old.role));
                 for field in known.fields.iter_mut().filter(|it| !is_same(it)) {

@@ -1,6 +1,9 @@
 //! The first steps: runs the project as it is, and finds the structs that hold its memory.
 
-use std::{collections::HashMap, fs};
+use std::{
+    collections::{BTreeSet, HashMap},
+    fs,
+};
 
 use anyhow::{Context, Result, bail, ensure};
 use tightpack_layout::survey;
@@ -142,12 +145,15 @@ fn choose(
     let largest = all.iter().max_by_key(|it| it.peak).context("there is no test")?;
     let (project, mut records) = (Project::new(&lab.copy), Vec::new());
     study.peak = largest.peak + entries.iter().map(|it| it.static_bytes).sum::<u64>();
-    for entry in entries {
-        let held = largest.held.get(&entry.key).unwrap_or(&0) + entry.static_bytes;
+    let mut held = Vec::from_iter(
+        entries.iter().map(|it| (it, largest.held.get(&it.key).unwrap_or(&0) + it.static_bytes)),
+    );
+    // The largest instance of a template stands for all.
+    held.sort_by_key(|it| u64::MAX - it.1);
+    for (entry, held) in held {
         study.holders.extend((held > 0).then(|| (entry.ty.full_name(), held)));
         project.count(&entry.ty, held / entry.ty.size, &mut records);
     }
-    study.holders.sort_by_key(|it| u64::MAX - it.1);
     for (key, call) in all.iter().flat_map(|it| &it.raw) {
         let entry = entries.iter().find(|it| it.key == *key);
         entry.inspect(|it| keep_raw(&mut records, &it.ty.full_name(), &lab.copy.as_known(call)));
@@ -169,8 +175,8 @@ fn choose(
     });
     ensure!(
         !records.is_empty(),
-        "nothing is worth packing: of the {} at the peak, {largest}. Only structs from this folder count, and plain arrays do not. \
-         Try a larger input, or name a struct with --record",
+        "nothing is worth packing: of the {} at the peak, {largest}. Only structs from the sources in this folder count: not plain \
+         arrays, generated headers, or those that the build finds by an absolute path. Try a larger input, or name a struct with --record",
         bytes(
             study
                 .peak
@@ -186,7 +192,15 @@ pub fn run(lab: &mut Lab, options: &Options) -> Result<Study> {
     baseline(lab, options, &mut study)?;
     eprintln!("finding the structs that hold the memory");
     build(lab, Mode::Census, "the second time, with debug information")?;
-    let (entries, mut all) = (catalogue::parse(&lab.catalogue().context(NOT_OURS)?)?, Vec::new());
+    let listed = lab.catalogue().context(NOT_OURS)?;
+    let (entries, mut all) = (catalogue::parse(&listed)?, Vec::new());
+    study.has_threads = listed.lines().any(|it| it == survey::THREADS);
+    let calls = BTreeSet::from_iter(listed.lines().filter_map(|it| it.strip_prefix(survey::CALLS)));
+    study.caveats.extend(
+        calls
+            .iter()
+            .map(|it| format!("the program calls {it}; make sure that no packed record goes through it")),
+    );
     for test in &mut study.tests {
         let (variables, findings) = lab.probe()?;
         run_unpacked(
@@ -198,12 +212,6 @@ pub fn run(lab: &mut Lab, options: &Options) -> Result<Study> {
         study.counted.push(lab.shell.usage());
         settle(lab, test)?;
         all.push(Findings::parse(&String::from_utf8_lossy(&fs::read(findings)?)));
-        if let Some((compared, printed)) = test.reference.as_ref().map(Reference::counts) {
-            eprintln!(
-                "comparing {compared} of the {printed} numbers that '{}' prints; the others measure the run, or vary",
-                test.command.display()
-            );
-        }
     }
     study.scales = all.iter().map(|it| it.held.values().sum()).collect();
     choose(lab, &entries, &all, &options.record, &mut study)?;

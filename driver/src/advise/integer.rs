@@ -63,7 +63,8 @@ pub fn choose(name: &str, scalar: Scalar, seen: &[Observed], scales: &[u64]) -> 
     );
     let (smallest, largest) =
         (runs.iter().min().copied().unwrap_or_default(), runs.iter().max().copied().unwrap_or_default());
-    let has_larger_run = largest.0 >= 2 * smallest.0 && largest.0 > 0;
+    // Twice the size, as far as the census can tell.
+    let has_larger_run = 4 * largest.0 >= 7 * smallest.0 && largest.0 > 0;
     if has_larger_run && 2 * largest.1 >= 3 * smallest.1 && largest.1 >= LEAST_REACH {
         return Err("it grows with the problem");
     } else if all.accumulates() && greatest >= LEAST_REACH {

@@ -142,8 +142,8 @@ fn find_bits(
     })?;
     let Outcome::Found { needed, chosen } = outcome else {
         bail!(
-            "the tests pass even with one bit of mantissa in {}, so they cannot tell what is good enough. Give one that checks \
-             the results by its exit code, or use --compare with a command that prints them",
+            "the tests pass even with one bit of mantissa in {}, so they cannot tell what is good enough. Give a --test that \
+             checks results which depend on them, or a --compare that prints such results",
             names.join(", ")
         );
     };

@@ -174,8 +174,9 @@ pub fn render(advice: &Advice) -> String {
             .map(|(name, lines)| format!("<h2>Left out: {}</h2>\n{}", escaped(&name), list(lines))),
     );
     body.extend(
-        (!study.caveats.is_empty())
-            .then(|| format!("<h2>Lines that no test has run</h2>\n{}", list(&study.caveats))),
+        Some(text::caveats(study))
+            .filter(|it| !it.is_empty())
+            .map(|it| format!("<h2>{}</h2>\n{}", text::CAVEATS, list(&it))),
     );
     format!(
         "<!DOCTYPE html>\n<html lang=en>\n<meta charset=utf-8>\n<meta name=viewport content='width=device-width'>\n\

@@ -167,7 +167,9 @@ impl Plan {
         let (own, mut end, mut most, mut bits) = (&study.records[record], 0u64, 1, 0);
         for (index, field) in own.fields.iter().enumerate() {
             match self.width(study, (record, index)).zip(field.elements()) {
-                Some((width, (_, count))) => bits += width * count,
+                Some((width, (_, count))) => {
+                    bits += (width * count).next_multiple_of(if study.has_threads { 8 } else { 1 })
+                }
                 None => {
                     let (size, alignment) = self.plain(study, record, field);
                     // rustc sorts the fields, so that no gap is left.
@@ -237,9 +239,11 @@ impl Plan {
             // A group starts on a byte, and the user's order of members stays.
             let has_others =
                 self.places(place.0).into_iter().any(|it| self.format(it).is_some() && !is_whole(it));
-            attributes.extend(
-                (is_whole(place) && has_others).then(|| (Attribute::Group, vec![Argument::Word("whole")])),
-            );
+            let group = match study.has_threads {
+                true => Some(&*field.name.clone().leak()),
+                false => (is_whole(place) && has_others).then_some("whole"),
+            };
+            attributes.extend(group.map(|it| (Attribute::Group, vec![Argument::Word(it)])));
             Some((place, field.annotation(attributes)))
         };
         self.choices.iter().filter_map(annotation).collect()

@@ -73,6 +73,8 @@ pub struct Study {
     pub scales: Vec<u64>,
     /// Each after those inside it.
     pub records: Vec<Record>,
+    /// If so, members share no byte: a test shows only some of the ways in which threads meet.
+    pub has_threads: bool,
     /// What the compiler has remarked on, and no test has shown to matter.
     pub caveats: Vec<String>,
 }

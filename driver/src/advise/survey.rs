@@ -42,10 +42,9 @@ pub fn build(
     let missed = patch::apply(&mut lab.copy, &annotations, library)?;
     for &index in &missed {
         let place = format!("{}:{}", annotations[index].file.display(), annotations[index].line);
-        study
-            .field_mut(places[index])
-            .obstacles
-            .push(format!("{place}: a macro declares it, or it is packed already"));
+        study.field_mut(places[index]).obstacles.push(format!(
+            "{place}: it is packed already, or a macro or an unusual declaration hides its name"
+        ));
     }
     if !missed.is_empty() {
         return Ok(Attempt::Blamed);
@@ -113,7 +112,9 @@ fn observe(lab: &mut Lab, study: &mut Study, members: &[Place], library: Option<
             study.field_mut(place).seen.push(seen);
         }
         let log = lab.copy.as_known(&lab.shell.log());
-        if note_races(study, members, &report, &String::from_utf8_lossy(&fs::read(findings)?)) {
+        let findings = String::from_utf8_lossy(&fs::read(findings)?).into_owned();
+        study.has_threads |= findings.lines().any(|it| it == survey::THREADS);
+        if note_races(study, members, &report, &findings) {
             return Ok(Attempt::Blamed);
         } else if let Some(failure) = failure {
             let cause = format!(

@@ -18,7 +18,11 @@ use crate::{
 pub const MEMBER_HEADS: [&str; 6] = ["member", "type", "holds", "bits", "format", "rests on"];
 pub const RUN_HEADS: [&str; 4] = ["test", "peak memory", "run time", "observing took"];
 pub const GUARD: &str = "Each range, sign and enum rests on observation alone: another input may leave it, and an ordinary build then stores \
-    another value without a word. A checked build stops there (-ftightpack-check, or a debug build in Rust), so run new kinds of input with one.";
+    another value without a word. A checked build stops there (-ftightpack-check, or a debug build in Rust), so run new kinds of input with one. \
+    No build notices lost precision: a longer run with smaller steps may need more bits than the tests.";
+pub const CAVEATS: &str = "What the tests do not show";
+/// The lines of a test's output that are listed.
+const MAX_PASSED_OVER: usize = 6;
 
 pub fn bytes(count: u64) -> String {
     match count {
@@ -85,6 +89,15 @@ pub fn obstacles(study: &Study) -> Vec<(String, &[String])> {
         [(record.name.clone(), &study.records[index].obstacles[..])].into_iter().chain(fields)
     };
     study.records.iter().enumerate().flat_map(of_record).filter(|it| !it.1.is_empty()).collect()
+}
+
+pub fn caveats(study: &Study) -> Vec<String> {
+    let threads = "the program has threads, so each member gets bytes of its own; the elements of one array still share theirs";
+    let outputs = study.tests.iter().filter_map(|it| it.reference.as_ref());
+    let lines = outputs.flat_map(|it| it.passed_over().take(MAX_PASSED_OVER));
+    let lines = lines
+        .map(|it| format!("a number or word that varies, or measures the run, is not compared in: {it}"));
+    study.has_threads.then(|| threads.into()).into_iter().chain(study.caveats.clone()).chain(lines).collect()
 }
 
 fn listed(title: &str, lines: impl IntoIterator<Item = String>) -> String {
@@ -232,7 +245,7 @@ pub fn render(advice: &Advice) -> String {
         text.extend((!rows.is_empty()).then(|| table::render("  ", MEMBER_HEADS, &rows)));
     }
     text += &left_out(study);
-    text += &listed("No test has run these lines, which packing affects:", study.caveats.clone());
+    text += &listed(&format!("{CAVEATS}:"), caveats(study));
     text + &format!(
         "\n{}\n{}\n{GUARD}\n\n{}\n",
         table::render("", RUN_HEADS, &advice.runs()),

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-/// A number after one of these words measures the run, and is no result.
-const LABELS: [&str; 10] =
-    ["time", "runtime", "elapsed", "wall", "rate", "throughput", "memory", "sizeof", "bytes", "seconds"];
+/// A number after one of these words measures the run, and is no result. A time or a rate may be one, unless it varies.
+const LABELS: [&str; 8] =
+    ["runtime", "elapsed", "wall", "throughput", "memory", "sizeof", "bytes", "seconds"];
 /// Nor is one in front of these.
 const UNITS: [&str; 15] =
     ["s", "sec", "secs", "seconds", "ms", "us", "ns", "b", "bytes", "kb", "mb", "gb", "kib", "mib", "gib"];
@@ -112,11 +112,12 @@ impl Reference {
         others.len() == self.lines.len()
     }
 
-    /// How many numbers are compared, and how many there are.
-    pub fn counts(&self) -> (usize, usize) {
-        let compared =
-            self.lines.iter().filter(|it| it.words.is_some()).flat_map(|it| it.numbers.iter().flatten());
-        (compared.count(), self.lines.iter().map(|it| it.numbers.len()).sum())
+    /// The lines that are not compared in full.
+    pub fn passed_over(&self) -> impl Iterator<Item = &str> {
+        self.lines
+            .iter()
+            .filter(|it| it.words.is_none() || it.numbers.contains(&None))
+            .map(|it| it.text.trim())
     }
 
     /// The first difference, as the end of a sentence on the command.
@@ -160,10 +161,11 @@ mod tests {
             "took 9.0s for 24 bytes; E 2\nRate (M/s): 1"
         ));
         assert!(!agree("64 bytes energy 2", "64 bytes energy 3"));
-        assert!(!agree("time 0.5 energy 2", "time 0.5 energy 3"));
+        assert!(!agree("heating rate 40", "heating rate 37"));
         let mut reference = Reference::new("pid 17 sum 1.0\non host a", 1e-3, &[]);
         assert!(reference.settle("pid 99 sum 1.00000001\non host b"));
-        assert_eq!((reference.counts(), reference.difference("pid 5 sum 1\non host c")), ((1, 2), None));
+        assert_eq!(reference.difference("pid 5 sum 1\non host c"), None);
+        assert_eq!(Vec::from_iter(reference.passed_over()), ["pid 17 sum 1.0", "on host a"]);
         assert!(reference.difference("pid 5 sum 2\non host c").is_some());
     }
 }

@@ -14,6 +14,14 @@ pub fn moves_raw_bytes(symbol: &str) -> bool {
     }
 }
 
+/// Whether a function maps a file, or describes a struct to a library by its offsets.
+pub fn may_fix_layout(symbol: &str) -> bool {
+    let types =
+        ["contiguous", "vector", "indexed", "struct", "create_struct", "create_hvector", "create_hindexed"];
+    ["mmap", "mmap64", "H5Tinsert"].contains(&symbol)
+        || symbol.strip_prefix("MPI_Type_").is_some_and(|it| types.contains(&it))
+}
+
 /// Whether a global of Open MPI, or a number of MPICH, is `MPI_BYTE` or `MPI_CHAR`. Such messages are counted with `sizeof`.
 pub fn is_mpi_byte(global: &str, number: Option<i64>) -> bool {
     ["ompi_mpi_byte", "ompi_mpi_char"].contains(&global) || matches!(number, Some(0x4c00_010d | 0x4c00_0101))

@@ -9,6 +9,7 @@ use std::{
 use indexmap::IndexMap;
 use serde_json::{Value as Json, json};
 use tightpack_layout::survey;
+use tightpack_library::surveys;
 
 use crate::{
     inspect::report,
@@ -129,7 +130,14 @@ impl Catalogue {
 
     pub fn publish(self) {
         // The empty line shows that the compiler was ours.
-        let text = String::from_iter(self.lines.values().map(|line| format!("{line}\n"))) + "\n";
+        let names = self.module.functions().map(|it| it.name()).filter(|_| !self.module.is_from_rustc());
+        let facts = names.filter_map(|name| match surveys::synchronises(&name) {
+            true => Some(survey::THREADS.into()),
+            false => surveys::may_fix_layout(&name).then(|| format!("{}{name}", survey::CALLS)),
+        });
+        let text =
+            String::from_iter(self.lines.values().map(Json::to_string).chain(facts).map(|line| line + "\n"))
+                + "\n";
         report::append(self.module, survey::CATALOGUE, text.as_bytes());
     }
 }

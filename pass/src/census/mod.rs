@@ -3,6 +3,7 @@
 //! ```text
 //! %rho = getelementptr %struct.Cell, ptr %cell, i32 0, i32 2   ->   touch(%cell, kind, size) in front of it
 //! call RawVecInner::grow, written in RawVec<Cell>              ->   expect(kind, size)
+//! call memcpy(%buffer, %cells, %length)                        ->   copy(%buffer, %cells, %length)
 //! call fwrite(%cells, %size, %count, %file)                    ->   raw(%cells, %size * %count, "fwrite at ...")
 //! ```
 //!
@@ -93,6 +94,20 @@ impl Census<'_> {
     fn call(&mut self, call: Value) {
         let (module, symbol) = (self.program.module, call.callee_name());
         self.transfer(call, &symbol);
+        let is_copy = ["memcpy", "memmove"]
+            .iter()
+            .any(|it| symbol == *it || symbol.starts_with(&format!("llvm.{it}.p0.p0.")));
+        if is_copy
+            && !module.is_from_rustc()
+            && !(0..2).any(|it| call.operand(it).underlying_object().is_stack_slot())
+        {
+            let b = &Builder::before(call);
+            Helper::Copy.call(
+                self.program,
+                b,
+                &[call.operand(0), call.operand(1), b.resize(call.operand(2), Bits(64))],
+            );
+        }
         let is_allocation = module.is_from_rustc() && surveys::allocates_elements(&symbol);
         let element = is_allocation.then(|| module.type_argument_at(call)).flatten();
         if let Some(kind) = element.and_then(|it| self.catalogue.of_node(it)) {

@@ -2,6 +2,7 @@
 
 declare extern_weak void @__tightpack_probe_touch(ptr, i64, i64)
 declare extern_weak void @__tightpack_probe_expect(i64, i64)
+declare extern_weak void @__tightpack_probe_copy(ptr, ptr, i64)
 declare extern_weak void @__tightpack_probe_raw(ptr, i64, i64, ptr)
 declare extern_weak void @__tightpack_probe_access(ptr, i64, i64)
 declare extern_weak void @__tightpack_probe_sync()
@@ -23,6 +24,16 @@ define linkonce_odr hidden i64 @__tightpack_expect(i64 %kind, i64 %size) nounwin
   br i1 %is_there, label %tell, label %done
 tell:
   call void @__tightpack_probe_expect(i64 %kind, i64 %size)
+  br label %done
+done:
+  ret i64 0
+}
+
+define linkonce_odr hidden i64 @__tightpack_copy(ptr %to, ptr %from, i64 %length) nounwind {
+  %is_there = icmp ne ptr @__tightpack_probe_copy, null
+  br i1 %is_there, label %tell, label %done
+tell:
+  call void @__tightpack_probe_copy(ptr %to, ptr %from, i64 %length)
   br label %done
 done:
   ret i64 0
