@@ -15,12 +15,13 @@ STORAGES = {
 }
 # Records, which are a power of two, and sweeps.
 PLACES = {"in cache": (1 << 10, 500), "from memory": (1 << 22, 1)}
+FLAGS: dict[str, list[str]] = {"c++": ["-fopenmp"], "rust": []}
 ROUNDS = 9
 
 
 def atomics(setup: Setup) -> None:
     rows = []
-    for language, flags in [("c++", ["-fopenmp"]), ("rust", [])]:
+    for language, flags in FLAGS.items():
         with Servers(setup.build("atomics", language, ["double", *STORAGES], flags)) as servers:
             _, values = servers.values("push", 16)
             for storage in STORAGES:

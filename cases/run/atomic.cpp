@@ -51,6 +51,7 @@ int main() {
   Atom<15> &atom = atoms[1];
   {
     std::vector<std::jthread> all;
+    all.reserve(threads);
     for (int thread = 0; thread < threads; ++thread)
       all.emplace_back([&atom] {
         for (int round = 0; round < rounds; ++round) {

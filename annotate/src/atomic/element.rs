@@ -59,7 +59,7 @@ macro_rules! on_floats {
     }};
 }
 
-#[expect(clippy::useless_conversion, clippy::unnecessary_cast, reason = "one of the sizes is that of a u64")]
+#[expect(clippy::useless_conversion, reason = "one of the sizes is that of a u64")]
 impl<T: Pack> Elements<T> {
     pub const COUNT: usize = T::SHAPE.declared.count as usize;
     const SIZE: usize = T::SHAPE.declared.size.0 as usize;

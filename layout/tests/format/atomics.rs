@@ -58,7 +58,8 @@ proptest! {
 #[test]
 fn words_are_those_that_take_the_fewest_bytes() {
     // Bits and count of each member; then the size of the group, and of each member's word.
-    let cases: [(&[(u32, u64)], u64, &[u64]); 6] = [
+    type Members<'a> = &'a [(u32, u64)];
+    let cases: [(Members<'_>, u64, &[u64]); 6] = [
         (&[(1, 100)], 13, &[1]),
         (&[(7, 1), (7, 1)], 2, &[1, 1]),
         (&[(20, 3)], 8, &[8]),

@@ -9,13 +9,17 @@
 
 using namespace llvm;
 
-static LLVMMetadataRef typesOf(Module &Owner, function_ref<bool(const DIType *)> IsWanted) {
+namespace {
+
+LLVMMetadataRef typesOf(Module &Owner, function_ref<bool(const DIType *)> IsWanted) {
   DebugInfoFinder Finder;
   Finder.processModule(Owner);
   SmallVector<Metadata *> Found;
   copy_if(Finder.types(), std::back_inserter(Found), IsWanted);
   return wrap(MDTuple::get(Owner.getContext(), Found));
 }
+
+} // namespace
 
 extern "C" {
 
