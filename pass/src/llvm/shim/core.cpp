@@ -2,6 +2,7 @@
 
 #include "versions.h"
 
+#include "llvm/ADT/TypeSwitch.h"
 #include "llvm/Analysis/InlineCost.h"
 #include "llvm/IR/DIBuilder.h"
 #include "llvm/IR/DiagnosticInfo.h"
@@ -67,8 +68,10 @@ LLVMBasicBlockRef tightpack_split_edge(LLVMBasicBlockRef From, LLVMBasicBlockRef
 }
 
 void tightpack_copy_scope(LLVMValueRef From, LLVMValueRef To) {
-  setAtomicSyncScopeID(unwrap<Instruction>(To),
-                       getAtomicSyncScopeID(unwrap<Instruction>(From)).value_or(SyncScope::System));
+  const auto Scope = getAtomicSyncScopeID(unwrap<Instruction>(From)).value_or(SyncScope::System);
+  TypeSwitch<Value *>(unwrap(To))
+      .Case<LoadInst, StoreInst, AtomicRMWInst, AtomicCmpXchgInst, FenceInst>(
+          [&](auto *Atomic) { Atomic->setSyncScopeID(Scope); });
 }
 
 LLVMValueRef tightpack_modified(LLVMBuilderRef Position, LLVMValueRef Operation, LLVMValueRef Old) {
