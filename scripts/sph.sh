@@ -14,8 +14,8 @@ help() {
 usage: scripts/sph.sh COMMAND [--precision P] [--rounding R] [OPTIONS]
 
 Commands (the first four take --help):
-  run PROBLEM     Run noh, sedov, orbit or an HDF5 file, and write final.hdf5 and pictures
-  check SNAPSHOT  Compare noh or sedov with the exact solution; fail if it is off
+  run PROBLEM     Run noh, sedov, sod, orbit or an HDF5 file, and write final.hdf5 and pictures
+  check SNAPSHOT  Compare noh, sedov or sod with the exact solution; fail if it is off
   plot SNAPSHOT   Draw the pictures of a snapshot
   experiments     Rerun the paper's experiments
   build           Build the solver, and print its path

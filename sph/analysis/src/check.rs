@@ -6,9 +6,12 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
-use sph_files::{Gas, Snapshot};
+use sph_files::{GAMMA, Gas, Snapshot};
 
-use crate::{Exact, Problem, Sedov, State, radial};
+use crate::{
+    Exact, Problem, Sedov, Sod, State, radial,
+    sod::{DENSE, THIN, WALL},
+};
 
 /// One figure of a run.
 pub struct Measure {
@@ -48,12 +51,28 @@ const CREST: f64 = 0.9;
 /// The exact solution for a run from `snapshot` to `time`. It fails if the figures cannot judge that run.
 pub fn reference(snapshot: &Snapshot, time: f64) -> Result<Exact> {
     let exact = Exact::reached(snapshot, time)
-        .context("only noh and sedov have an exact solution, and only after t = 0")?;
+        .context("only noh, sedov and sod have an exact solution, and only after t = 0")?;
     ensure!(
         exact.problem != Problem::Noh || snapshot.domain.dimension < 3,
         "noh has limits to check in 1D and 2D only"
     );
     let spacing = spacing(snapshot);
+    if exact.problem == Problem::Sod {
+        // The thin gas has its particles this far apart.
+        let apart = spacing * (DENSE.rho * WALL + THIN.rho * (0.5 - WALL)) * 2.0 / THIN.rho;
+        let shocked = exact.shock - WALL - Sod::new(snapshot.gamma).shocked.v * time;
+        let least = (2.0 * MIN_SPACINGS * apart / spacing / shocked).ceil();
+        ensure!(
+            1.0 / spacing >= least,
+            "the shock is too small to check: it needs a resolution of {least} at this time"
+        );
+        ensure!(
+            exact.shock + MIN_SPACINGS * apart < exact.valid,
+            "the shocks are too near each other to check"
+        );
+        return Ok(exact);
+    }
+    ensure!(snapshot.gamma == GAMMA, "noh and sedov have limits to check for the adiabatic index 5/3 only");
     ensure!(
         exact.shock >= MIN_SPACINGS * spacing,
         "the shock is too small to check: it needs a resolution of {} at this time, or a later time",
@@ -71,13 +90,14 @@ fn spacing(snapshot: &Snapshot) -> f64 {
 /// The figures of a snapshot. It fails if the run is one that they cannot judge.
 pub fn measure(snapshot: &Snapshot) -> Result<Vec<Measure>> {
     let (exact, spacing) = (reference(snapshot, snapshot.time)?, spacing(snapshot));
-    let points = snapshot.gas.iter().map(|gas| radial(gas, &snapshot.domain)).collect();
+    let points = snapshot.gas.iter().map(|gas| radial(gas, snapshot)).collect();
     let energy = |each: fn(&Gas) -> f64| snapshot.gas.iter().map(|gas| gas.m * each(gas)).sum::<f64>();
     let kinetic = energy(|gas| 0.5 * gas.v.iter().map(|v| v * v).sum::<f64>());
     let run = Run { points, spacing, kinetic, energy: kinetic + energy(|gas| gas.u) };
     match exact.problem {
         Problem::Noh => Ok(run.noh(&exact)),
-        Problem::Sedov => Ok(run.sedov(&exact, &Sedov::new(snapshot.domain.dimension))),
+        Problem::Sedov => Ok(run.sedov(&exact, &Sedov::new(snapshot.domain.dimension, GAMMA))),
+        Problem::Sod => Ok(run.sod(&exact, snapshot)),
     }
 }
 
@@ -125,6 +145,27 @@ impl Run {
         // In 1D the whole jump may lie between two particles.
         let stopped = radii(f64::NEG_INFINITY..0.2).fold(f64::NAN, f64::max);
         0.5 * (stopped + radii(0.7..f64::INFINITY).fold(f64::NAN, f64::min))
+    }
+
+    fn sod(&self, exact: &Exact, snapshot: &Snapshot) -> Vec<Measure> {
+        let (sod, time) = (Sod::new(snapshot.gamma), snapshot.time);
+        let [tail, contact] =
+            [sod.expanded.v - sod.sound(sod.expanded), sod.expanded.v].map(|v| WALL + v * time);
+        let inner = |each: fn(&State) -> f64| median(self.between(tail, contact).map(|(_, gas)| each(gas)));
+        let shocked = median(self.between(contact, exact.shock).map(|(_, gas)| gas.rho));
+        let moving = self.points.iter().filter(|(_, gas)| gas.v > 0.5 * sod.shocked.v);
+        let front = moving.map(|(r, _)| *r).fold(f64::NAN, f64::max);
+        let error = mean(self.points.iter().map(|(r, gas)| (gas.rho / exact.at(*r).rho - 1.0).abs()));
+        let energy = 2.0 * (DENSE.pressure * WALL + THIN.pressure * (0.5 - WALL)) / (snapshot.gamma - 1.0);
+        vec![
+            relative("pressure at the contact", inner(|gas| gas.pressure), sod.expanded.pressure, 0.98, 1.02),
+            relative("speed of the contact", inner(|gas| gas.v), sod.expanded.v, 0.98, 1.02),
+            relative("density behind the shock", shocked, sod.shocked.rho, 0.97, 1.03),
+            relative("way of the shock", front - WALL, exact.shock - WALL, 0.95, 1.05),
+            Measure { name: "density error", value: error, exact: 0.0, allowed: 0.0..=0.02 },
+            // A lattice need not have the walls between its particles.
+            relative("total energy", self.energy, energy, 0.998 - self.spacing, 1.002 + self.spacing),
+        ]
     }
 
     fn sedov(&self, exact: &Exact, solution: &Sedov) -> Vec<Measure> {

@@ -4,6 +4,8 @@ pub mod check;
 pub mod picture;
 mod problem;
 mod sedov;
+mod sod;
 
 pub use problem::{Exact, Problem, State, radial, radial_from};
 pub use sedov::Sedov;
+pub use sod::Sod;

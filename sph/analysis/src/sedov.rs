@@ -2,8 +2,6 @@
 
 use std::f64::consts::PI;
 
-use sph_files::GAMMA;
-
 use crate::State;
 
 const STEPS: usize = 4000;
@@ -24,23 +22,23 @@ pub struct Sedov {
 
 impl Sedov {
     /// Integrates the Euler equations in the similarity variable, and finds `xi` from the energy.
-    pub fn new(dimension: usize) -> Self {
+    pub fn new(dimension: usize, gamma: f64) -> Self {
         let (d, step) = (dimension as f64, 1.0 / STEPS as f64);
         let slope = |s: f64, [v, rho, p]: [f64; 3]| {
             let (w, spreading) = (v - s, (d - 1.0) * v / s);
-            let dv = (0.5 * d * w * v - p / rho * (d - GAMMA * spreading)) / (w * w - GAMMA * p / rho);
-            [dv, -rho * (dv + spreading) / w, p * (d - GAMMA * (dv + spreading)) / w]
+            let dv = (0.5 * d * w * v - p / rho * (d - gamma * spreading)) / (w * w - gamma * p / rho);
+            [dv, -rho * (dv + spreading) / w, p * (d - gamma * (dv + spreading)) / w]
         };
         let inward = |y: [f64; 3], by: f64, slope: [f64; 3]| std::array::from_fn(|k| y[k] - by * slope[k]);
 
-        let mut y = [2.0 / (GAMMA + 1.0), (GAMMA + 1.0) / (GAMMA - 1.0), 2.0 / (GAMMA + 1.0)];
+        let mut y = [2.0 / (gamma + 1.0), (gamma + 1.0) / (gamma - 1.0), 2.0 / (gamma + 1.0)];
         let (mut profile, mut kinetic, mut internal) = (Vec::new(), 0.0, 0.0);
         for s in (0..=STEPS).rev().map(|index| index as f64 * step) {
             profile.push(y);
             let [v, rho, p] = y;
             let weight = if profile.len() == 1 || s == 0.0 { 0.5 * step } else { step };
             kinetic += weight * 0.5 * rho * v * v * s.powf(d - 1.0);
-            internal += weight * p / (GAMMA - 1.0) * s.powf(d - 1.0);
+            internal += weight * p / (gamma - 1.0) * s.powf(d - 1.0);
             y = if s > INNERMOST {
                 let k1 = slope(s, y);
                 let k2 = slope(s - 0.5 * step, inward(y, 0.5 * step, k1));
@@ -50,7 +48,7 @@ impl Sedov {
             } else {
                 // Near the centre the solution is a power law.
                 let shrink = (1.0 - step / s).max(0.0);
-                [v * shrink, rho * shrink.powf(d / (GAMMA - 1.0)), p]
+                [v * shrink, rho * shrink.powf(d / (gamma - 1.0)), p]
             };
         }
         let (exponent, surface) = (2.0 / (d + 2.0), [2.0, 2.0 * PI, 4.0 * PI][dimension - 1]);

@@ -1,5 +1,6 @@
 //! The command line of the SPH demonstrator.
 
+mod commands;
 mod experiments;
 mod launch;
 mod measure;
@@ -19,7 +20,7 @@ use clap::Parser;
 use sph_files::Snapshot;
 use sph_solver::Ranks;
 
-use crate::options::{Command, Options};
+use crate::commands::{Command, Options};
 
 fn main() -> ExitCode {
     // A rank that unwound would wait in MPI_Finalize for others that wait for its messages.

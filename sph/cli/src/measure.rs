@@ -9,6 +9,7 @@ use anyhow::{Context, Result};
 use clap::{Args, Subcommand, ValueEnum};
 use cpu_time::ThreadTime;
 use sph_analysis::Problem;
+use sph_files::GAMMA;
 use sph_solver::{
     Ranks, Simulation,
     benchmarks::{self, Access, Cells},
@@ -64,7 +65,7 @@ pub fn run(options: &Options, ranks: &Ranks) -> Result<()> {
         }
         What::Steps { dimension, resolution, steps } => {
             let idle = peak_bytes()?;
-            let start = Problem::Noh.start(dimension, resolution);
+            let start = Problem::Noh.start(dimension, resolution, GAMMA);
             let mut simulation = Simulation::new(Some(start), crate::run::CFL, ranks)?;
             let start = ThreadTime::now();
             (0..steps).try_for_each(|_| simulation.step(f64::MAX, f64::INFINITY).map(drop))?;

@@ -1,42 +1,10 @@
-//! The commands and their options.
+//! The options of `run`.
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum, builder::RangedU64ValueParser};
-
-use crate::{experiments, measure};
-
-/// Smoothed particle hydrodynamics on particles that tightpack packs.
-#[derive(Parser)]
-#[command(bin_name = "scripts/sph.sh")]
-pub struct Options {
-    #[command(subcommand)]
-    pub command: Command,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Run a problem, and write final.hdf5 and pictures
-    Run(Run),
-    /// Compare a snapshot of noh or sedov with the exact solution; fail if it is off
-    Check {
-        /// The HDF5 file
-        snapshot: PathBuf,
-    },
-    /// Draw the pictures of a snapshot
-    Plot {
-        /// The HDF5 file
-        snapshot: PathBuf,
-        /// The folder for the pictures
-        #[arg(long, value_name = "DIR")]
-        out: PathBuf,
-    },
-    /// Rerun the paper's experiments
-    Experiments(experiments::Options),
-    /// Take one measurement for `experiments`
-    #[command(hide = true)]
-    Measure(measure::Options),
-}
+use anyhow::bail;
+use clap::{Args, ValueEnum, builder::RangedU64ValueParser};
+use sph_files::Given;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Boundary {
@@ -49,18 +17,18 @@ pub enum Boundary {
 #[derive(Args)]
 #[command(allow_negative_numbers = true, after_help = "The script also takes --precision and --rounding.")]
 pub struct Run {
-    /// noh, sedov, orbit, or an HDF5 file with initial conditions or a snapshot
+    /// noh, sedov, sod, orbit, or an HDF5 file with initial conditions or a snapshot
     pub problem: PathBuf,
     /// The folder for the results
     #[arg(long, value_name = "DIR", default_value = "sph-output")]
     pub out: PathBuf,
-    /// The time to stop at [default: 0.1 for noh, 0.05 for sedov, 1 for orbit]
+    /// The time to stop at [default: 0.1 for noh and sod, 0.05 for sedov, 1 for orbit]
     #[arg(long, value_name = "T", value_parser = not_negative)]
     pub t_end: Option<f64>,
-    /// Particles along each axis of noh and sedov [default: 128, and 32 in 3D]
+    /// Particles along each axis of a built-in problem [default: 128, 32 in 3D, 1152 for sod]
     #[arg(long, value_name = "N", value_parser = within(4, 1 << 30))]
     pub resolution: Option<usize>,
-    /// The dimension of noh and sedov [default: 2]
+    /// The dimension [default: 2, 1 for sod, or what the file says or its coordinates show]
     #[arg(long, value_name = "D", value_parser = within(1, 3))]
     pub dimension: Option<usize>,
     /// Levels of refinement around the bodies of orbit [default: 3]
@@ -75,6 +43,12 @@ pub struct Run {
     /// What is beyond the box [default: open for noh, else periodic unless the file says otherwise]
     #[arg(long)]
     pub boundary: Option<Boundary>,
+    /// The adiabatic index [default: 5/3, unless the file says otherwise]
+    #[arg(long, value_name = "G", value_parser = above_one)]
+    pub gamma: Option<f64>,
+    /// The side of a file's box [default: its BoxSize]
+    #[arg(long, value_name = "L", value_parser = positive)]
+    pub box_size: Option<f64>,
     /// The CFL factor [default: 0.1]
     #[arg(long, value_name = "C", value_parser = positive)]
     pub cfl: Option<f64>,
@@ -90,6 +64,25 @@ pub struct Run {
     /// Draw no pictures
     #[arg(long)]
     pub no_pictures: bool,
+}
+
+impl Run {
+    pub fn given(&self) -> Given {
+        let periodic = self.boundary.map(|boundary| boundary == Boundary::Periodic);
+        Given { dimension: self.dimension, periodic, gamma: self.gamma, side: self.box_size }
+    }
+}
+
+/// Fails if any of the options was given.
+pub fn refuse(options: &[(&str, bool)], problem: &str) -> anyhow::Result<()> {
+    match options.iter().find(|(_, is_given)| *is_given) {
+        Some((name, _)) => bail!("{name} does not apply to {problem}"),
+        None => Ok(()),
+    }
+}
+
+fn above_one(text: &str) -> Result<f64, &'static str> {
+    positive(text).ok().filter(|value| *value > 1.0).ok_or("it must be a number above 1, such as 1.4")
 }
 
 fn within(low: u64, high: u64) -> RangedU64ValueParser<usize> {

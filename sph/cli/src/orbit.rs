@@ -9,7 +9,10 @@ use sph_solver::{
     particle::precision,
 };
 
-use crate::{options::Run, results, run::refuse};
+use crate::{
+    options::{Run, refuse},
+    results,
+};
 
 /// The time step. In it the planet crosses about one cube at depth 3.
 pub const DT: f64 = 1e-3;
@@ -19,6 +22,8 @@ pub fn run(options: &Run, ranks: &Ranks) -> Result<()> {
         ("--resolution", options.resolution.is_some()),
         ("--dimension", options.dimension.is_some()),
         ("--boundary", options.boundary.is_some()),
+        ("--gamma", options.gamma.is_some()),
+        ("--box-size", options.box_size.is_some()),
         ("--cfl", options.cfl.is_some()),
         ("--snapshot-every", options.snapshot_every.is_some()),
         ("--check", options.check),

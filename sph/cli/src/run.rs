@@ -2,16 +2,16 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use sph_analysis::{Problem, check};
-use sph_files::Snapshot;
+use sph_files::{GAMMA, Setup, Snapshot};
 use sph_solver::{
     Ranks, Simulation,
     particle::{Particle, precision},
 };
 
 use crate::{
-    options::{Boundary, Run},
+    options::{Run, refuse},
     orbit,
     outputs::Outputs,
     results,
@@ -30,7 +30,7 @@ pub fn run(options: &Run, ranks: &Ranks) -> Result<()> {
     if options.problem.as_os_str() == "orbit" {
         return orbit::run(options, ranks);
     }
-    refuse(&[("--depth", options.depth.is_some())], "noh, sedov and files")?;
+    refuse(&[("--depth", options.depth.is_some())], "noh, sedov, sod and files")?;
     let problem = options.problem.to_str().and_then(Problem::named);
     let start = ranks.on_root(|| start(options, problem))?;
     let end = options.t_end.or(problem.map(Problem::end)).context("a run from a file needs --t-end")?;
@@ -67,42 +67,49 @@ pub fn run(options: &Run, ranks: &Ranks) -> Result<()> {
     Ok(())
 }
 
-/// Fails if any of the options was given.
-pub fn refuse(options: &[(&str, bool)], problem: &str) -> Result<()> {
-    match options.iter().find(|(_, is_given)| *is_given) {
-        Some((name, _)) => bail!("{name} does not apply to {problem}"),
-        None => Ok(()),
-    }
+fn built_in(options: &Run, problem: Problem) -> Result<(Snapshot, Setup)> {
+    refuse(&[("--box-size", options.box_size.is_some())], problem.name())?;
+    let (is_tube, source) = (problem == Problem::Sod, "the problem");
+    let setup = Setup {
+        dimension: (if is_tube { 1 } else { 2 }, source),
+        periodic: (problem.is_periodic(), source),
+        gamma: (GAMMA, source),
+    };
+    let setup = setup.with(options.given());
+    let dimension = setup.dimension.0;
+    ensure!(!is_tube || dimension == 1, "sod has one dimension");
+    let resolution = options.resolution.unwrap_or(match dimension {
+        _ if is_tube => 1152,
+        3 => 32,
+        _ => 128,
+    });
+    let fits = resolution.checked_pow(dimension as u32).is_some_and(|count| count <= i32::MAX as usize);
+    ensure!(fits, "--resolution {resolution} gives more than the {} particles that MPI can count", i32::MAX);
+    let mut start = problem.start(dimension, resolution, setup.gamma.0);
+    start.domain.periodic = setup.periodic.0;
+    Ok((start, setup))
+}
+
+fn from_file(options: &Run) -> Result<(Snapshot, Setup)> {
+    let path = &options.problem;
+    ensure!(path.exists(), "'{}' is neither noh, sedov, sod, orbit nor a file", path.display());
+    refuse(&[("--resolution", options.resolution.is_some())], "a file")?;
+    let (mut start, setup) = Snapshot::open(path, options.given())?;
+    ensure!(
+        start.problem.as_deref() != Some("orbit"),
+        "'{}' holds the bodies of orbit, which are not gas and cannot be restarted; use `run orbit --t-end T`",
+        path.display()
+    );
+    // With other settings, the problem that it began with has another solution.
+    start
+        .problem
+        .take_if(|_| options.gamma.is_some() || options.dimension.is_some() || options.box_size.is_some());
+    Ok((start, setup))
 }
 
 fn start(options: &Run, problem: Option<Problem>) -> Result<Snapshot> {
-    let mut start = if let Some(problem) = problem {
-        let dimension = options.dimension.unwrap_or(2);
-        let resolution = options.resolution.unwrap_or(if dimension == 3 { 32 } else { 128 });
-        let fits = resolution.checked_pow(dimension as u32).is_some_and(|count| count <= i32::MAX as usize);
-        ensure!(
-            fits,
-            "--resolution {resolution} gives more than the {} particles that MPI can count",
-            i32::MAX
-        );
-        problem.start(dimension, resolution)
-    } else {
-        let path = &options.problem;
-        ensure!(path.exists(), "'{}' is neither noh, sedov, orbit nor a file", path.display());
-        let lattice =
-            [("--resolution", options.resolution.is_some()), ("--dimension", options.dimension.is_some())];
-        refuse(&lattice, "a file")?;
-        let start = Snapshot::read(path)?;
-        ensure!(
-            start.problem.as_deref() != Some("orbit"),
-            "'{}' holds the bodies of orbit, which are not gas and cannot be restarted; use `run orbit --t-end T`",
-            path.display()
-        );
-        start
-    };
-    if let Some(boundary) = options.boundary {
-        start.domain.periodic = boundary == Boundary::Periodic;
-    }
+    let (start, setup) = problem.map_or_else(|| from_file(options), |problem| built_in(options, problem))?;
+    println!("{setup}");
     Ok(start)
 }
 

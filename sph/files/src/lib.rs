@@ -1,17 +1,20 @@
 //! Snapshots and initial conditions, in the HDF5 layout of SWIFT and Gadget.
 
+mod attributes;
 mod ids;
 mod interrupt;
 mod read;
 mod replace;
+mod setup;
 mod table;
 mod validate;
 mod write;
 
 pub use interrupt::clean_up_on_signals;
 pub use replace::replace;
+pub use setup::{Given, Setup};
 
-/// The adiabatic index of the gas.
+/// The adiabatic index of the gas, unless the user or a file gives another.
 pub const GAMMA: f64 = 5.0 / 3.0;
 
 /// One particle, as files hold it. Vectors have three components in every dimension.
@@ -25,7 +28,7 @@ pub struct Gas {
     pub v: [f64; 3],
     /// Mass.
     pub m: f64,
-    /// Smoothing length. In initial conditions a guess will do.
+    /// Smoothing length. In initial conditions a guess will do, or 0.
     pub h: f64,
     /// Internal energy per unit mass.
     pub u: f64,
@@ -35,8 +38,8 @@ pub struct Gas {
 
 impl Gas {
     /// The pressure of an ideal gas.
-    pub fn pressure(&self) -> f64 {
-        (GAMMA - 1.0) * self.u * self.rho
+    pub fn pressure(&self, gamma: f64) -> f64 {
+        (gamma - 1.0) * self.u * self.rho
     }
 }
 
@@ -79,6 +82,10 @@ pub struct Snapshot {
     pub domain: Domain,
     /// When it is.
     pub time: f64,
+    /// Its adiabatic index.
+    pub gamma: f64,
+    /// Whether each `u` is not an energy yet, but the pressure over `rho^gamma`.
+    pub has_entropies: bool,
     /// What its numbers are measured in.
     pub units: Units,
     /// The built-in problem that the run began with, if any.

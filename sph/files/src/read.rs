@@ -1,12 +1,17 @@
 //! Reads initial conditions and snapshots, in every spelling that SWIFT and Gadget use.
 
-use std::{fs, path::Path};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use hdf5_metno::{File, Group, types::FixedAscii};
 
 use crate::{
-    Domain, GAMMA, Gas, Snapshot, Units, ids,
+    Gas, Given, Setup, Snapshot, Units,
+    attributes::{number, number_at, numbers},
+    ids, setup,
     table::{Names, Table},
     validate,
 };
@@ -18,76 +23,123 @@ const SMOOTHING_LENGTHS: Names = ["SmoothingLengths", "SmoothingLength"];
 const INTERNAL_ENERGIES: Names = ["InternalEnergies", "InternalEnergy"];
 const DENSITIES: Names = ["Densities", "Density"];
 
+/// The attributes that are not 0 in a cosmological run: for all codes, for SWIFT, and for Gadget and its descendants.
+const COSMOLOGY: [(&str, &str); 5] = [
+    ("Header", "Redshift"),
+    ("Cosmology", "Cosmological run"),
+    ("Policy", "cosmological integration"),
+    ("Header", "ComovingIntegrationOn"),
+    ("Parameters", "ComovingIntegrationOn"),
+];
+
 impl Snapshot {
     /// Reads the gas from a file, and refuses values that no run can start from.
+    pub fn open(path: &Path, given: Given) -> Result<(Self, Setup)> {
+        read(path, given).with_context(|| format!("cannot read '{}'", path.display()))
+    }
+
+    /// The same for a snapshot that is only looked at.
     pub fn read(path: &Path) -> Result<Self> {
-        read(path).with_context(|| format!("cannot read '{}'", path.display()))
+        let (snapshot, _) = Self::open(path, Given::default())?;
+        ensure!(
+            !snapshot.has_entropies,
+            "'{}' has entropies; `run` it with --t-end at its own time first",
+            path.display()
+        );
+        Ok(snapshot)
     }
 }
 
-fn read(path: &Path) -> Result<Snapshot> {
+fn open(path: &Path) -> Result<File> {
     // The system says better than HDF5 why a file does not open.
     fs::File::open(path)?;
-    let file = File::open(path).context("it is not an HDF5 file, or it is damaged")?;
-    let group = |name| file.group(name).map_err(|_| anyhow!("the group /{name} is missing"));
-    let header = group("Header")?;
-    refuse_unsupported(&header)?;
-    refuse_other_gas(&file)?;
-    let domain = domain(&file, &header)?;
+    File::open(path).context("it is not an HDF5 file, or it is damaged")
+}
+
+fn group(file: &File, name: &str) -> Result<Group> {
+    file.group(name).map_err(|_| anyhow!("the group /{name} is missing"))
+}
+
+fn read(path: &Path, given: Given) -> Result<(Snapshot, Setup)> {
+    let file = open(path)?;
+    let header = group(&file, "Header")?;
+    refuse_unsupported(&file, &header)?;
     let time = number(&header, "Time")?.unwrap_or(0.0);
     ensure!(time.is_finite(), "/Header/Time is {time}");
 
-    let table = Table { group: group("PartType0")?, rows: count(&header)? };
-    let gas = gas(&table, number(&header, "MassTable")?.filter(|mass| *mass != 0.0), domain.dimension)?;
+    let mut gas = match number(&header, "NumFilesPerSnapshot")? {
+        Some(parts) if parts > 1.0 => joined(path, parts as usize, count(&header)?)?,
+        _ => gas(&file, count(&header)?)?,
+    };
+    let (setup, domain) = setup::decide(&file, &gas, given)?;
+    for gas in &mut gas {
+        gas.x[domain.dimension..].fill(0.0);
+        gas.v[domain.dimension..].fill(0.0);
+    }
     let text = |name| {
         let value = file.group("Run").and_then(|run| run.attr(name)?.read_scalar::<FixedAscii<64>>());
         value.ok().map(|text| text.to_string())
     };
-    Ok(Snapshot {
+    let snapshot = Snapshot {
         domain,
         time,
+        gamma: setup.gamma.0,
+        has_entropies: number(&header, "Flag_Entropy_ICs")?.is_some_and(|flag| flag != 0.0),
         units: units(&file)?,
         problem: text("Problem"),
         precision: text("Precision"),
         gas,
-    })
+    };
+    Ok((snapshot, setup))
 }
 
-/// An attribute's values. HDF5 converts from whichever type of number the file has.
-fn numbers(group: &Group, name: &str) -> Result<Option<Vec<f64>>> {
-    let values = group.attr(name).ok().map(|attribute| attribute.read_raw::<f64>());
-    values.transpose().with_context(|| format!("{}/{name} is not a number", group.name()))
+/// The path of another part of `NAME.N.hdf5`.
+fn part(path: &Path, index: usize) -> Option<PathBuf> {
+    let stem = Path::new(path.file_stem()?);
+    stem.extension()?.to_str()?.parse::<usize>().ok()?;
+    Some(path.with_file_name(stem.with_extension(format!("{index}.{}", path.extension()?.display()))))
 }
 
-/// An attribute's first value: writers differ on whether a single number is an array.
-fn number(group: &Group, name: &str) -> Result<Option<f64>> {
-    Ok(numbers(group, name)?.and_then(|values| values.first().copied()))
-}
-
-fn refuse_unsupported(header: &Group) -> Result<()> {
+/// The gas of all parts of a snapshot.
+fn joined(path: &Path, parts: usize, total: usize) -> Result<Vec<Gas>> {
+    let (mut all, time) = (Vec::new(), number_at(&open(path)?, "Header", "Time")?);
+    for index in 0..parts {
+        let path = part(path, index).with_context(|| {
+            format!("/Header/NumFilesPerSnapshot is {parts}, so the name must be like NAME.0.hdf5")
+        })?;
+        let read = || {
+            let file = open(&path)?;
+            ensure!(number_at(&file, "Header", "Time")? == time, "its /Header/Time differs");
+            let rows = number_at(&file, "Header", "NumPart_ThisFile")?
+                .context("/Header/NumPart_ThisFile is missing")?;
+            if rows == 0.0 { Ok(Vec::new()) } else { gas(&file, rows as usize) }
+        };
+        all.extend(read().with_context(|| format!("the part '{}'", path.display()))?);
+    }
     ensure!(
-        number(header, "Flag_Entropy_ICs")?.is_none_or(|flag| flag == 0.0),
-        "/Header/Flag_Entropy_ICs is set; give internal energies, not entropies"
+        all.len() == total,
+        "its parts have {} particles, and /Header/NumPart_Total counts {total}",
+        all.len()
     );
-    ensure!(
-        number(header, "NumFilesPerSnapshot")?.is_none_or(|files| files <= 1.0),
-        "/Header/NumFilesPerSnapshot is more than 1; join the files into one"
-    );
+    all.sort_unstable_by_key(|gas| gas.id);
+    if let Some(pair) = all.windows(2).find(|pair| pair[0].id == pair[1].id) {
+        bail!("the id {} is in two parts; ids must be unique", pair[0].id);
+    }
+    Ok(all)
+}
+
+fn refuse_unsupported(file: &File, header: &Group) -> Result<()> {
+    for (group, name) in COSMOLOGY {
+        if let Some(value) = number_at(file, group, name)?.filter(|value| *value != 0.0) {
+            bail!(
+                "/{group}/{name} is {value}, so the file is cosmological; this solver has no expanding universe"
+            );
+        }
+    }
     let totals = numbers(header, "NumPart_Total")?.unwrap_or_default();
     ensure!(
         totals.iter().skip(1).all(|total| *total == 0.0),
         "/Header/NumPart_Total counts particles that are not gas; this solver moves PartType0 alone"
-    );
-    Ok(())
-}
-
-fn refuse_other_gas(file: &File) -> Result<()> {
-    let Ok(scheme) = file.group("HydroScheme") else { return Ok(()) };
-    let gamma = number(&scheme, "Adiabatic index")?.unwrap_or(GAMMA);
-    // 1.667 means 5/3.
-    ensure!(
-        (gamma - GAMMA).abs() < 1e-3,
-        "/HydroScheme/Adiabatic index is {gamma}; this solver has only 5/3"
     );
     Ok(())
 }
@@ -110,27 +162,9 @@ fn count(header: &Group) -> Result<usize> {
     Ok(count)
 }
 
-fn domain(file: &File, header: &Group) -> Result<Domain> {
-    let dimension = number(header, "Dimension")?.unwrap_or(3.0);
-    ensure!([1.0, 2.0, 3.0].contains(&dimension), "/Header/Dimension is {dimension}; it must be 1, 2 or 3");
-    let dimension = dimension as usize;
-
-    let sides = numbers(header, "BoxSize")?.context("the attribute /Header/BoxSize is missing")?;
-    ensure!(
-        (sides.len() == 1 || (dimension..=3).contains(&sides.len()))
-            && sides.iter().take(dimension).all(|side| side.is_finite() && *side > 0.0),
-        "/Header/BoxSize is {sides:?}; it must be one positive length, or one for each axis"
-    );
-    let size = std::array::from_fn(|axis| *sides.get(axis).unwrap_or(&sides[0]));
-
-    let periodic = match file.group("RuntimePars") {
-        Ok(parameters) => number(&parameters, "PeriodicBoundariesOn")?,
-        Err(_) => None,
-    };
-    Ok(Domain { dimension, size, periodic: periodic != Some(0.0) })
-}
-
-fn gas(table: &Table, common_mass: Option<f64>, dimension: usize) -> Result<Vec<Gas>> {
+fn gas(file: &File, rows: usize) -> Result<Vec<Gas>> {
+    let table = &Table { group: group(file, "PartType0")?, rows };
+    let common_mass = number_at(file, "Header", "MassTable")?.filter(|mass| *mass != 0.0);
     let mut gas: Vec<_> = ids::read(table)?.into_iter().map(|id| Gas { id, ..Gas::default() }).collect();
     let mut fill = |names, width, rule, set: &dyn Fn(&mut Gas, &[f64])| -> Result<()> {
         let (name, values) = table.column(names, width)?;
@@ -141,12 +175,14 @@ fn gas(table: &Table, common_mass: Option<f64>, dimension: usize) -> Result<Vec<
         }
         Ok(())
     };
-    let vector = |row: &[f64]| std::array::from_fn(|axis| if axis < dimension { row[axis] } else { 0.0 });
+    let vector = |row: &[f64]| std::array::from_fn(|axis| row[axis]);
 
     use validate::Rule::{Finite, NotNegative, Positive};
     fill(COORDINATES, 3, Finite, &|gas, row| gas.x = vector(row))?;
     fill(VELOCITIES, 3, Finite, &|gas, row| gas.v = vector(row))?;
-    fill(SMOOTHING_LENGTHS, 1, Positive, &|gas, row| gas.h = row[0])?;
+    if table.name(SMOOTHING_LENGTHS).is_some() {
+        fill(SMOOTHING_LENGTHS, 1, Positive, &|gas, row| gas.h = row[0])?;
+    }
     fill(INTERNAL_ENERGIES, 1, NotNegative, &|gas, row| gas.u = row[0])?;
     if table.name(DENSITIES).is_some() {
         fill(DENSITIES, 1, NotNegative, &|gas, row| gas.rho = row[0])?;

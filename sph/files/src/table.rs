@@ -31,7 +31,7 @@ impl Table {
         let (shape, rows) = (dataset.shape(), self.rows);
         ensure!(
             shape == [rows, width] || (width == 1 && shape == [rows]),
-            "/PartType0/{name} has the shape {shape:?}; the {rows} particles of /Header/NumPart_Total need \
+            "/PartType0/{name} has the shape {shape:?}; the {rows} particles that /Header counts need \
              {rows} x {width}"
         );
         let values = dataset.read_raw().map_err(|error| match missing_filter(&dataset) {

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use hdf5_metno::{File, Group, H5Type, Location, types::FixedAscii};
 
-use crate::{GAMMA, Gas, Snapshot, Units, replace};
+use crate::{Gas, Snapshot, Units, replace};
 
 /// The exponents of mass, length and time in a quantity's unit.
 type Unit = [f32; 3];
@@ -17,7 +17,7 @@ impl Snapshot {
             let file = File::create(partial)?;
             self.write_header(&file)?;
             write_units(&file, self.units)?;
-            write_gas(&file.create_group("PartType0")?, &self.gas)?;
+            write_gas(&file.create_group("PartType0")?, &self.gas, self.gamma)?;
             file.flush()?;
             Ok(file.close()?)
         })
@@ -32,7 +32,7 @@ impl Snapshot {
         array(&header, "NumPart_Total", &[count as u32, 0, 0, 0, 0, 0])?;
         array(&header, "NumPart_Total_HighWord", &[(count >> 32) as u32, 0, 0, 0, 0, 0])?;
         array(&header, "MassTable", &[0.0; 6])?;
-        array(&header, "Flag_Entropy_ICs", &[0u32; 6])?;
+        array(&header, "Flag_Entropy_ICs", &[u32::from(self.has_entropies), 0, 0, 0, 0, 0])?;
         array(&header, "NumFilesPerSnapshot", &[1])?;
         array(&header, "Time", &[self.time])?;
         array(&header, "Redshift", &[0.0])?;
@@ -41,7 +41,7 @@ impl Snapshot {
         let parameters = file.create_group("RuntimePars")?;
         array(&parameters, "PeriodicBoundariesOn", &[i32::from(self.domain.periodic)])?;
         let scheme = file.create_group("HydroScheme")?;
-        array(&scheme, "Adiabatic index", &[GAMMA])?;
+        array(&scheme, "Adiabatic index", &[self.gamma])?;
         text(&scheme, "Kernel function", "Quartic spline (M5)")?;
 
         // yt tells the layout by this name, and wants these groups. `/Run/Program` has the real writer.
@@ -70,7 +70,7 @@ fn write_units(file: &File, units: Units) -> Result<()> {
     Ok(())
 }
 
-fn write_gas(group: &Group, gas: &[Gas]) -> Result<()> {
+fn write_gas(group: &Group, gas: &[Gas], gamma: f64) -> Result<()> {
     let vectors = |name, unit, get: fn(&Gas) -> [f64; 3]| {
         dataset(group, name, unit, &[gas.len(), 3], &gas.iter().flat_map(get).collect::<Vec<_>>())
     };
@@ -83,7 +83,8 @@ fn write_gas(group: &Group, gas: &[Gas]) -> Result<()> {
     scalars("SmoothingLengths", [0.0, 1.0, 0.0], |gas| gas.h)?;
     scalars("InternalEnergies", [0.0, 2.0, -2.0], |gas| gas.u)?;
     scalars("Densities", [1.0, -3.0, 0.0], |gas| gas.rho)?;
-    scalars("Pressures", [1.0, -1.0, -2.0], Gas::pressure)?;
+    let pressures: Vec<_> = gas.iter().map(|gas| gas.pressure(gamma)).collect();
+    dataset(group, "Pressures", [1.0, -1.0, -2.0], &[gas.len()], &pressures)?;
     dataset(group, "ParticleIDs", [0.0; 3], &[gas.len()], &gas.iter().map(|gas| gas.id).collect::<Vec<_>>())
 }
 

@@ -5,12 +5,12 @@ use std::{hint::black_box, time::Instant};
 use anyhow::{Context, Result};
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 use rayon::prelude::*;
-use sph_files::Gas;
+use sph_files::{GAMMA, Gas};
 use tightpack::mpi::View;
 
 use crate::{
     Ranks,
-    hydro::{Kernel, density::ETA, force, leapfrog},
+    hydro::{Ideal, Kernel, density::ETA, force, leapfrog},
     particle::{DensityView, ForceView, Particle},
     search::Candidates,
 };
@@ -37,7 +37,7 @@ impl Cells {
             let x = [(index % 8) as f64 - 3.5, (index / 8 % 8) as f64 - 3.5, 0.0];
             let gas = Gas { id: index as u64, x, v: x.map(|x| -0.1 * x), m: 1.0, h: ETA, u: 1.5, rho: 1.0 };
             let mut p = Particle::from(&gas);
-            (p.v_half, p.pressure, p.f, p.balsara) = (gas.v, gas.pressure(), 1.0, 1.0);
+            (p.v_half, p.pressure, p.f, p.balsara) = (gas.v, gas.pressure(GAMMA), 1.0, 1.0);
             p
         };
         Self((0..particles.next_multiple_of(CELL)).map(particle).collect())
@@ -54,7 +54,11 @@ impl Cells {
         self.repeat(access, passes, |cell, candidates| {
             candidates.clear();
             for p in &*cell {
-                candidates.push(p.x, kernel.support(p.h), force::Neighbour::new(p, &kernel));
+                candidates.push(
+                    p.x,
+                    kernel.support(p.h),
+                    force::Neighbour::new(p, &kernel, Ideal { gamma: GAMMA }),
+                );
             }
             for (index, p) in cell.iter_mut().enumerate() {
                 let (pairs, neighbours) = candidates.pairs(p.x, kernel.support(p.h));

@@ -1,4 +1,4 @@
-//! Replaces guesses of the smoothing length that are far off with an estimate from the mesh.
+//! Replaces guesses of the smoothing length that are absent or far off with an estimate from the mesh.
 
 use crate::{Fluid, hydro::density::ETA, particle::Particle, search::Extent};
 

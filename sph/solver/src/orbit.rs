@@ -2,11 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use sph_files::{Domain, Gas, Snapshot, Units};
+use sph_files::{Domain, GAMMA, Gas, Snapshot, Units};
 
 use crate::{
     Fluid, Ranks,
-    hydro::leapfrog,
+    hydro::{Ideal, leapfrog},
     mesh::{Criterion, curve::MAX_LEVEL},
     particle::{Particle, precision},
     vector::{norm, sub},
@@ -51,7 +51,7 @@ impl<'a> Orbit<'a> {
             leapfrog::first_kick(p, dt);
             leapfrog::drift(p, dt);
             attract(p);
-            leapfrog::second_kick(p, dt);
+            leapfrog::second_kick(p, Ideal { gamma: GAMMA }, dt);
         }
         self.fluid.resort(self.ranks);
         self.time += dt;
@@ -65,6 +65,8 @@ impl<'a> Orbit<'a> {
         Snapshot {
             domain: self.fluid.domain,
             time: self.time,
+            gamma: GAMMA,
+            has_entropies: false,
             units: Units::default(),
             problem,
             precision,

@@ -9,7 +9,7 @@ use crate::{
     Fluid, Ranks,
     ghosts::Ghosts,
     guess,
-    hydro::{Kernel, density, force, leapfrog},
+    hydro::{Ideal, Kernel, density, force, leapfrog},
     mesh::Criterion,
     particle::{ForceView, MAX_ITERATIONS, Particle, precision},
     search::{Extent, Radius, Search},
@@ -47,6 +47,7 @@ pub struct Simulation<'a> {
     pub totals: Totals,
     ranks: &'a Ranks,
     kernel: Kernel,
+    gas: Ideal,
     cfl: f64,
     problem: Option<String>,
     units: Units,
@@ -55,11 +56,22 @@ pub struct Simulation<'a> {
 impl<'a> Simulation<'a> {
     /// Distributes the root's initial conditions, and computes the first densities and forces.
     pub fn new(start: Option<Snapshot>, cfl: f64, ranks: &'a Ranks) -> Result<Self> {
-        let header = start.as_ref().map(|Snapshot { domain, time, gas, .. }| {
+        let header = start.as_ref().map(|Snapshot { domain, time, gas, gamma, has_entropies, .. }| {
             let [x, y, z] = domain.size;
-            [*time, gas.len() as f64, domain.dimension as f64, f64::from(domain.periodic), x, y, z]
+            [
+                *time,
+                *gamma,
+                f64::from(*has_entropies),
+                gas.len() as f64,
+                domain.dimension as f64,
+                f64::from(domain.periodic),
+                x,
+                y,
+                z,
+            ]
         });
-        let [time, count, dimension, periodic, size @ ..] = ranks.broadcast(header.unwrap_or_default());
+        let [time, gamma, has_entropies, count, dimension, periodic, size @ ..] =
+            ranks.broadcast(header.unwrap_or_default());
         ensure!(count <= f64::from(i32::MAX), "there are {count} particles; MPI can count only {}", i32::MAX);
         let domain = Domain { dimension: dimension as usize, size, periodic: periodic != 0.0 };
         let (problem, units, gas) =
@@ -69,16 +81,36 @@ impl<'a> Simulation<'a> {
         let mut fluid = Fluid::new(domain, particles, Criterion::for_search(domain.dimension), ranks);
         guess::bound(&mut fluid);
         let (kernel, totals) = (Kernel::new(domain.dimension), Totals::default());
-        let mut this =
-            Self { fluid, time, steps: 0, initial: totals, totals, ranks, kernel, cfl, problem, units };
+        let mut this = Self {
+            fluid,
+            time,
+            steps: 0,
+            initial: totals,
+            totals,
+            ranks,
+            kernel,
+            gas: Ideal { gamma },
+            cfl,
+            problem,
+            units,
+        };
         let h_max = this.h_max();
         this.fluid.for_each(|p| p.h = p.h.min(h_max));
         this.require_enough_gas()
+            .and_then(|()| if has_entropies == 0.0 { Ok(()) } else { this.convert_entropies() })
             .and_then(|()| this.interact())
             .and_then(|()| this.take_stock())
             .context("cannot start from these initial conditions")?;
         this.initial = this.totals;
         Ok(this)
+    }
+
+    /// An entropy gives an energy only with a density, which does not depend on either.
+    fn convert_entropies(&mut self) -> Result<()> {
+        self.interact()?;
+        let gas = self.gas;
+        self.fluid.for_each(|p| (p.u, p.converged, p.iterations) = (gas.energy(p.rho, p.u), false, 0));
+        Ok(())
     }
 
     /// Takes the longest step that the CFL condition allows, up to `max_dt` and the time `until`, and returns it.
@@ -93,7 +125,7 @@ impl<'a> Simulation<'a> {
         let shortest = self.fluid.particles.iter().map(|p| p.dt).fold(max_dt, f64::min);
         let allowed = -self.ranks.max(vec![-shortest])[0];
         ensure!(self.time + allowed > self.time, "the time step has shrunk to {allowed:e}");
-        let (kernel, dt) = (self.kernel, allowed.min(until - self.time));
+        let (kernel, gas, dt) = (self.kernel, self.gas, allowed.min(until - self.time));
 
         self.fluid.for_each(|p| {
             leapfrog::first_kick(p, dt);
@@ -103,7 +135,7 @@ impl<'a> Simulation<'a> {
         self.require(|p| (!p.x.iter().all(|x| x.is_finite())).then_some("has no finite position"))?;
         self.fluid.resort(self.ranks);
         self.interact()?;
-        self.fluid.for_each(|p| leapfrog::second_kick(p, dt));
+        self.fluid.for_each(|p| leapfrog::second_kick(p, gas, dt));
         self.time = if dt < allowed { until } else { until.min(self.time + dt) };
 
         self.take_stock()?;
@@ -141,7 +173,7 @@ impl<'a> Simulation<'a> {
     }
 
     fn density(&mut self, search: &Search, reach: impl Fn(&Particle) -> f64 + Sync) {
-        let (kernel, h_max) = (self.kernel, self.h_max());
+        let (kernel, gas, h_max) = (self.kernel, self.gas, self.h_max());
         sweep(
             &mut self.fluid,
             |Fluid { mesh, particles, .. }, bunch, candidates, results| {
@@ -153,13 +185,13 @@ impl<'a> Simulation<'a> {
                     (index, density::solve(p, &kernel, h_max, pairs, neighbours))
                 }));
             },
-            |p, solution| density::store(p, &kernel, solution),
+            |p, solution| density::store(p, &kernel, gas, solution),
         );
     }
 
     fn force(&mut self, search: &Search) {
-        let (kernel, cfl) = (self.kernel, self.cfl);
-        let read = |p: &Particle| (force::Neighbour::new(p, &kernel), kernel.support(p.h));
+        let (kernel, gas, cfl) = (self.kernel, self.gas, self.cfl);
+        let read = |p: &Particle| (force::Neighbour::new(p, &kernel, gas), kernel.support(p.h));
         sweep(
             &mut self.fluid,
             |Fluid { mesh, particles, .. }, bunch, candidates, results| {
@@ -258,6 +290,15 @@ impl<'a> Simulation<'a> {
         };
         gas.sort_unstable_by_key(|gas| gas.id);
         let (problem, precision) = (self.problem.clone(), Some(precision()));
-        Snapshot { domain: self.fluid.domain, time: self.time, units: self.units, problem, precision, gas }
+        Snapshot {
+            domain: self.fluid.domain,
+            time: self.time,
+            gamma: self.gas.gamma,
+            has_entropies: false,
+            units: self.units,
+            problem,
+            precision,
+            gas,
+        }
     }
 }

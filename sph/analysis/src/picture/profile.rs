@@ -21,10 +21,11 @@ pub fn profiles(path: &Path, rows: &[&[&Snapshot]]) -> Result<()> {
     let limit = exact.as_ref().map_or(f64::INFINITY, |exact| match exact.problem {
         Problem::Noh => (3.0 * exact.shock).max(0.02),
         Problem::Sedov => 1.5 * exact.shock,
+        Problem::Sod => exact.valid,
     });
     let centre = Frame::of(rows[0][0]).centre;
     let points = |snapshot: &Snapshot| {
-        let all = snapshot.gas.iter().map(|gas| match radial_from(centre, gas, snapshot.domain.dimension) {
+        let all = snapshot.gas.iter().map(|gas| match radial_from(centre, gas, snapshot) {
             (_, state) if is_line => (gas.x[0], State { v: gas.v[0], ..state }),
             point => point,
         });

@@ -1,6 +1,7 @@
-//! Noh and Sedov against their exact solutions.
+//! Noh, Sedov and Sod against their exact solutions.
 
-use sph_analysis::{Exact, Problem, Sedov, check};
+use sph_analysis::{Exact, Problem, Sedov, Sod, check};
+use sph_files::GAMMA;
 
 use crate::support::{Folder, assert_near};
 
@@ -27,6 +28,32 @@ fn noh_agrees_with_an_independent_code_at_52_and_23_bits() {
 }
 
 #[test]
+fn sod_has_the_values_of_the_textbooks() {
+    // From Toro, "Riemann Solvers and Numerical Methods for Fluid Dynamics", for the adiabatic index 1.4.
+    let Sod { expanded, shocked, .. } = Sod::new(1.4);
+    for (value, known) in
+        [(shocked.pressure, 0.30313), (shocked.v, 0.92745), (expanded.rho, 0.42632), (shocked.rho, 0.26557)]
+    {
+        assert_near(value, known, 1e-5);
+    }
+}
+
+#[test]
+fn sod_passes_its_check_for_any_adiabatic_index() {
+    let folder = Folder::new("sod");
+    for gamma in ["", " --gamma 1.1", " --gamma 2", " --gamma 1.4 --ranks 2"] {
+        folder.run("m23", &format!("sod --check --threads 1{gamma}"));
+    }
+    let mut end = folder.read("final.hdf5");
+    end.gamma = GAMMA;
+    assert!(!check::measure(&end).unwrap().iter().all(check::Measure::passes));
+    folder.succeed("m23", "plot final.hdf5 --out .");
+    folder.expect_picture("profiles.png");
+    folder.fail("m23", "run sod --dimension 2", &["one dimension"]);
+    folder.fail("m23", "run noh --gamma 1.4 --check", &["5/3 only"]);
+}
+
+#[test]
 fn check_fails_noh_at_10_bits() {
     let folder = Folder::new("m10");
     folder.run("m10", NOH);
@@ -45,14 +72,14 @@ fn check_refuses_runs_that_it_cannot_judge() {
 
 #[test]
 fn sedov_solution_has_the_published_radii() {
-    assert_near(Sedov::new(2).xi, 1.1538, 1e-4);
-    assert_near(Sedov::new(3).xi, 1.1517, 1e-4);
+    assert_near(Sedov::new(2, GAMMA).xi, 1.1538, 1e-4);
+    assert_near(Sedov::new(3, GAMMA).xi, 1.1517, 1e-4);
 }
 
 #[test]
 fn exact_blast_has_the_radius_that_check_calls_exact() {
     // Particles of equal mass, laid inwards from the edge at the exact density.
-    let mut blast = Problem::Sedov.start(1, 20_000);
+    let mut blast = Problem::Sedov.start(1, 20_000, GAMMA);
     blast.time = 0.05;
     let (exact, mut r) = (Exact::of(&blast).unwrap(), 0.5);
     for gas in &mut blast.gas[..10_000] {

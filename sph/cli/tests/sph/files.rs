@@ -7,7 +7,7 @@ use std::{
     process::{Command, Stdio},
 };
 
-use hdf5_metno::{File, H5Type};
+use hdf5_metno::{File, H5Type, types::FixedAscii};
 use sph_files::{Gas, Snapshot};
 
 use crate::support::{Folder, assert_near, program, turbulence};
@@ -66,6 +66,88 @@ fn runs_from_initial_conditions_of_swift() {
     assert!(end.time == 0.01 && end.gas.len() == COUNT && end.gas.iter().all(|gas| gas.rho > 0.0));
 }
 
+/// Coordinates in the plane of two axes.
+fn lattice(axes: [usize; 2]) -> Vec<f64> {
+    let place = |index: usize| {
+        let mut x = [0.5; 3];
+        [x[axes[0]], x[axes[1]]] = [index % 8, index / 8].map(|step| (step as f64 + 0.5) / 8.0);
+        x
+    };
+    (0..COUNT).flat_map(place).collect()
+}
+
+#[test]
+fn a_plane_without_dimension_smoothing_lengths_or_box_runs_in_2d() {
+    let folder = Folder::new("plane");
+    for (sides, flags) in [(Some([1.0, 1.0]), ""), (None, " --box-size 1")] {
+        initial_conditions(&folder.0.join("start.hdf5"), |file| {
+            set_dataset(file, "Coordinates", &lattice([0, 1]));
+            file.unlink("PartType0/SmoothingLength").unwrap();
+            file.group("Header").unwrap().delete_attr("BoxSize").unwrap();
+            sides.inspect(|sides| set_attribute(file, "BoxSize", sides));
+        });
+        let said = folder.succeed("m23", &format!("run start.hdf5 --t-end 0 --out . --no-pictures{flags}"));
+        assert!(said.starts_with("dimension: 2, from the coordinates"), "{said}");
+        folder.read("final.hdf5").gas.iter().for_each(|gas| assert_near(gas.rho, 32.0, 0.1));
+    }
+    assert!(!folder.run("m23", "start.hdf5 --t-end 0 --boundary open").domain.periodic);
+    folder.fail("m23", "run start.hdf5 --t-end 0 --dimension 1", &["vary along a further axis"]);
+}
+
+#[test]
+fn a_run_says_where_its_boundary_and_its_adiabatic_index_come_from() {
+    let folder = Folder::new("settings");
+    initial_conditions(&folder.0.join("start.hdf5"), |file| {
+        add_group(file, "HydroScheme", "Adiabatic index", 1.4);
+        let parameters = file.create_group("Parameters").unwrap();
+        let periodic = parameters.new_attr::<FixedAscii<2>>().create("InitialConditions:periodic").unwrap();
+        periodic.write_scalar(&FixedAscii::<2>::from_ascii("0").unwrap()).unwrap();
+    });
+    for (flags, boundary, gamma, source) in [
+        ("", "open, from /Parameters", 1.4, "/HydroScheme"),
+        (" --gamma 2 --boundary periodic", "periodic, from --boundary", 2.0, "--gamma"),
+    ] {
+        let said = folder.succeed("f64", &format!("run start.hdf5 --t-end 0 --out . --no-pictures{flags}"));
+        assert!(
+            said.contains(boundary) && said.contains(&format!("index: {gamma}, from {source}")),
+            "{said}"
+        );
+        let (end, file) = (folder.read("final.hdf5"), File::open(folder.0.join("final.hdf5")).unwrap());
+        let pressures = file.dataset("PartType0/Pressures").unwrap().read_raw::<f64>().unwrap();
+        assert_eq!((end.gamma, pressures[0]), (gamma, (gamma - 1.0) * 2.0 * end.gas[0].rho));
+    }
+}
+
+#[test]
+fn entropies_become_energies() {
+    let folder = Folder::new("entropies");
+    initial_conditions(&folder.0.join("start.hdf5"), |file| set_attribute(file, "Flag_Entropy_ICs", &[1]));
+    for gas in folder.run("f64", "start.hdf5 --t-end 0 --gamma 1.4 --ranks 2").gas {
+        assert_near(gas.pressure(1.4) / gas.rho.powf(1.4), 2.0, 1e-9);
+    }
+}
+
+#[test]
+fn a_snapshot_may_have_several_parts() {
+    let (folder, whole) = (Folder::new("parts"), turbulence(2, 8, true));
+    let write = |index: usize, gas: &[Gas]| {
+        let path = folder.0.join(format!("run.v2.{index}.hdf5"));
+        Snapshot { gas: gas.into(), ..whole.clone() }.write(&path).unwrap();
+        let file = File::open_rw(&path).unwrap();
+        set_attribute(&file, "NumFilesPerSnapshot", &[3]);
+        set_attribute(&file, "NumPart_Total", &[COUNT]);
+    };
+    write(0, &whole.gas[20..]);
+    write(1, &[]);
+    folder.fail("m23", "run run.v2.0.hdf5 --t-end 0", &["the part 'run.v2.2.hdf5'"]);
+    write(2, &whole.gas[..19]);
+    folder.fail("m23", "run run.v2.0.hdf5 --t-end 0", &["63 particles"]);
+    write(2, &whole.gas[1..21]);
+    folder.fail("m23", "run run.v2.0.hdf5 --t-end 0", &["id 21 is in two parts"]);
+    write(2, &whole.gas[..20]);
+    assert_eq!(folder.read("run.v2.1.hdf5"), whole);
+}
+
 #[test]
 fn masses_may_come_from_the_table() {
     let folder = Folder::new("mass table");
@@ -98,7 +180,7 @@ fn bad_files_get_a_message_that_names_the_fault() {
         (0..length).map(|at| if at == index { value } else { 1.0 }).collect::<Vec<f64>>()
     };
 
-    for name in ["Coordinates", "Velocities", "Masses", "SmoothingLength", "InternalEnergy", "ParticleIDs"] {
+    for name in ["Coordinates", "Velocities", "Masses", "InternalEnergy", "ParticleIDs"] {
         refuse(&[name, "missing"], &|file| file.unlink(&format!("PartType0/{name}")).unwrap());
     }
     refuse(&["/PartType0 is missing"], &|file| file.unlink("PartType0").unwrap());
@@ -118,11 +200,15 @@ fn bad_files_get_a_message_that_names_the_fault() {
     });
     refuse(&["BoxSize"], &|file| set_attribute(file, "BoxSize", &[1.0, 0.0, 1.0]));
     refuse(&["Dimension is 4"], &|file| set_attribute(file, "Dimension", &[4]));
-    refuse(&["Adiabatic index is 1.4", "5/3"], &|file| {
-        add_group(file, "HydroScheme", "Adiabatic index", 1.4)
+    refuse(&["Adiabatic index is 0.9", "more than 1"], &|file| {
+        add_group(file, "HydroScheme", "Adiabatic index", 0.9)
     });
     refuse(&["/Units/Unit mass", "zero"], &|file| add_group(file, "Units", "Unit mass in cgs (U_M)", 0.0));
-    refuse(&["entropies"], &|file| set_attribute(file, "Flag_Entropy_ICs", &[1]));
+    refuse(&["Redshift is 49", "cosmological"], &|file| set_attribute(file, "Redshift", &[49.0]));
+    refuse(&["cosmological"], &|file| add_group(file, "Cosmology", "Cosmological run", 1.0));
+    refuse(&["--box-size", "--boundary open"], &|file| set_attribute(file, "BoxSize", &[0.0]));
+    refuse(&["NAME.0.hdf5"], &|file| set_attribute(file, "NumFilesPerSnapshot", &[2]));
+    refuse(&["in a plane", "--dimension"], &|file| set_dataset(file, "Coordinates", &lattice([1, 2])));
     refuse(&["not gas"], &|file| set_attribute(file, "NumPart_Total", &[COUNT, 5, 0, 0, 0, 0]));
 
     fs::write(folder.0.join("bad.hdf5"), "text").unwrap();

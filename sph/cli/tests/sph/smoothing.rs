@@ -1,14 +1,14 @@
 //! Smoothing lengths and densities: in thin boxes, in vacuum, and from bad guesses.
 
 use sph_analysis::Problem;
-use sph_files::{Domain, Gas, Snapshot};
+use sph_files::{Domain, GAMMA, Gas, Snapshot};
 use sph_solver::{Ranks, Simulation};
 
 use crate::support::{Folder, assert_near, turbulence};
 
 /// A periodic tube of warm gas at rest with density 1, which is 32 particles long and `rows` across.
 fn tube(dimension: usize, rows: usize) -> Snapshot {
-    let (mut start, width) = (Problem::Noh.start(dimension, 32), rows as f64 / 32.0);
+    let (mut start, width) = (Problem::Noh.start(dimension, 32, GAMMA), rows as f64 / 32.0);
     start.gas.retain(|gas| gas.x[1] < width && gas.x[2] < width);
     start.gas.iter_mut().for_each(|gas| (gas.v, gas.u) = ([0.0; 3], 1.0));
     Snapshot {

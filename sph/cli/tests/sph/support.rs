@@ -6,7 +6,7 @@ use std::{
     process::Command,
 };
 
-use sph_files::{Domain, Gas, Snapshot};
+use sph_files::{Domain, GAMMA, Gas, Snapshot};
 
 /// Numbers in `0..1` that are the same in every run.
 pub fn random(seed: u64) -> impl FnMut() -> f64 {
@@ -16,7 +16,7 @@ pub fn random(seed: u64) -> impl FnMut() -> f64 {
 
 /// Warm gas in disorder: a shaken lattice, with unequal masses and a velocity that has a mean.
 pub fn turbulence(dimension: usize, resolution: usize, periodic: bool) -> Snapshot {
-    let (mut start, mut random) = (sph_analysis::Problem::Noh.start(dimension, resolution), random(1));
+    let (mut start, mut random) = (sph_analysis::Problem::Noh.start(dimension, resolution, GAMMA), random(1));
     for gas in &mut start.gas {
         for axis in 0..dimension {
             gas.x[axis] += 0.6 * (random() - 0.5) / resolution as f64;

@@ -1,6 +1,6 @@
 //! Finds a particle's density and smoothing length, and the terms that the force needs of it.
 
-use super::{Kernel, pressure, sound_speed};
+use super::{Ideal, Kernel};
 use crate::{
     particle::{MAX_ITERATIONS, Particle},
     search::Pair,
@@ -102,7 +102,7 @@ pub fn least_neighbours(kernel: &Kernel) -> f64 {
 }
 
 /// Stores a solution, and prepares the particle for the force.
-pub fn store(p: &mut Particle, kernel: &Kernel, solution: &Solution) {
+pub fn store(p: &mut Particle, kernel: &Kernel, gas: Ideal, solution: &Solution) {
     p.h = solution.h;
     p.iterations = solution.iterations;
     p.converged = solution.sums.is_some();
@@ -113,7 +113,7 @@ pub fn store(p: &mut Particle, kernel: &Kernel, solution: &Solution) {
     p.curl_v = sums.rho_curl_v.map(|component| component / sums.rho);
 
     p.f = 1.0 / (1.0 + p.h / (kernel.dimension() * p.rho) * p.drho_dh);
-    p.pressure = pressure(p.rho, p.u);
-    let all = p.div_v.abs() + norm(p.curl_v) + 1e-4 * sound_speed(p.rho, p.pressure) / p.h;
+    p.pressure = gas.pressure(p.rho, p.u);
+    let all = p.div_v.abs() + norm(p.curl_v) + 1e-4 * gas.sound_speed(p.rho, p.pressure) / p.h;
     p.balsara = if all > 0.0 { p.div_v.abs() / all } else { 0.0 };
 }

@@ -1,6 +1,6 @@
 //! The acceleration and the heating of a particle, with the artificial viscosity of Gadget-2.
 
-use super::{Kernel, kernel::Scaled, sound_speed};
+use super::{Ideal, Kernel, kernel::Scaled};
 use crate::{
     particle::Particle,
     search::Pair,
@@ -27,14 +27,14 @@ pub struct Neighbour {
 impl Neighbour {
     /// Reads a particle whose density is known.
     #[inline]
-    pub fn new(p: &Particle, kernel: &Kernel) -> Self {
+    pub fn new(p: &Particle, kernel: &Kernel, gas: Ideal) -> Self {
         Self {
             kernel: kernel.at(p.h),
             m: p.m,
             v: p.v,
             rho: p.rho,
             pressure_term: p.f * p.pressure / (p.rho * p.rho),
-            c: sound_speed(p.rho, p.pressure),
+            c: gas.sound_speed(p.rho, p.pressure),
             balsara: p.balsara,
         }
     }

@@ -1,6 +1,6 @@
 //! Time integration: kick, drift, kick.
 
-use super::{Kernel, pressure};
+use super::{Ideal, Kernel};
 use crate::{
     particle::{MoveState, Particle},
     vector::add_scaled,
@@ -41,10 +41,10 @@ pub fn predict(p: &mut Particle, kernel: &Kernel, dt: f64) {
 
 /// Takes the velocity and the internal energy from the middle of the step to its end, at the new rates.
 #[inline]
-pub fn second_kick(p: &mut Particle, dt: f64) {
+pub fn second_kick(p: &mut Particle, gas: Ideal, dt: f64) {
     debug_assert!(p.kicked);
     finish(p, dt);
-    p.pressure = pressure(p.rho, p.u);
+    p.pressure = gas.pressure(p.rho, p.u);
     p.kicked = false;
 }
 

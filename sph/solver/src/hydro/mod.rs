@@ -6,15 +6,27 @@ mod kernel;
 pub mod leapfrog;
 
 pub use kernel::Kernel;
-use sph_files::GAMMA;
 
 /// The equation of state.
-#[inline]
-fn pressure(rho: f64, u: f64) -> f64 {
-    (GAMMA - 1.0) * rho * u
+#[derive(Clone, Copy)]
+pub struct Ideal {
+    /// The adiabatic index.
+    pub gamma: f64,
 }
 
-#[inline]
-fn sound_speed(rho: f64, pressure: f64) -> f64 {
-    (GAMMA * pressure / rho).sqrt()
+impl Ideal {
+    #[inline]
+    fn pressure(self, rho: f64, u: f64) -> f64 {
+        (self.gamma - 1.0) * rho * u
+    }
+
+    /// The internal energy of gas whose pressure is `entropy` times `rho^gamma`.
+    pub fn energy(self, rho: f64, entropy: f64) -> f64 {
+        entropy * rho.powf(self.gamma - 1.0) / (self.gamma - 1.0)
+    }
+
+    #[inline]
+    fn sound_speed(self, rho: f64, pressure: f64) -> f64 {
+        (self.gamma * pressure / rho).sqrt()
+    }
 }
