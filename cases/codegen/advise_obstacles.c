@@ -20,7 +20,6 @@
 // CHECK: the program calls MPI_Type_create_struct
 
 #include <mpi.h>
-#include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -61,13 +60,14 @@ int main(void) {
     saved[i].x = saved[i].y = sent[i].x = i / 9.0, saved[i].level = sent[i].level = 1;
   }
   watched = &all[0].kept;
-#pragma omp parallel num_threads(2)
-  for (int i = 0; i < COUNT; i++) {
-    if (omp_get_thread_num() == 0)
-      all[i].left = i / 7.0;
-    else
-      all[i].right = i / 7.0;
-  }
+#pragma omp parallel for num_threads(2) schedule(static)
+  for (int side = 0; side < 2; side++)
+    for (int i = 0; i < COUNT; i++) {
+      if (side == 0)
+        all[i].left = i / 7.0;
+      else
+        all[i].right = i / 7.0;
+    }
   char *buffer = calloc(COUNT + 1, sizeof *saved);
   memcpy(buffer + 20, saved, COUNT * sizeof *saved);
   fwrite(buffer, sizeof *saved, COUNT + 1, tmpfile());

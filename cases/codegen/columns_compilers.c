@@ -4,7 +4,7 @@
 // RUN:   old="-Wold-style-cast -Wzero-as-null-pointer-constant"; \
 // RUN:   for build in 'gcc -std=c99' 'gcc -std=c2x -O2' "g++ -xc++ -std=c++11 $old" "g++ -xc++ -std=c++23 -O2" \
 // RUN:     'tightpack cc -std=c99' 'tightpack cc -std=c23 -O2 -flto -g' "tightpack c++ -xc++ -std=c++11 $old" \
-// RUN:     'tightpack c++ -xc++ -std=c++23 -save-temps'; do \
+// RUN:     'tightpack c++ -xc++ -std=c++23 -save-temps -Wno-gnu-line-marker'; do \
 // RUN:   $build $strict %s; ./a.out | grep -x '0.5 2.5 3 x 8'; done
 
 // RUN: for build in 'cc -std=c99' 'cc -std=c23' 'c++ -xc++ -std=c++11' 'c++ -xc++ -std=c++23'; do \
