@@ -170,13 +170,7 @@ fn try_plan(
         if let Some(failure) =
             lab.test_all(&Vec::from_iter(study.tests.iter().map(census::patient)), &Vec::new(), usages)?
         {
-            let log = lab.copy.as_known(&lab.shell.log());
-            let is_blamed = obstacles::note(study, &places, &log);
-            return Ok(if is_blamed {
-                Attempt::Blamed
-            } else {
-                Attempt::Failed([vec![failure], obstacles::errors(&log)].concat())
-            });
+            return Ok(Attempt::failed(lab, study, &places, failure));
         }
     }
     Ok(Attempt::Passed)

@@ -30,6 +30,17 @@ pub enum Attempt {
     Failed(Vec<String>),
 }
 
+impl Attempt {
+    /// After the last command has failed for this cause. Its log may name some of the annotated members.
+    pub fn failed(lab: &Lab, study: &mut Study, annotated: &[Place], cause: String) -> Attempt {
+        let log = lab.copy.as_known(&lab.shell.log());
+        match obstacles::note(study, annotated, &log) {
+            true => Attempt::Blamed,
+            false => Attempt::Failed([vec![cause], obstacles::errors(&log)].concat()),
+        }
+    }
+}
+
 /// Annotates the copy and builds it.
 pub fn build(
     lab: &mut Lab,
@@ -50,14 +61,12 @@ pub fn build(
         return Ok(Attempt::Blamed);
     }
     let ending = lab.build(mode)?;
-    let log = lab.copy.as_known(&lab.shell.log());
-    Ok(match ending {
-        _ if obstacles::note(study, &places, &log) => Attempt::Blamed,
-        Ending::Passed => Attempt::Passed,
-        _ => Attempt::Failed(
-            [vec![format!("with it packed, the build {ending}")], obstacles::errors(&log)].concat(),
-        ),
-    })
+    if ending != Ending::Passed {
+        return Ok(Attempt::failed(lab, study, &places, format!("with it packed, the build {ending}")));
+    }
+    // A warning is enough to leave a record out.
+    let is_blamed = obstacles::note(study, &places, &lab.copy.as_known(&lab.shell.log()));
+    Ok(if is_blamed { Attempt::Blamed } else { Attempt::Passed })
 }
 
 /// The tuning build, with these members at their full width.
@@ -111,7 +120,6 @@ fn observe(lab: &mut Lab, study: &mut Study, members: &[Place], library: Option<
             let seen = Observed::take(&study.keys(place, &report), &folder)?;
             study.field_mut(place).seen.push(seen);
         }
-        let log = lab.copy.as_known(&lab.shell.log());
         let findings = String::from_utf8_lossy(&fs::read(findings)?).into_owned();
         study.has_threads |= findings.lines().any(|it| it == survey::THREADS);
         if note_races(study, members, &report, &findings) {
@@ -120,12 +128,7 @@ fn observe(lab: &mut Lab, study: &mut Study, members: &[Place], library: Option<
             let cause = format!(
                 "{failure} once it is packed, even at full width, so the program counts on its layout"
             );
-            let is_blamed = obstacles::note(study, members, &log);
-            return Ok(if is_blamed {
-                Attempt::Blamed
-            } else {
-                Attempt::Failed([vec![cause], obstacles::errors(&log)].concat())
-            });
+            return Ok(Attempt::failed(lab, study, members, cause));
         }
     }
     Ok(Attempt::Passed)
