@@ -68,7 +68,7 @@ fn read(path: &Path, given: Given) -> Result<(Snapshot, Setup)> {
     ensure!(time.is_finite(), "/Header/Time is {time}");
 
     let mut gas = match number(&header, "NumFilesPerSnapshot")? {
-        Some(parts) if parts > 1.0 => joined(path, parts as usize, count(&header)?)?,
+        Some(parts) if parts > 1.0 => joined(path, &header, parts as usize)?,
         _ => gas(&file, count(&header)?)?,
     };
     let (setup, domain) = setup::decide(&file, &gas, given)?;
@@ -101,8 +101,8 @@ fn part(path: &Path, index: usize) -> Option<PathBuf> {
 }
 
 /// The gas of all parts of a snapshot.
-fn joined(path: &Path, parts: usize, total: usize) -> Result<Vec<Gas>> {
-    let (mut all, time) = (Vec::new(), number_at(&open(path)?, "Header", "Time")?);
+fn joined(path: &Path, header: &Group, parts: usize) -> Result<Vec<Gas>> {
+    let (mut all, total, time) = (Vec::new(), count(header)?, number(header, "Time")?);
     for index in 0..parts {
         let path = part(path, index).with_context(|| {
             format!("/Header/NumFilesPerSnapshot is {parts}, so the name must be like NAME.0.hdf5")
